@@ -1,0 +1,100 @@
+"""The errors that Shopfront raises on purpose, in process and through the client alike."""
+
+import difflib
+import json
+from collections.abc import Collection, Iterable
+from typing import NamedTuple
+
+MAX_FAULTS = 1000
+_MAX_QUOTED = 80
+_MAX_COMPARED = 2000
+
+
+class ShopfrontError(Exception):
+    """The base of every expected error."""
+
+
+class Fault(NamedTuple):
+    """One thing wrong with the input: a field path or a place in a file, and the cause."""
+
+    place: str
+    cause: str
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.cause}" if self.place else self.cause
+
+
+class InvalidInputError(ShopfrontError):
+    """The input is wrong. `faults` lists every cause that was found."""
+
+    def __init__(self, faults: Iterable[Fault]) -> None:
+        self.faults = tuple(faults)
+        super().__init__(self.faults)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.faults))
+
+    def within(self, prefix: str, separator: str = ".") -> "InvalidInputError":
+        """The same faults, placed inside a field of a request or inside a file."""
+        return InvalidInputError(
+            Fault(separator.join(filter(None, (prefix, place))), cause) for place, cause in self.faults
+        )
+
+
+class NotFoundError(ShopfrontError):
+    """No stored resource has that name."""
+
+
+class StateError(ShopfrontError):
+    """The request is sound, but a resource is not in the state that it needs."""
+
+
+class UnavailableError(ShopfrontError):
+    """A server cannot be reached. Trying again may work."""
+
+
+def invalid(place: str, cause: str) -> InvalidInputError:
+    return InvalidInputError([Fault(place, cause)])
+
+
+class Faults:
+    """Collects faults so that all are reported at once, and gives up on input that is wrong throughout."""
+
+    def __init__(self) -> None:
+        self._found: list[Fault] = []
+
+    def add(self, place: str, cause: str) -> None:
+        self._found.append(Fault(place, cause))
+        if len(self._found) >= MAX_FAULTS:
+            raise InvalidInputError([*self._found, Fault("", f"stopped looking after {MAX_FAULTS:,} faults")])
+
+    def raise_any(self) -> None:
+        if self._found:
+            raise InvalidInputError(self._found)
+
+
+def quoted(text: str) -> str:
+    """A user's text for a message: in quotes, short, and with control characters made visible."""
+    short = text if len(text) <= _MAX_QUOTED else text[:_MAX_QUOTED] + "…"
+    return json.dumps(short, ensure_ascii=not short.isprintable())
+
+
+def suggestion(word: str, known: Collection[str]) -> str:
+    """A sentence that offers the nearest known name, or nothing."""
+    if len(known) > _MAX_COMPARED:
+        return ""
+    folded = {name.casefold(): name for name in known}
+    close = difflib.get_close_matches(word[:_MAX_QUOTED].casefold(), folded, n=1, cutoff=0.7)
+    return f" Did you mean {quoted(folded[close[0]])}?" if close else ""
+
+
+def unknown(kind: str, word: str, known: Collection[str]) -> str:
+    """The cause for a reference to something that the instance does not define."""
+    if not word:
+        return f"no {kind} is named."
+    return f"{kind} {quoted(word)} is not defined.{suggestion(word, known)}"
+
+
+def not_one_of(kind: str, word: str, known: Collection[str]) -> str:
+    """The cause for a word outside a short, fixed list."""
+    return f"unknown {kind} {quoted(word)}.{suggestion(word, known)} Choose from: {', '.join(known)}."

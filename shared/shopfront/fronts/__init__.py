@@ -1,0 +1,1 @@
+"""Sets of plans as points in the space of their criteria."""

@@ -1,0 +1,38 @@
+"""The one gate through which plans leave: each is spelled out, verified and given the verifier's values."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+from shopfront.shop.model import Shop, Slot
+from shopfront.shop.placing import spell_out
+from shopfront.shop.verifier import verify
+from shopfront.v1.result_pb2 import Result
+
+_TOLERANCE = 1e-9
+
+
+class UnsoundPlanError(RuntimeError):
+    """A search produced a plan that the verifier rejects. This is a fault of Shopfront, not of the input."""
+
+
+def add_verified_plan(result: Result, shop: Shop, slots: Sequence[Slot], claimed: Iterable[float] = ()) -> None:
+    """`claimed` are the values by which the plan was chosen, in the order of the result's criteria."""
+    plan = spell_out(shop, slots)
+    plan.values.update(zip(result.criteria, claimed, strict=False))
+    verdict = verify(shop, plan)
+    if verdict.violations:
+        raise UnsoundPlanError(f"the verifier rejected a plan: {verdict.violations[0].description}")
+    plan.values.update({name: verdict.values[name] for name in result.criteria})
+    result.plans.append(plan)
+
+
+def state_bounds(result: Result, bounds: Mapping[str, float]) -> None:
+    """Give each criterion its lower bound, and its gap if there are plans."""
+    result.lower_bounds.update(bounds)
+    for name, bound in bounds.items() if result.plans else ():
+        best = min(plan.values[name] for plan in result.plans)
+        slack = 1e-6 + _TOLERANCE * abs(best)
+        if bound > best + slack:
+            raise UnsoundPlanError(f"the lower bound {bound} on {name} is above a verified plan's {best}")
+        met = bound >= best - slack
+        result.lower_bounds[name] = best if met else bound
+        result.gaps[name] = 0.0 if met else round((best - bound) / max(abs(best), abs(bound)), 6)

@@ -1,0 +1,100 @@
+"""The options of a search: their Python form, their validation and their defaults."""
+
+import math
+from collections.abc import Sequence
+from typing import TypedDict
+
+from shopfront import limits
+from shopfront.errors import Faults, not_one_of, suggestion
+from shopfront.shop.criteria import check_criteria, default_criteria
+from shopfront.shop.model import Shop
+from shopfront.v1.run_pb2 import SolveOptions
+
+ALGORITHMS = ("auto", "cp-sat")
+DEFAULT_SECONDS = 10
+_DEFAULT_PLANS = 100
+_FEWEST_DEFAULT_PLANS = 5
+# Verifying and writing out this many placed operations takes about a second.
+_DEFAULT_PLACEMENTS = 60_000
+_COUNTS = {
+    "iteration_limit": 2**63 - 1,
+    "threads": limits.MAX_THREADS,
+    "max_plans": limits.MAX_PLANS,
+    "islands": limits.MAX_ISLANDS,
+}
+
+
+class Options(TypedDict, total=False):
+    """The keyword arguments of every call that searches. Each is the SolveOptions field of that name."""
+
+    criteria: Sequence[str] | None
+    time_limit: float | None
+    iteration_limit: int | None
+    threads: int | None
+    seed: int | None
+    algorithm: str | None
+    max_plans: int | None
+    islands: int | None
+
+
+def options_message(options: Options) -> SolveOptions:
+    for name in options.keys() - Options.__optional_keys__:
+        raise TypeError(f"unexpected keyword argument {name!r}.{suggestion(name, Options.__optional_keys__)}")
+    faults, message = Faults(), SolveOptions(algorithm=options.get("algorithm"))
+    criteria = options.get("criteria") or []
+    message.criteria.extend([criteria] if isinstance(criteria, str) else criteria)
+    for name, limit in _COUNTS.items():
+        if (count := options.get(name)) is not None and _check_count(name, count, limit, faults):
+            setattr(message, name, count)
+    if abs(seed := options.get("seed") or 0) < 2**63:
+        message.seed = seed
+    else:
+        faults.add("seed", f"{seed} does not fit in 64 bits.")
+    if (seconds := options.get("time_limit")) is not None and _check_seconds(seconds, faults):
+        message.time_limit.FromNanoseconds(math.ceil(seconds * 1e9))
+    faults.raise_any()
+    return message
+
+
+def complete_options(options: SolveOptions, shop: Shop) -> SolveOptions:
+    """Validated options with the defaults filled in, but for `threads`, which only the searching process knows."""
+    faults = Faults()
+    check_criteria(options.criteria, "criteria", faults)
+    if options.algorithm and options.algorithm not in ALGORITHMS:
+        faults.add("algorithm", not_one_of("algorithm", options.algorithm, ALGORITHMS))
+    for name, limit in _COUNTS.items():
+        if count := getattr(options, name):
+            _check_count(name, count, limit, faults)
+    if options.HasField("time_limit"):
+        _check_seconds(seconds_of(options), faults)
+    faults.raise_any()
+
+    complete = SolveOptions()
+    complete.CopyFrom(options)
+    if not options.criteria:
+        complete.criteria.extend(default_criteria(shop))
+    if not options.HasField("time_limit"):
+        complete.time_limit.FromSeconds(limits.MAX_RUN_SECONDS if options.iteration_limit else DEFAULT_SECONDS)
+    affordable = max(_FEWEST_DEFAULT_PLANS, _DEFAULT_PLACEMENTS // len(shop.operations))
+    complete.max_plans = options.max_plans or min(_DEFAULT_PLANS, affordable)
+    complete.algorithm = options.algorithm or ALGORITHMS[0]
+    complete.islands = options.islands or 1
+    return complete
+
+
+def seconds_of(options: SolveOptions) -> float:
+    return options.time_limit.seconds + options.time_limit.nanos / 1e9
+
+
+def _check_count(name: str, count: object, limit: int, faults: Faults) -> bool:
+    sound = isinstance(count, int) and 1 <= count <= limit
+    if not sound:
+        faults.add(name, f"{count!r} is not a whole number from 1 to the limit of {limit:,}.")
+    return sound
+
+
+def _check_seconds(seconds: float, faults: Faults) -> bool:
+    sound = 0 < seconds <= limits.MAX_RUN_SECONDS
+    if not sound:
+        faults.add("time_limit", f"{seconds:g} s must be more than 0 and within the limit of 24 hours.")
+    return sound

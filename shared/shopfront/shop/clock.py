@@ -1,0 +1,99 @@
+"""Conversions between Timestamps, local time and an instance's units."""
+
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from zoneinfo import ZoneInfo
+
+from google.protobuf.message import Message
+from google.protobuf.timestamp_pb2 import Timestamp
+
+from shopfront.errors import Faults, quoted
+from shopfront.limits import MAX_TIME
+from shopfront.v1 import instance_pb2
+
+SECOND = 10**9
+DAY = 86_400 * SECOND
+# Inside the years 1 to 9999, which a Timestamp can hold, with room for a zone's offset.
+_EARLIEST = -62_100_000_000 * SECOND
+_LATEST = 253_300_000_000 * SECOND
+
+
+class Clock:
+    """An instance's clock. A moment is a whole number of nanoseconds since 1970, so rounding is exact."""
+
+    def __init__(self, clock: instance_pb2.Clock, faults: Faults) -> None:
+        self.has_origin = clock.HasField("origin_time")
+        self.origin = moment_of(clock.origin_time)
+        self.unit = clock.unit.seconds * SECOND + clock.unit.nanos if clock.HasField("unit") else 60 * SECOND
+        self.zone: tzinfo = UTC
+        if not 0 < self.unit <= 366 * DAY:
+            faults.add("clock.unit", 'the unit must be positive and at most a year, such as "60s".')
+            self.unit = 60 * SECOND
+        if not _EARLIEST < self.origin < _LATEST:
+            faults.add("clock.origin_time", "the origin must lie between the years 3 and 9995.")
+            self.origin = 0
+        try:
+            self.zone = ZoneInfo(clock.time_zone) if clock.time_zone else UTC
+        except (KeyError, ValueError, OSError):
+            faults.add("clock.time_zone", f'{quoted(clock.time_zone)} is not an IANA zone such as "Europe/Berlin".')
+        self.first = max(-MAX_TIME, self.round_up(_EARLIEST)) if self.has_origin else -MAX_TIME
+        self.last = min(MAX_TIME, self.round_down(_LATEST)) if self.has_origin else MAX_TIME
+
+    def round_down(self, moment: int) -> int:
+        return (moment - self.origin) // self.unit
+
+    def round_up(self, moment: int) -> int:
+        return -((self.origin - moment) // self.unit)
+
+    def moment(self, units: int) -> int:
+        return self.origin + units * self.unit
+
+    def stamp(self, timestamp: Timestamp, units: int) -> None:
+        timestamp.seconds, timestamp.nanos = divmod(self.origin + units * self.unit, SECOND)
+
+    def local(self, units: int) -> datetime:
+        return (datetime.fromtimestamp(0, UTC) + timedelta(microseconds=self.moment(units) // 1000)).astimezone(
+            self.zone
+        )
+
+    def local_moment(self, day: date, minutes: int) -> int:
+        """The moment at which the wall clock shows so many minutes past the start of a local day."""
+        return int((datetime.combine(day, time(), self.zone) + timedelta(minutes=minutes)).timestamp()) * SECOND
+
+    def read(self, message: Message, field: str, *, round_up: bool) -> int | None:
+        """A point in time that is given in units as `field`, as a Timestamp as `field_time`, or not at all."""
+        if message.HasField(field):
+            return int(getattr(message, field))
+        if not message.HasField(f"{field}_time"):
+            return None
+        moment = moment_of(getattr(message, f"{field}_time"))
+        return self.round_up(moment) if round_up else self.round_down(moment)
+
+    def read_checked(self, message: Message, field: str, path: str, faults: Faults, *, round_up: bool) -> int | None:
+        """As `read`, with a fault for a Timestamp that has no origin to count from or a time out of range."""
+        units = self.read(message, field, round_up=round_up)
+        if units is None:
+            return None
+        stamped = not message.HasField(field)
+        if stamped and not self.has_origin:
+            cause = "a Timestamp needs a clock with an originTime."
+        elif not self.first <= units <= self.last:
+            cause = f"{units:,} is past the limit of the horizon, {self.first:,} to {self.last:,} units."
+        else:
+            return units
+        faults.add(".".join(filter(None, (path, field + "_time" * stamped))), cause)
+        return None
+
+    def show(self, units: int) -> str:
+        """A point in time for people."""
+        if not self.has_origin or not self.first <= units <= self.last:
+            return str(units)
+        return self.local(units).strftime("%a %Y-%m-%d %H:%M" + ":%S" * bool(self.unit % (60 * SECOND)))
+
+    def show_duration(self, units: float) -> str:
+        """A length of time for people."""
+        name = {SECOND: " s", 60 * SECOND: " min", 3600 * SECOND: " h", DAY: " d"}.get(self.unit, " units")
+        return f"{units:,.10g}{name if self.has_origin else ''}"
+
+
+def moment_of(timestamp: Timestamp) -> int:
+    return timestamp.seconds * SECOND + timestamp.nanos

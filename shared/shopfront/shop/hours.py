@@ -1,0 +1,106 @@
+"""The open time of one machine."""
+
+from bisect import bisect_left, bisect_right
+from itertools import accumulate
+from typing import NamedTuple
+
+from shopfront.shop.calendars import FOREVER, Calendar, Span, merged, without
+from shopfront.shop.clock import DAY, Clock
+
+# After its last closure a calendar repeats weekly, but for daylight saving, which repeats yearly.
+_CYCLE_DAYS = 380
+_FIRST_REACH_DAYS = 32
+
+
+class _Windows(NamedTuple):
+    reach: int
+    starts: list[int]
+    ends: list[int]
+    open_before: list[int]
+
+
+class OpenHours:
+    """Answers questions about a machine's open time from `since` to `horizon`, and is open for ever afterwards.
+
+    Shifts are expanded only as far as the questions reach, so the cost follows the plan, never the horizon or the
+    unit. An answer past the horizon means "never".
+    """
+
+    def __init__(self, calendar: Calendar | None, downtime: list[Span], clock: Clock, since: int, horizon: int) -> None:
+        holidays = calendar.closed_days() if calendar else []
+        self._calendar = calendar if calendar and calendar.has_shifts else None
+        self._closed = merged(downtime if self._calendar else downtime + holidays)
+        self._since, self._horizon = since, horizon
+        self._cycle = _CYCLE_DAYS * DAY // clock.unit + 1
+        self._regular_from = max((end for _, end in downtime + holidays), default=since)
+        self.always_open = not self._calendar and all(end <= since for _, end in self._closed)
+        self._known = self._expand(since + _FIRST_REACH_DAYS * DAY // clock.unit + 1)
+
+    def _expand(self, reach: int) -> _Windows:
+        if not self._calendar:
+            reach, windows = FOREVER, [(-FOREVER, FOREVER)]
+        elif reach >= self._horizon:
+            reach, windows = FOREVER, self._calendar.windows(self._since, self._horizon)
+            windows = merged([*windows, (self._horizon, FOREVER)])
+        else:
+            windows = self._calendar.windows(self._since, reach)
+        windows = without(windows, self._closed)
+        lengths = (end - start for start, end in windows)
+        return _Windows(reach, [w[0] for w in windows], [w[1] for w in windows], list(accumulate(lengths, initial=0)))
+
+    def _reaching(self, time: int) -> _Windows:
+        known = self._known
+        if time >= known.reach:
+            reach = known.reach
+            while reach <= time:
+                reach += reach - self._since
+            self._known = known = self._expand(reach)
+        return known
+
+    def _open_until(self, time: int) -> int:
+        known = self._reaching(time)
+        index = bisect_right(known.starts, time) - 1
+        return 0 if index < 0 else known.open_before[index] + min(time, known.ends[index]) - known.starts[index]
+
+    def open_between(self, start: int, end: int) -> int:
+        return end - start if self.always_open else self._open_until(end) - self._open_until(start)
+
+    def finish(self, start: int, duration: int) -> int:
+        """When `duration` open units have passed after `start`."""
+        if self.always_open or duration == 0:
+            return start + duration
+        total = self._open_until(start) + duration
+        known = self._known
+        while known.open_before[-1] < total:
+            known = self._reaching(known.reach)
+        index = bisect_left(known.open_before, total) - 1
+        return known.starts[index] + total - known.open_before[index]
+
+    def latest_start(self, end: int, duration: int) -> int:
+        """The last moment that leaves `duration` open units before `end`."""
+        if self.always_open:
+            return end - duration
+        total = max(0, self._open_until(end) - duration)
+        known = self._known
+        index = bisect_right(known.open_before, total) - 1
+        return known.starts[index] + total - known.open_before[index]
+
+    def earliest_start(self, ready: int, unbroken: int = 1) -> int:
+        """The first moment from `ready` on that begins so many units of unbroken open time."""
+        if self.always_open:
+            return ready
+        give_up = max(ready, self._regular_from) + self._cycle
+        start = self.finish(ready, 1) - 1
+        while (end := self.finish(start, unbroken)) != start + unbroken:
+            if start > give_up:
+                return self._horizon
+            # No window that begins before the last one of this attempt is long enough.
+            known = self._known
+            start = known.starts[bisect_left(known.ends, end)]
+        return start
+
+    def windows(self, start: int, end: int) -> list[Span]:
+        """The open stretches between two points."""
+        known = self._reaching(end)
+        indices = range(bisect_right(known.ends, start), bisect_left(known.starts, end))
+        return [(max(start, known.starts[i]), min(end, known.ends[i])) for i in indices]

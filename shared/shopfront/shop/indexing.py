@@ -1,0 +1,227 @@
+"""Validates an Instance and indexes it as a Shop, in one pass that lists every fault."""
+
+import math
+from collections.abc import Iterable
+
+from google.protobuf.message import Message
+
+from shopfront import limits
+from shopfront.errors import Faults, quoted, unknown
+from shopfront.shop.calendars import Calendar, Span
+from shopfront.shop.clock import DAY, Clock
+from shopfront.shop.hours import OpenHours
+from shopfront.shop.model import Begun, Charge, Setups, Shop, ShopJob, ShopMachine, ShopOperation, operation_label
+from shopfront.shop.precedence import link_operations
+from shopfront.v1 import instance_pb2 as pb
+
+
+def build_shop(instance: pb.Instance) -> Shop:
+    """The indexed shop. Raises InvalidInputError with every fault, each with its field path and the user's ids."""
+    _refuse_past_limits(instance)
+    return _Indexer(instance).shop()
+
+
+def _refuse_past_limits(instance: pb.Instance) -> None:
+    limits.refuse_above(limits.MAX_MACHINES, len(instance.machines), "machines", "machines")
+    limits.refuse_above(limits.MAX_OPERATIONS, len(instance.jobs), "jobs", "jobs")
+    limits.refuse_above(limits.MAX_OPERATIONS, sum(len(job.operations) for job in instance.jobs), "operations", "jobs")
+    options = sum(len(operation.options) for job in instance.jobs for operation in job.operations)
+    limits.refuse_above(limits.MAX_OPTIONS, options, "options", "jobs")
+    limits.refuse_oversized(instance.ByteSize())
+
+
+class _Indexer:
+    def __init__(self, instance: pb.Instance) -> None:
+        self.instance = instance
+        self.faults = Faults()
+        self.clock = Clock(instance.clock, self.faults)
+        self.now = self.time(instance, "now", "", round_up=True) or 0
+        self.horizon = self.clock.last
+        if any(calendar.shifts for calendar in instance.calendars):
+            self.horizon = min(self.horizon, self.now + limits.MAX_CALENDAR_YEARS * 366 * DAY // self.clock.unit)
+        self.machine_index = self.index_ids(instance.machines, "machines", "machine")
+        self.operations: list[ShopOperation] = []
+
+    def shop(self) -> Shop:
+        instance = self.instance
+        for field, items in (("machines", instance.machines), ("jobs", instance.jobs)):
+            if not items:
+                self.faults.add(field, f"the shop is empty: it has no {field}.")
+        self.index_ids(instance.jobs, "jobs", "job")
+        jobs = [self.job(index, job) for index, job in enumerate(instance.jobs)]
+        shop = Shop(self.clock, self.now, self.horizon, self.machines(), jobs, self.operations)
+        link_operations(instance, shop, self.faults)
+        self.faults.raise_any()
+        self.settle_begun_work(shop)
+        self.faults.raise_any()
+        return shop
+
+    def index_ids(
+        self,
+        items: Iterable[pb.Machine | pb.Job | pb.Operation | pb.Calendar | pb.SetupTable],
+        path: str,
+        kind: str,
+        owner: str = "",
+    ) -> dict[str, int]:
+        indices: dict[str, int] = {}
+        for index, item in enumerate(items):
+            if not item.id:
+                self.faults.add(f"{path}[{index}].id", f"{owner}the {kind} has no id.")
+            elif (first := indices.setdefault(item.id, index)) != index:
+                cause = f"{owner}duplicate {kind} id {quoted(item.id)}; {path}[{first}] has it too."
+                self.faults.add(f"{path}[{index}].id", cause)
+        return indices
+
+    def time(self, message: Message, field: str, path: str, *, round_up: bool) -> int | None:
+        return self.clock.read_checked(message, field, path, self.faults, round_up=round_up)
+
+    def amount(self, value: float, path: str, field: str, owner: str, limit: float = limits.MAX_AMOUNT) -> None:
+        if not 0 <= value <= limit:
+            problem = "negative" if value < 0 else "not a number" if math.isnan(value) else f"past the limit of {limit:,.0f}"
+            self.faults.add(f"{path}.{field}", f"{owner}: {field.replace('_', ' ')} {value} is {problem}.")
+
+    def charge(self, duration: int, cost: float, path: str, owner: str, prefix: str = "") -> Charge:
+        self.amount(duration, path, f"{prefix}duration", owner, limits.MAX_TIME)
+        self.amount(cost, path, f"{prefix}cost", owner)
+        return Charge(duration, cost)
+
+    def machine_named(self, name: str, path: str, owner: str) -> int | None:
+        if name not in self.machine_index:
+            self.faults.add(f"{path}.machine", f"{owner}: {unknown('machine', name, self.machine_index)}")
+        return self.machine_index.get(name)
+
+    def job(self, index: int, job: pb.Job) -> ShopJob:
+        path, owner, first = f"jobs[{index}]", f"job {quoted(job.id)}", len(self.operations)
+        weight = job.weight if job.HasField("weight") else 1.0
+        self.amount(weight, path, "weight", owner)
+        if not job.operations:
+            self.faults.add(f"{path}.operations", f"{owner} has no operations.")
+        self.index_ids(job.operations, f"{path}.operations", "operation", f"{owner}: ")
+        for number, operation in enumerate(job.operations):
+            label = operation_label(job.id, operation.id)
+            self.operations.append(self.operation(index, operation, f"{path}.operations[{number}]", label))
+        return ShopJob(
+            job.id,
+            release=self.time(job, "release", path, round_up=True) or 0,
+            due=self.time(job, "due", path, round_up=False),
+            deadline=self.time(job, "deadline", path, round_up=False),
+            weight=weight,
+            operations=range(first, len(self.operations)),
+        )
+
+    def operation(self, job: int, operation: pb.Operation, path: str, owner: str) -> ShopOperation:
+        self.amount(operation.lag_after, path, "lag_after", owner, limits.MAX_TIME)
+        options = self.options(operation, path, owner)
+        indexed = ShopOperation(
+            job, operation.id, options, operation.family, operation.lag_after, operation.uninterrupted
+        )
+        if operation.HasField("progress"):
+            indexed.begun = self.progress(operation.progress, f"{path}.progress", owner)
+        elif not operation.options:
+            self.faults.add(f"{path}.options", f"{owner} has no options: no machine can do it.")
+        if operation.HasField("pin"):
+            self.pin(indexed, operation.pin, f"{path}.pin", owner)
+        if operation.HasField("baseline"):
+            indexed.baseline_machine = self.machine_named(operation.baseline.machine, f"{path}.baseline", owner)
+            indexed.baseline_start = self.time(operation.baseline, "start", f"{path}.baseline", round_up=False) or 0
+        return indexed
+
+    def options(self, operation: pb.Operation, path: str, owner: str) -> dict[int, Charge]:
+        options: dict[int, Charge] = {}
+        for number, option in enumerate(operation.options):
+            place = f"{path}.options[{number}]"
+            machine = self.machine_named(option.machine, place, owner)
+            charge = self.charge(option.duration, option.cost, place, owner)
+            if machine in options:
+                self.faults.add(f"{place}.machine", f"{owner}: duplicate option on machine {quoted(option.machine)}.")
+            elif machine is not None:
+                options[machine] = charge
+        return options
+
+    def pin(self, operation: ShopOperation, pin: pb.Pin, path: str, owner: str) -> None:
+        operation.pin_start = self.time(pin, "start", path, round_up=True)
+        if pin.machine:
+            operation.pin_machine = machine = self.machine_named(pin.machine, path, owner)
+            if machine is not None and machine not in operation.options and not operation.begun:
+                cause = f"{owner} is pinned to machine {quoted(pin.machine)}, which is not among its options."
+                self.faults.add(f"{path}.machine", cause)
+
+    def progress(self, progress: pb.Progress, path: str, owner: str) -> Begun:
+        machine = self.machine_named(progress.machine, path, owner) or 0
+        start = self.time(progress, "start", path, round_up=False) or 0
+        end = self.time(progress, "end", path, round_up=True)
+        self.amount(progress.remaining, path, "remaining", owner, limits.MAX_TIME)
+        if progress.WhichOneof("state") is None:
+            self.faults.add(path, f"{owner}: progress needs an end, or the time remaining.")
+        elif end is not None and end < start:
+            self.faults.add(f"{path}.end", f"{owner} ends at {end}, before its start at {start}.")
+        return Begun(machine, start, self.now if end is None else end, progress.remaining)
+
+    def machines(self) -> list[ShopMachine]:
+        instance = self.instance
+        self.index_ids(instance.calendars, "calendars", "calendar")
+        self.index_ids(instance.setup_tables, "setup_tables", "setup table")
+        calendars = {
+            calendar.id: Calendar(calendar, self.clock, f"calendars[{index}]", self.faults)
+            for index, calendar in enumerate(instance.calendars)
+        }
+        tables = {table.id: self.setups(table, f"setup_tables[{i}]") for i, table in enumerate(instance.setup_tables)}
+        running = [o.begun.start for o in self.operations if o.begun and o.begun.remaining > 0]
+        since = max(min([self.now, *running]), self.now - 366 * DAY // self.clock.unit)
+        shared_hours: dict[tuple[str, tuple[Span, ...]], OpenHours] = {}
+        machines = []
+        for index, machine in enumerate(instance.machines):
+            path, owner = f"machines[{index}]", f"machine {quoted(machine.id)}"
+            if machine.calendar and machine.calendar not in calendars:
+                self.faults.add(f"{path}.calendar", f"{owner}: {unknown('calendar', machine.calendar, calendars)}")
+            if machine.setup_table and machine.setup_table not in tables:
+                cause = unknown("setup table", machine.setup_table, tables)
+                self.faults.add(f"{path}.setup_table", f"{owner}: {cause}")
+            downtime = [self.downtime(span, f"{path}.downtime[{i}]", owner) for i, span in enumerate(machine.downtime)]
+            key = (machine.calendar, tuple(downtime))
+            if key not in shared_hours:
+                calendar = calendars.get(machine.calendar) if self.clock.has_origin else None
+                shared_hours[key] = OpenHours(calendar, downtime, self.clock, since, self.horizon)
+            family = machine.initial_family if machine.HasField("initial_family") else None
+            setups = tables.get(machine.setup_table)
+            machines.append(ShopMachine(machine.id, shared_hours[key], setups, family, free_from=self.now))
+        return machines
+
+    def downtime(self, downtime: pb.Downtime, path: str, owner: str) -> Span:
+        start = self.time(downtime, "start", path, round_up=False) or 0
+        end = self.time(downtime, "end", path, round_up=True)
+        if downtime.WhichOneof("end_point") is None:
+            self.faults.add(f"{path}.end", f"{owner}: downtime needs an end.")
+        elif end is not None and end < start:
+            self.faults.add(f"{path}.end", f"{owner}: downtime ends at {end}, before its start at {start}.")
+        return start, start if end is None else end
+
+    def setups(self, table: pb.SetupTable, path: str) -> Setups:
+        owner = f"setup table {quoted(table.id)}"
+        setups = Setups(self.charge(table.default_duration, table.default_cost, path, owner, "default_"), {})
+        for index, changeover in enumerate(table.changeovers):
+            place, pair = f"{path}.changeovers[{index}]", (changeover.from_family, changeover.to_family)
+            if pair in setups.changeovers:
+                self.faults.add(place, f"{owner}: duplicate changeover from {quoted(pair[0])} to {quoted(pair[1])}.")
+            setups.changeovers[pair] = self.charge(changeover.duration, changeover.cost, place, owner)
+        return setups
+
+    def settle_begun_work(self, shop: Shop) -> None:
+        """Work out when running work ends, and the state in which begun work leaves each machine."""
+        last: dict[int, tuple[int, int, str]] = {}
+        for index, operation in enumerate(shop.operations):
+            if not (begun := operation.begun):
+                continue
+            machine = shop.machines[begun.machine]
+            if begun.remaining:
+                operation.begun = begun = begun._replace(end=machine.hours.finish(self.now, begun.remaining))
+                machine.remaining += begun.remaining
+            if begun.end > self.horizon:
+                path = f"jobs[{operation.job}].operations[{index - shop.jobs[operation.job].operations.start}]"
+                cause = f"{shop.label(index)} would end past the limit of the horizon, {self.horizon:,} units."
+                self.faults.add(f"{path}.progress", cause)
+            state = (begun.end, begun.start, operation.family)
+            last[begun.machine] = max(state, last.get(begun.machine, state))
+        for index, (end, _, family) in last.items():
+            shop.machines[index].free_from = max(end, self.now)
+            shop.machines[index].family = family

@@ -1,0 +1,139 @@
+"""The validated, indexed form of an instance: ids resolved to indices, and every time in units."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+from shopfront.errors import quoted
+from shopfront.shop.clock import Clock
+from shopfront.shop.hours import OpenHours
+
+
+class Charge(NamedTuple):
+    """What an option or a setup takes."""
+
+    duration: int
+    cost: float
+
+
+FREE = Charge(0, 0.0)
+
+
+class Begun(NamedTuple):
+    """Finished or running work. Running work ends where its remaining time takes it."""
+
+    machine: int
+    start: int
+    end: int
+    remaining: int
+
+
+class Slot(NamedTuple):
+    """Where and when a plan has an operation."""
+
+    machine: int
+    start: int
+    end: int
+
+
+@dataclass(slots=True)
+class Setups:
+    default: Charge
+    changeovers: dict[tuple[str, str], Charge]
+
+
+@dataclass(slots=True)
+class ShopMachine:
+    id: str
+    hours: OpenHours
+    setups: Setups | None
+    # Its state once the begun work is over.
+    family: str | None
+    free_from: int
+    remaining: int = 0
+
+    def setup(self, before: str | None, after: str) -> Charge:
+        if self.setups is None or before is None:
+            return FREE
+        return self.setups.changeovers.get((before, after), FREE if before == after else self.setups.default)
+
+
+@dataclass(slots=True)
+class ShopJob:
+    id: str
+    release: int
+    due: int | None
+    deadline: int | None
+    weight: float
+    operations: range
+
+
+@dataclass(slots=True)
+class ShopOperation:
+    job: int
+    id: str
+    options: dict[int, Charge]
+    family: str
+    lag: int
+    uninterrupted: bool
+    predecessors: list[int] = field(default_factory=list)
+    pin_machine: int | None = None
+    pin_start: int | None = None
+    begun: Begun | None = None
+    baseline_machine: int | None = None
+    baseline_start: int = 0
+
+    def allowed_options(self) -> dict[int, Charge]:
+        return self.options if self.pin_machine is None else {self.pin_machine: self.options[self.pin_machine]}
+
+
+@dataclass
+class Shop:
+    clock: Clock
+    now: int
+    horizon: int
+    machines: list[ShopMachine]
+    jobs: list[ShopJob]
+    operations: list[ShopOperation]
+    memo: dict[type, object] = field(default_factory=dict)
+
+    @cached_property
+    def machine_index(self) -> dict[str, int]:
+        return {machine.id: index for index, machine in enumerate(self.machines)}
+
+    @cached_property
+    def operation_index(self) -> dict[tuple[str, str], int]:
+        return {(self.jobs[operation.job].id, operation.id): index for index, operation in enumerate(self.operations)}
+
+    @cached_property
+    def successors(self) -> list[list[int]]:
+        """For each operation, those not yet begun that wait for it. Begun work waits for nothing."""
+        successors: list[list[int]] = [[] for _ in self.operations]
+        for index, operation in enumerate(self.operations):
+            if not operation.begun:
+                for predecessor in operation.predecessors:
+                    successors[predecessor].append(index)
+        return successors
+
+    @cached_property
+    def topological_order(self) -> list[int]:
+        """Predecessors first. Operations on or behind a precedence cycle are left out."""
+        waiting = [0 if operation.begun else len(operation.predecessors) for operation in self.operations]
+        order = [index for index, count in enumerate(waiting) if count == 0]
+        for index in order:
+            for successor in self.successors[index]:
+                waiting[successor] -= 1
+                if waiting[successor] == 0:
+                    order.append(successor)
+        return order
+
+    def label(self, index: int) -> str:
+        operation = self.operations[index]
+        return operation_label(self.jobs[operation.job].id, operation.id)
+
+    def machine_label(self, index: int) -> str:
+        return f"machine {quoted(self.machines[index].id)}"
+
+
+def operation_label(job: str, operation: str) -> str:
+    return f"job {quoted(job)}, operation {quoted(operation)}"

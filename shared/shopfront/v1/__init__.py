@@ -1,0 +1,1 @@
+"""The `shopfront.v1` messages and gRPC stubs, generated from protos/ by `make stubs`."""
