@@ -1,0 +1,44 @@
+"""Shopfront's public API: files, the verifier and the client. The messages are in `shopfront.v1`."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from shopfront.errors import Fault, InvalidInputError, NotFoundError, ShopfrontError, StateError, UnavailableError
+
+if TYPE_CHECKING:
+    from shopfront.client import Client
+    from shopfront.evaluation import evaluate, explain
+    from shopfront.formats.instances import read_instance
+    from shopfront.formats.messages import read_message, write_message
+
+__all__ = [
+    "Client",
+    "Fault",
+    "InvalidInputError",
+    "NotFoundError",
+    "ShopfrontError",
+    "StateError",
+    "UnavailableError",
+    "evaluate",
+    "explain",
+    "read_instance",
+    "read_message",
+    "write_message",
+]
+
+# Imported on first use, so that the command starts quickly and a worker forks before gRPC is loaded.
+_HOMES = {
+    "Client": "client",
+    "evaluate": "evaluation",
+    "explain": "evaluation",
+    "read_instance": "formats.instances",
+    "read_message": "formats.messages",
+    "write_message": "formats.messages",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'shopfront' has no attribute {name!r}")
+        return getattr(import_module(f"shopfront.{_HOMES[name]}"), name)

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from typing import TypedDict
 
 from shopfront import limits
-from shopfront.errors import Faults, not_one_of, suggestion
+from shopfront.algorithms import DEFAULT_ALGORITHM, check_algorithm
+from shopfront.errors import Faults, suggestion
 from shopfront.shop.criteria import check_criteria, default_criteria
 from shopfront.shop.model import Shop
 from shopfront.v1.run_pb2 import SolveOptions
 
-ALGORITHMS = ("auto", "cp-sat")
 DEFAULT_SECONDS = 10
 _DEFAULT_PLANS = 100
 _FEWEST_DEFAULT_PLANS = 5
@@ -40,7 +40,7 @@ class Options(TypedDict, total=False):
 def options_message(options: Options) -> SolveOptions:
     for name in options.keys() - Options.__optional_keys__:
         raise TypeError(f"unexpected keyword argument {name!r}.{suggestion(name, Options.__optional_keys__)}")
-    faults, message = Faults(), SolveOptions(algorithm=options.get("algorithm"))
+    faults, message = Faults(), SolveOptions(algorithm=options.get("algorithm") or "")
     criteria = options.get("criteria") or []
     message.criteria.extend([criteria] if isinstance(criteria, str) else criteria)
     for name, limit in _COUNTS.items():
@@ -60,8 +60,7 @@ def complete_options(options: SolveOptions, shop: Shop) -> SolveOptions:
     """Validated options with the defaults filled in, but for `threads`, which only the searching process knows."""
     faults = Faults()
     check_criteria(options.criteria, "criteria", faults)
-    if options.algorithm and options.algorithm not in ALGORITHMS:
-        faults.add("algorithm", not_one_of("algorithm", options.algorithm, ALGORITHMS))
+    check_algorithm(options, shop, faults)
     for name, limit in _COUNTS.items():
         if count := getattr(options, name):
             _check_count(name, count, limit, faults)
@@ -77,7 +76,7 @@ def complete_options(options: SolveOptions, shop: Shop) -> SolveOptions:
         complete.time_limit.FromSeconds(limits.MAX_RUN_SECONDS if options.iteration_limit else DEFAULT_SECONDS)
     affordable = max(_FEWEST_DEFAULT_PLANS, _DEFAULT_PLACEMENTS // len(shop.operations))
     complete.max_plans = options.max_plans or min(_DEFAULT_PLANS, affordable)
-    complete.algorithm = options.algorithm or ALGORITHMS[0]
+    complete.algorithm = options.algorithm or DEFAULT_ALGORITHM
     complete.islands = options.islands or 1
     return complete
 

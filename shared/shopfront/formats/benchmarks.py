@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from shopfront import limits
 from shopfront.errors import quoted
 from shopfront.formats.numbers import Numbers
-from shopfront.v1.instance_pb2 import Instance, Job
+from shopfront.v1.instance_pb2 import Instance, Job, Machine
 
 
 class _Routings:
@@ -45,7 +45,7 @@ class _Routings:
                 f"in a shop of {self.machine_count}."
             )
         shift = 1 if 0 in self.first_line else 0 if self.machine_count in self.first_line else 1 - counted_from
-        instance = Instance(machines=[{"id": f"M{number + 1}"} for number in range(self.machine_count)])
+        instance = Instance(machines=[Machine(id=f"M{number + 1}") for number in range(self.machine_count)])
         for job_number, operations in enumerate(jobs, start=1):
             job = instance.jobs.add(id=f"J{job_number}")
             for number, index in enumerate(operations, start=1):
@@ -101,7 +101,9 @@ def read_birgin(text: str) -> Instance:
     routings = _Routings(numbers, numbers.take("the number of machines", 1, limits.MAX_MACHINES))
     arcs = []
     for arc in range(1, arc_count + 1):
-        arcs.append((numbers.take(f"the tail of arc {arc}", 0, count - 1), numbers.take(f"the head of arc {arc}", 0, count - 1)))
+        arcs.append(
+            (numbers.take(f"the tail of arc {arc}", 0, count - 1), numbers.take(f"the head of arc {arc}", 0, count - 1))
+        )
         if not numbers.at_line_end():
             raise numbers.misfit(f"arc {arc} must be two numbers on a line of their own.")
     for operation in range(count):

@@ -26,7 +26,10 @@ def parse_instance(content: bytes, file_name: str, format: str | None = None) ->
     if format and format not in FORMATS:
         raise invalid("", not_one_of("format", format, FORMATS))
     file = PurePath(file_name)
-    looks_like_json = file.suffix.lower() == ".json" or content[:4096].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")[:1] in (b"{", b"[")
+    looks_like_json = file.suffix.lower() == ".json" or content[:4096].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")[:1] in (
+        b"{",
+        b"[",
+    )
     if format == "json" or (not format and looks_like_json):
         instance = read_json_instance(decode(content))
     else:

@@ -5,7 +5,7 @@ import re
 from typing import Any, TypeVar
 
 from google.protobuf import json_format, message_factory
-from google.protobuf.descriptor import Descriptor, FieldDescriptor
+from google.protobuf.descriptor import FieldDescriptor
 from google.protobuf.message import Message
 
 from shopfront import limits
@@ -89,7 +89,7 @@ def _parse_into(message: Message, data: Any) -> str:
     return ""
 
 
-def _find_faults(data: dict[str, Any], kind: Descriptor | Any, path: str, owner: str, faults: Faults) -> None:
+def _find_faults(data: dict[str, Any], kind: Any, path: str, owner: str, faults: Faults) -> None:
     fields = {name: field for field in kind.fields for name in (field.name, field.json_name)}
     if isinstance(data.get("id"), str) and "id" in fields:
         owner = f"{owner.replace(': ', ', ')}{kind.name.lower()} {quoted(data['id'])}: "
@@ -116,7 +116,7 @@ def _find_faults(data: dict[str, Any], kind: Descriptor | Any, path: str, owner:
                 _check_value(item, field, f"{place}[{index}]", owner, faults)
 
 
-def _check_value(value: Any, field: FieldDescriptor | Any, path: str, owner: str, faults: Faults) -> None:
+def _check_value(value: Any, field: Any, path: str, owner: str, faults: Faults) -> None:
     expected = _EXPECTED.get(field.message_type.full_name if field.message_type else field.cpp_type)
     if expected is None and isinstance(value, dict):
         _find_faults(value, field.message_type, path, owner, faults)

@@ -31,8 +31,9 @@ def faults_in(file: FilePath) -> Iterator[None]:
 def read_bytes(path: FilePath) -> bytes:
     try:
         with Path(path).open("rb") as file:
-            limits.refuse_oversized(os.fstat(file.fileno()).st_size)
-            content = file.read(limits.MAX_BYTES + 1)
+            limits.refuse_oversized(size := os.fstat(file.fileno()).st_size)
+            # A pipe has no size.
+            content = file.read(size or limits.MAX_BYTES + 1)
     except OSError as error:
         raise invalid("", f"cannot be read: {error.strerror}.") from None
     limits.refuse_oversized(len(content))
@@ -74,7 +75,9 @@ def decode(content: bytes, *, errors: str = "strict") -> str:
         text = content.decode(encoding, errors)
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
-        raise invalid(f"line {line}", f"this is not {encoding.removesuffix('-sig').upper()} text. Save the file as UTF-8.") from None
+        raise invalid(
+            f"line {line}", f"this is not {encoding.removesuffix('-sig').upper()} text. Save the file as UTF-8."
+        ) from None
     # Old DOS editors end a file with Ctrl-Z.
     text = text.rstrip("\x1a\x00")
     if not text or text.isspace():

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import accumulate
 
 import numpy as np
@@ -136,7 +136,7 @@ class _Relaxation:
         return sum(entries[: max(0, len(entries) - free_starts)])
 
 
-_STRONGER = {
+_STRONGER: dict[str, Callable[[_Relaxation], float]] = {
     "makespan": _Relaxation.makespan,
     "total_workload": _Relaxation.total_workload,
     "max_workload": _Relaxation.max_workload,

@@ -46,7 +46,9 @@ class EmptyShop:
             else:
                 unbroken = duration if operation.uninterrupted else 1
                 start = machine.hours.earliest_start(max(ready, machine.free_from), unbroken)
-                yield Slot(number, start, machine.hours.finish(start, duration) if start < shop.horizon else start + duration)
+                yield Slot(
+                    number, start, machine.hours.finish(start, duration) if start < shop.horizon else start + duration
+                )
 
     @cached_property
     def completions(self) -> list[int]:

@@ -54,7 +54,9 @@ class OpenHours:
             reach = known.reach
             while reach <= time:
                 reach += reach - self._since
-            self._known = known = self._expand(reach)
+            known = self._expand(reach)
+            # Another thread may have got further meanwhile.
+            self._known = max(self._known, known, key=lambda windows: windows.reach)
         return known
 
     def _open_until(self, time: int) -> int:

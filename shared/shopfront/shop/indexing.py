@@ -77,7 +77,9 @@ class _Indexer:
 
     def amount(self, value: float, path: str, field: str, owner: str, limit: float = limits.MAX_AMOUNT) -> None:
         if not 0 <= value <= limit:
-            problem = "negative" if value < 0 else "not a number" if math.isnan(value) else f"past the limit of {limit:,.0f}"
+            problem = (
+                "negative" if value < 0 else "not a number" if math.isnan(value) else f"past the limit of {limit:,.0f}"
+            )
             self.faults.add(f"{path}.{field}", f"{owner}: {field.replace('_', ' ')} {value} is {problem}.")
 
     def charge(self, duration: int, cost: float, path: str, owner: str, prefix: str = "") -> Charge:

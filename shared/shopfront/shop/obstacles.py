@@ -38,7 +38,9 @@ def _cycles(shop: Shop) -> Iterator[Violation]:
             if len(others) > _MAX_NAMED:
                 names.append(f"{len(others) - _MAX_NAMED:,} more in turn, the last of")
             chain = ", which waits for ".join([*names, shop.label(index) if others else "itself"])
-            yield operation_violation(shop, Rule.RULE_PRECEDENCE, index, f"is in a precedence cycle: it waits for {chain}")
+            yield operation_violation(
+                shop, Rule.RULE_PRECEDENCE, index, f"is in a precedence cycle: it waits for {chain}"
+            )
 
 
 def _work_that_never_fits(empty: EmptyShop) -> Iterator[Violation]:
@@ -50,10 +52,13 @@ def _work_that_never_fits(empty: EmptyShop) -> Iterator[Violation]:
         machines = ", ".join(quoted(shop.machines[number].id) for number in islice(options, _MAX_NAMED))
         shortest = min(duration for duration, _ in options.values())
         if operation.uninterrupted and empty.starts[index] >= shop.horizon > empty.ready(index):
-            problem = f"must run uninterrupted for {shop.clock.show_duration(shortest)}, longer than every window of {machines}"
+            length = shop.clock.show_duration(shortest)
+            problem = f"must run uninterrupted for {length}, longer than every window of {machines}"
             yield operation_violation(shop, Rule.RULE_UNINTERRUPTED, index, problem)
         else:
-            problem = f"finds too little open time on {machines} within the limit of the horizon, {shop.horizon:,} units"
+            problem = (
+                f"finds too little open time on {machines} within the limit of the horizon, {shop.horizon:,} units"
+            )
             yield operation_violation(shop, Rule.RULE_HORIZON, index, problem)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from shopfront.shop.model import Shop, Slot
-from shopfront.v1.plan_pb2 import Plan
+from shopfront.v1.plan_pb2 import PlacedOperation, Plan, Segment
 
 
 class Turn(NamedTuple):
@@ -44,7 +44,8 @@ def spell_out(shop: Shop, slots: Sequence[Slot]) -> Plan:
             for segment_start, segment_end in segments:
                 placed.segments.add(start=segment_start, end=segment_end)
         if clock.has_origin:
-            for span in (placed, *placed.segments):
+            spans: list[PlacedOperation | Segment] = [placed, *placed.segments]
+            for span in spans:
                 clock.stamp(span.start_time, span.start)
                 clock.stamp(span.end_time, span.end)
             if index in setups:

@@ -7,6 +7,8 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from google.protobuf.message import Message
+
 from shopfront.errors import MAX_FAULTS, not_one_of, quoted
 from shopfront.shop.clock import moment_of
 from shopfront.shop.criteria import CRITERIA, Tally
@@ -66,7 +68,9 @@ class _Check:
             index = self.shop.operation_index.get(key)
             if index is None:
                 text = f"{operation_label(job, operation)} is not in the instance."
-                self.violations.append(Violation(rule=Rule.RULE_COVERAGE, description=text, job=job, operation=operation))
+                self.violations.append(
+                    Violation(rule=Rule.RULE_COVERAGE, description=text, job=job, operation=operation)
+                )
             elif index in seen:
                 self.broken(Rule.RULE_COVERAGE, index, "is in the plan twice")
             else:
@@ -95,7 +99,7 @@ class _Check:
             self.broken(Rule.RULE_STATEMENT, index, "has segments that are not its machine's open time")
         return None
 
-    def stated_time(self, index: int, placed: PlacedOperation, field: str) -> int | None:
+    def stated_time(self, index: int, placed: Message, field: str) -> int | None:
         units: int | None = getattr(placed, field) if placed.HasField(field) else None
         if not self.shop.clock.has_origin or not placed.HasField(f"{field}_time"):
             return units
@@ -111,7 +115,9 @@ class _Check:
             if begun := operation.begun:
                 if slot != begun[:3]:
                     where = f"{self.shop.machine_label(begun.machine)} from {self.show(begun.start)}"
-                    self.broken(Rule.RULE_PROGRESS, index, f"has begun and must stay on {where} to {self.show(begun.end)}")
+                    self.broken(
+                        Rule.RULE_PROGRESS, index, f"has begun and must stay on {where} to {self.show(begun.end)}"
+                    )
                 continue
             duration, cost = operation.options[slot.machine]
             self.start(index, slot)
@@ -131,7 +137,9 @@ class _Check:
         for other in operation.predecessors:
             ready = self.slots[other].end + shop.operations[other].lag
             if start < ready:
-                problem = f"starts at {self.show(start)}, but must wait for {shop.label(other)} until {self.show(ready)}"
+                problem = (
+                    f"starts at {self.show(start)}, but must wait for {shop.label(other)} until {self.show(ready)}"
+                )
                 self.broken(Rule.RULE_PRECEDENCE, index, problem)
         if operation.pin_machine is not None and operation.pin_machine != slot.machine:
             self.broken(Rule.RULE_PIN, index, f"is pinned to {shop.machine_label(operation.pin_machine)}")
@@ -191,5 +199,6 @@ class _Check:
             completion = max(self.slots[index].end for index in job.operations)
             self.tally.completions.append(completion)
             if job.deadline is not None and completion > job.deadline:
-                text = f"job {quoted(job.id)} ends at {self.show(completion)}, after its deadline of {self.show(job.deadline)}."
+                end, deadline = self.show(completion), self.show(job.deadline)
+                text = f"job {quoted(job.id)} ends at {end}, after its deadline of {deadline}."
                 self.violations.append(Violation(rule=Rule.RULE_DEADLINE, description=text, job=job.id))

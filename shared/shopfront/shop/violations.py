@@ -4,7 +4,9 @@ from shopfront.shop.model import Shop
 from shopfront.v1.plan_pb2 import Rule, Violation
 
 
-def operation_violation(shop: Shop, rule: Rule.ValueType, index: int, problem: str, machine: int | None = None) -> Violation:
+def operation_violation(
+    shop: Shop, rule: Rule.ValueType, index: int, problem: str, machine: int | None = None
+) -> Violation:
     operation = shop.operations[index]
     return Violation(
         rule=rule,

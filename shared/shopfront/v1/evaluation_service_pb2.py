@@ -27,25 +27,19 @@ from shopfront.v1 import instance_pb2 as shopfront_dot_v1_dot_instance__pb2
 from shopfront.v1 import plan_pb2 as shopfront_dot_v1_dot_plan__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n%shopfront/v1/evaluation_service.proto\x12\x0cshopfront.v1\x1a\x1eshopfront/v1/explanation.proto\x1a\x1bshopfront/v1/instance.proto\x1a\x17shopfront/v1/plan.proto\"\xad\x01\n\x0bPlanSubject\x12\x17\n\rinstance_name\x18\x01 \x01(\tH\x00\x12*\n\x08instance\x18\x02 \x01(\x0b\x32\x16.shopfront.v1.InstanceH\x00\x12\x13\n\tplan_name\x18\x03 \x01(\tH\x01\x12\"\n\x04plan\x18\x04 \x01(\x0b\x32\x12.shopfront.v1.PlanH\x01\x42\x11\n\x0finstance_sourceB\r\n\x0bplan_source\"A\n\x13\x45valuatePlanRequest\x12*\n\x07subject\x18\x01 \x01(\x0b\x32\x19.shopfront.v1.PlanSubject\"\xad\x01\n\nEvaluation\x12\r\n\x05valid\x18\x01 \x01(\x08\x12+\n\nviolations\x18\x02 \x03(\x0b\x32\x17.shopfront.v1.Violation\x12\x34\n\x06values\x18\x03 \x03(\x0b\x32$.shopfront.v1.Evaluation.ValuesEntry\x1a-\n\x0bValuesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"`\n\x12\x45xplainPlanRequest\x12*\n\x07subject\x18\x01 \x01(\x0b\x32\x19.shopfront.v1.PlanSubject\x12\x0c\n\x04jobs\x18\x02 \x03(\t\x12\x10\n\x08max_jobs\x18\x03 \x01(\x05\x32\xac\x01\n\x11\x45valuationService\x12K\n\x0c\x45valuatePlan\x12!.shopfront.v1.EvaluatePlanRequest\x1a\x18.shopfront.v1.Evaluation\x12J\n\x0b\x45xplainPlan\x12 .shopfront.v1.ExplainPlanRequest\x1a\x19.shopfront.v1.Explanationb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n%shopfront/v1/evaluation_service.proto\x12\x0cshopfront.v1\x1a\x1eshopfront/v1/explanation.proto\x1a\x1bshopfront/v1/instance.proto\x1a\x17shopfront/v1/plan.proto\"\xad\x01\n\x0bPlanSubject\x12\x17\n\rinstance_name\x18\x01 \x01(\tH\x00\x12*\n\x08instance\x18\x02 \x01(\x0b\x32\x16.shopfront.v1.InstanceH\x00\x12\x13\n\tplan_name\x18\x03 \x01(\tH\x01\x12\"\n\x04plan\x18\x04 \x01(\x0b\x32\x12.shopfront.v1.PlanH\x01\x42\x11\n\x0finstance_sourceB\r\n\x0bplan_source\"A\n\x13\x45valuatePlanRequest\x12*\n\x07subject\x18\x01 \x01(\x0b\x32\x19.shopfront.v1.PlanSubject\"`\n\x12\x45xplainPlanRequest\x12*\n\x07subject\x18\x01 \x01(\x0b\x32\x19.shopfront.v1.PlanSubject\x12\x0c\n\x04jobs\x18\x02 \x03(\t\x12\x10\n\x08max_jobs\x18\x03 \x01(\x05\x32\xac\x01\n\x11\x45valuationService\x12K\n\x0c\x45valuatePlan\x12!.shopfront.v1.EvaluatePlanRequest\x1a\x18.shopfront.v1.Evaluation\x12J\n\x0b\x45xplainPlan\x12 .shopfront.v1.ExplainPlanRequest\x1a\x19.shopfront.v1.Explanationb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'shopfront.v1.evaluation_service_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_EVALUATION_VALUESENTRY']._loaded_options = None
-  _globals['_EVALUATION_VALUESENTRY']._serialized_options = b'8\001'
   _globals['_PLANSUBJECT']._serialized_start=142
   _globals['_PLANSUBJECT']._serialized_end=315
   _globals['_EVALUATEPLANREQUEST']._serialized_start=317
   _globals['_EVALUATEPLANREQUEST']._serialized_end=382
-  _globals['_EVALUATION']._serialized_start=385
-  _globals['_EVALUATION']._serialized_end=558
-  _globals['_EVALUATION_VALUESENTRY']._serialized_start=513
-  _globals['_EVALUATION_VALUESENTRY']._serialized_end=558
-  _globals['_EXPLAINPLANREQUEST']._serialized_start=560
-  _globals['_EXPLAINPLANREQUEST']._serialized_end=656
-  _globals['_EVALUATIONSERVICE']._serialized_start=659
-  _globals['_EVALUATIONSERVICE']._serialized_end=831
+  _globals['_EXPLAINPLANREQUEST']._serialized_start=384
+  _globals['_EXPLAINPLANREQUEST']._serialized_end=480
+  _globals['_EVALUATIONSERVICE']._serialized_start=483
+  _globals['_EVALUATIONSERVICE']._serialized_end=655
 # @@protoc_insertion_point(module_scope)

@@ -90,60 +90,6 @@ class EvaluatePlanRequest(_message.Message):
 Global___EvaluatePlanRequest: _TypeAlias = EvaluatePlanRequest  # noqa: Y015
 
 @_typing.final
-class Evaluation(_message.Message):
-    """The verifier's verdict on a plan."""
-
-    DESCRIPTOR: _descriptor.Descriptor
-
-    @_typing.final
-    class ValuesEntry(_message.Message):
-        DESCRIPTOR: _descriptor.Descriptor
-
-        KEY_FIELD_NUMBER: _builtins.int
-        VALUE_FIELD_NUMBER: _builtins.int
-        key: _builtins.str
-        value: _builtins.float
-        def __init__(
-            self,
-            *,
-            key: _builtins.str = ...,
-            value: _builtins.float = ...,
-        ) -> None: ...
-        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
-        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
-        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-        def WhichOneof(self, oneof_group: _Never) -> None: ...
-
-    VALID_FIELD_NUMBER: _builtins.int
-    VIOLATIONS_FIELD_NUMBER: _builtins.int
-    VALUES_FIELD_NUMBER: _builtins.int
-    valid: _builtins.bool
-    """Whether it meets every rule."""
-    @_builtins.property
-    def violations(self) -> _containers.RepeatedCompositeFieldContainer[_plan_pb2.Violation]:
-        """The rules that it breaks: the first 1,000."""
-
-    @_builtins.property
-    def values(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
-        """Every criterion, provided that each operation has a machine and a time."""
-
-    def __init__(
-        self,
-        *,
-        valid: _builtins.bool = ...,
-        violations: _abc.Iterable[_plan_pb2.Violation] | None = ...,
-        values: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
-    ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
-    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["valid", b"valid", "values", b"values", "violations", b"violations"]  # noqa: Y015
-    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
-
-Global___Evaluation: _TypeAlias = Evaluation  # noqa: Y015
-
-@_typing.final
 class ExplainPlanRequest(_message.Message):
     """The request of ExplainPlan."""
 

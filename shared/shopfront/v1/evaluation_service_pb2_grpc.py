@@ -5,6 +5,7 @@ import warnings
 
 from shopfront.v1 import evaluation_service_pb2 as shopfront_dot_v1_dot_evaluation__service__pb2
 from shopfront.v1 import explanation_pb2 as shopfront_dot_v1_dot_explanation__pb2
+from shopfront.v1 import plan_pb2 as shopfront_dot_v1_dot_plan__pb2
 
 GRPC_GENERATED_VERSION = '1.81.1'
 GRPC_VERSION = grpc.__version__
@@ -39,7 +40,7 @@ class EvaluationServiceStub:
         self.EvaluatePlan = channel.unary_unary(
                 '/shopfront.v1.EvaluationService/EvaluatePlan',
                 request_serializer=shopfront_dot_v1_dot_evaluation__service__pb2.EvaluatePlanRequest.SerializeToString,
-                response_deserializer=shopfront_dot_v1_dot_evaluation__service__pb2.Evaluation.FromString,
+                response_deserializer=shopfront_dot_v1_dot_plan__pb2.Evaluation.FromString,
                 _registered_method=True)
         self.ExplainPlan = channel.unary_unary(
                 '/shopfront.v1.EvaluationService/ExplainPlan',
@@ -72,7 +73,7 @@ def add_EvaluationServiceServicer_to_server(servicer, server):
             'EvaluatePlan': grpc.unary_unary_rpc_method_handler(
                     servicer.EvaluatePlan,
                     request_deserializer=shopfront_dot_v1_dot_evaluation__service__pb2.EvaluatePlanRequest.FromString,
-                    response_serializer=shopfront_dot_v1_dot_evaluation__service__pb2.Evaluation.SerializeToString,
+                    response_serializer=shopfront_dot_v1_dot_plan__pb2.Evaluation.SerializeToString,
             ),
             'ExplainPlan': grpc.unary_unary_rpc_method_handler(
                     servicer.ExplainPlan,
@@ -107,7 +108,7 @@ class EvaluationService:
             target,
             '/shopfront.v1.EvaluationService/EvaluatePlan',
             shopfront_dot_v1_dot_evaluation__service__pb2.EvaluatePlanRequest.SerializeToString,
-            shopfront_dot_v1_dot_evaluation__service__pb2.Evaluation.FromString,
+            shopfront_dot_v1_dot_plan__pb2.Evaluation.FromString,
             options,
             channel_credentials,
             insecure,

@@ -7,6 +7,7 @@ from collections import abc as _abc
 from grpc import aio as _aio
 from shopfront.v1 import evaluation_service_pb2 as _evaluation_service_pb2
 from shopfront.v1 import explanation_pb2 as _explanation_pb2
+from shopfront.v1 import plan_pb2 as _plan_pb2
 import abc as _abc_1
 import grpc as _grpc
 import sys
@@ -34,7 +35,7 @@ class EvaluationServiceStub:
     def __new__(cls, channel: _grpc.Channel) -> _Self: ...
     @_typing.overload
     def __new__(cls, channel: _aio.Channel) -> EvaluationServiceAsyncStub: ...
-    EvaluatePlan: _grpc.UnaryUnaryMultiCallable[_evaluation_service_pb2.EvaluatePlanRequest, _evaluation_service_pb2.Evaluation]
+    EvaluatePlan: _grpc.UnaryUnaryMultiCallable[_evaluation_service_pb2.EvaluatePlanRequest, _plan_pb2.Evaluation]
     """Verifies and scores a plan. A broken plan is an answer, not an error."""
     ExplainPlan: _grpc.UnaryUnaryMultiCallable[_evaluation_service_pb2.ExplainPlanRequest, _explanation_pb2.Explanation]
     """Says why jobs are late and how busy the machines are. The plan must be valid."""
@@ -44,7 +45,7 @@ class EvaluationServiceAsyncStub(EvaluationServiceStub):
     """Judges plans, whoever made them."""
 
     def __init__(self, channel: _aio.Channel) -> None: ...
-    EvaluatePlan: _aio.UnaryUnaryMultiCallable[_evaluation_service_pb2.EvaluatePlanRequest, _evaluation_service_pb2.Evaluation]  # type: ignore[assignment]
+    EvaluatePlan: _aio.UnaryUnaryMultiCallable[_evaluation_service_pb2.EvaluatePlanRequest, _plan_pb2.Evaluation]  # type: ignore[assignment]
     """Verifies and scores a plan. A broken plan is an answer, not an error."""
     ExplainPlan: _aio.UnaryUnaryMultiCallable[_evaluation_service_pb2.ExplainPlanRequest, _explanation_pb2.Explanation]  # type: ignore[assignment]
     """Says why jobs are late and how busy the machines are. The plan must be valid."""
@@ -57,7 +58,7 @@ class EvaluationServiceServicer(metaclass=_abc_1.ABCMeta):
         self,
         request: _evaluation_service_pb2.EvaluatePlanRequest,
         context: _ServicerContext,
-    ) -> _typing.Union[_evaluation_service_pb2.Evaluation, _abc.Awaitable[_evaluation_service_pb2.Evaluation]]:
+    ) -> _typing.Union[_plan_pb2.Evaluation, _abc.Awaitable[_plan_pb2.Evaluation]]:
         """Verifies and scores a plan. A broken plan is an answer, not an error."""
 
     @_abc_1.abstractmethod

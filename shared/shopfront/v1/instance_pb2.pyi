@@ -40,6 +40,7 @@ class Instance(_message.Message):
     PARENT_FIELD_NUMBER: _builtins.int
     CREATE_TIME_FIELD_NUMBER: _builtins.int
     SIZE_FIELD_NUMBER: _builtins.int
+    CANCELLED_JOBS_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """Output only. `instances/{id}`, once stored."""
     display_name: _builtins.str
@@ -80,6 +81,10 @@ class Instance(_message.Message):
     def size(self) -> Global___InstanceSize:
         """Output only. Set on stored instances, in every view."""
 
+    @_builtins.property
+    def cancelled_jobs(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Ids of the jobs that news has cancelled, so that it may say so again."""
+
     def __init__(
         self,
         *,
@@ -95,10 +100,11 @@ class Instance(_message.Message):
         parent: _builtins.str = ...,
         create_time: _timestamp_pb2.Timestamp | None = ...,
         size: Global___InstanceSize | None = ...,
+        cancelled_jobs: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["clock", b"clock", "create_time", b"create_time", "now", b"now", "now_point", b"now_point", "now_time", b"now_time", "size", b"size"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["calendars", b"calendars", "clock", b"clock", "create_time", b"create_time", "display_name", b"display_name", "jobs", b"jobs", "machines", b"machines", "name", b"name", "now", b"now", "now_point", b"now_point", "now_time", b"now_time", "parent", b"parent", "setup_tables", b"setup_tables", "size", b"size"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["calendars", b"calendars", "cancelled_jobs", b"cancelled_jobs", "clock", b"clock", "create_time", b"create_time", "display_name", b"display_name", "jobs", b"jobs", "machines", b"machines", "name", b"name", "now", b"now", "now_point", b"now_point", "now_time", b"now_time", "parent", b"parent", "setup_tables", b"setup_tables", "size", b"size"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType_now_point: _TypeAlias = _typing.Literal["now", "now_time"]  # noqa: Y015
     _WhichOneofArgType_now_point: _TypeAlias = _typing.Literal["now_point", b"now_point"]  # noqa: Y015

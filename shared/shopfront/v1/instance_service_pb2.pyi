@@ -305,24 +305,58 @@ Global___ValidateInstanceRequest: _TypeAlias = ValidateInstanceRequest  # noqa: 
 
 @_typing.final
 class ValidateInstanceResponse(_message.Message):
-    """The verdict on a well-formed instance."""
+    """The verdict on an instance."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
+    FAULTS_FIELD_NUMBER: _builtins.int
     VIOLATIONS_FIELD_NUMBER: _builtins.int
     @_builtins.property
+    def faults(self) -> _containers.RepeatedCompositeFieldContainer[Global___FieldFault]:
+        """What makes it bad input: the first 1,000 faults."""
+
+    @_builtins.property
     def violations(self) -> _containers.RepeatedCompositeFieldContainer[_plan_pb2.Violation]:
-        """What rules out every plan. Empty is no proof that a plan exists."""
+        """If there are no faults, what rules out every plan. Finding nothing is no
+        proof that a plan exists.
+        """
 
     def __init__(
         self,
         *,
+        faults: _abc.Iterable[Global___FieldFault] | None = ...,
         violations: _abc.Iterable[_plan_pb2.Violation] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["violations", b"violations"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["faults", b"faults", "violations", b"violations"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___ValidateInstanceResponse: _TypeAlias = ValidateInstanceResponse  # noqa: Y015
+
+@_typing.final
+class FieldFault(_message.Message):
+    """One bad field."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FIELD_FIELD_NUMBER: _builtins.int
+    DESCRIPTION_FIELD_NUMBER: _builtins.int
+    field: _builtins.str
+    """Its path, such as `jobs[2].operations[0].options[1].duration`."""
+    description: _builtins.str
+    """The cause, in the instance's own ids."""
+    def __init__(
+        self,
+        *,
+        field: _builtins.str = ...,
+        description: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["description", b"description", "field", b"field"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___FieldFault: _TypeAlias = FieldFault  # noqa: Y015

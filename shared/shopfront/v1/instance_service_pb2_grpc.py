@@ -29,7 +29,8 @@ if _version_not_supported:
 
 class InstanceServiceStub:
     """Stores instances, which never change afterwards. Bad input is answered with
-    INVALID_ARGUMENT and a google.rpc.BadRequest that lists every bad field.
+    INVALID_ARGUMENT and a google.rpc.BadRequest that lists the bad fields: as
+    many as fit a stock client's limit on metadata. ValidateInstance lists all.
     """
 
     def __init__(self, channel):
@@ -77,7 +78,8 @@ class InstanceServiceStub:
 
 class InstanceServiceServicer:
     """Stores instances, which never change afterwards. Bad input is answered with
-    INVALID_ARGUMENT and a google.rpc.BadRequest that lists every bad field.
+    INVALID_ARGUMENT and a google.rpc.BadRequest that lists the bad fields: as
+    many as fit a stock client's limit on metadata. ValidateInstance lists all.
     """
 
     def CreateInstance(self, request, context):
@@ -123,7 +125,7 @@ class InstanceServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def ValidateInstance(self, request, context):
-        """Validates an instance, and names what rules out every plan, without a search.
+        """Lists an instance's faults, or what rules out every plan, without a search.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -177,7 +179,8 @@ def add_InstanceServiceServicer_to_server(servicer, server):
  # This class is part of an EXPERIMENTAL API.
 class InstanceService:
     """Stores instances, which never change afterwards. Bad input is answered with
-    INVALID_ARGUMENT and a google.rpc.BadRequest that lists every bad field.
+    INVALID_ARGUMENT and a google.rpc.BadRequest that lists the bad fields: as
+    many as fit a stock client's limit on metadata. ValidateInstance lists all.
     """
 
     @staticmethod

@@ -30,7 +30,8 @@ GRPC_VERSION: str
 
 class InstanceServiceStub:
     """Stores instances, which never change afterwards. Bad input is answered with
-    INVALID_ARGUMENT and a google.rpc.BadRequest that lists every bad field.
+    INVALID_ARGUMENT and a google.rpc.BadRequest that lists the bad fields: as
+    many as fit a stock client's limit on metadata. ValidateInstance lists all.
     """
 
     @_typing.overload
@@ -50,12 +51,13 @@ class InstanceServiceStub:
     DeleteInstance: _grpc.UnaryUnaryMultiCallable[_instance_service_pb2.DeleteInstanceRequest, _empty_pb2.Empty]
     """Deletes an instance. FAILED_PRECONDITION while a stored run uses it."""
     ValidateInstance: _grpc.UnaryUnaryMultiCallable[_instance_service_pb2.ValidateInstanceRequest, _instance_service_pb2.ValidateInstanceResponse]
-    """Validates an instance, and names what rules out every plan, without a search."""
+    """Lists an instance's faults, or what rules out every plan, without a search."""
 
 @_typing.type_check_only
 class InstanceServiceAsyncStub(InstanceServiceStub):
     """Stores instances, which never change afterwards. Bad input is answered with
-    INVALID_ARGUMENT and a google.rpc.BadRequest that lists every bad field.
+    INVALID_ARGUMENT and a google.rpc.BadRequest that lists the bad fields: as
+    many as fit a stock client's limit on metadata. ValidateInstance lists all.
     """
 
     def __init__(self, channel: _aio.Channel) -> None: ...
@@ -72,11 +74,12 @@ class InstanceServiceAsyncStub(InstanceServiceStub):
     DeleteInstance: _aio.UnaryUnaryMultiCallable[_instance_service_pb2.DeleteInstanceRequest, _empty_pb2.Empty]  # type: ignore[assignment]
     """Deletes an instance. FAILED_PRECONDITION while a stored run uses it."""
     ValidateInstance: _aio.UnaryUnaryMultiCallable[_instance_service_pb2.ValidateInstanceRequest, _instance_service_pb2.ValidateInstanceResponse]  # type: ignore[assignment]
-    """Validates an instance, and names what rules out every plan, without a search."""
+    """Lists an instance's faults, or what rules out every plan, without a search."""
 
 class InstanceServiceServicer(metaclass=_abc_1.ABCMeta):
     """Stores instances, which never change afterwards. Bad input is answered with
-    INVALID_ARGUMENT and a google.rpc.BadRequest that lists every bad field.
+    INVALID_ARGUMENT and a google.rpc.BadRequest that lists the bad fields: as
+    many as fit a stock client's limit on metadata. ValidateInstance lists all.
     """
 
     @_abc_1.abstractmethod
@@ -133,6 +136,6 @@ class InstanceServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _instance_service_pb2.ValidateInstanceRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_instance_service_pb2.ValidateInstanceResponse, _abc.Awaitable[_instance_service_pb2.ValidateInstanceResponse]]:
-        """Validates an instance, and names what rules out every plan, without a search."""
+        """Lists an instance's faults, or what rules out every plan, without a search."""
 
 def add_InstanceServiceServicer_to_server(servicer: InstanceServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

@@ -1,0 +1,229 @@
+"""A typed client of the services."""
+
+import threading
+import uuid
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from typing import Any, Self, Unpack
+
+from shopfront import limits
+from shopfront.channel import Channel
+from shopfront.errors import InvalidInputError, NotFoundError, ShopfrontError, StateError
+from shopfront.options import Options, options_message
+from shopfront.v1 import evaluation_service_pb2 as evaluation_pb
+from shopfront.v1 import instance_service_pb2 as instance_pb
+from shopfront.v1 import run_service_pb2 as run_pb
+from shopfront.v1.evaluation_service_pb2_grpc import EvaluationServiceStub
+from shopfront.v1.explanation_pb2 import Explanation
+from shopfront.v1.instance_pb2 import Instance
+from shopfront.v1.instance_service_pb2_grpc import InstanceServiceStub
+from shopfront.v1.news_pb2 import News
+from shopfront.v1.plan_pb2 import Evaluation, Plan
+from shopfront.v1.result_pb2 import Outcome, Result, SearchProgress, StopReason
+from shopfront.v1.run_pb2 import Run, RunState
+from shopfront.v1.run_service_pb2_grpc import RunServiceStub
+
+DEFAULT_ADDRESS = "localhost:50051"
+_STOP_POLL_SECONDS = 0.1
+
+
+class Client:
+    """Calls a Shopfront server. Where a method takes an instance or a plan, the name of a stored one will do too.
+
+    Calls are retried for `retry_seconds` while the server is unavailable, which never creates anything twice.
+    Failures are raised as ShopfrontError and its subclasses. A client may be shared among threads.
+    """
+
+    def __init__(self, address: str = DEFAULT_ADDRESS, *, retry_seconds: float = 60.0) -> None:
+        self._channel = Channel(address, retry_seconds)
+        self._call = self._channel.call
+        self._instances = InstanceServiceStub(self._channel.raw)
+        self._runs = RunServiceStub(self._channel.raw)
+        self._evaluation = EvaluationServiceStub(self._channel.raw)
+
+    def close(self) -> None:
+        self._channel.raw.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def solve(
+        self,
+        instance: Instance | str,
+        *,
+        on_progress: Callable[[SearchProgress], None] | None = None,
+        should_stop: Callable[[], bool] | None = None,
+        **options: Unpack[Options],
+    ) -> Result:
+        """Create a run and wait for its result, as `shopfront_solver.solve` does in process."""
+        return self.wait(self.create_run(instance, **options).name, on_progress=on_progress, should_stop=should_stop)
+
+    def create_instance(self, instance: Instance, *, request_id: str = "") -> Instance:
+        """Store an instance. Returns its name and size."""
+        limits.refuse_oversized(instance.ByteSize())
+        request = instance_pb.CreateInstanceRequest(instance=instance, request_id=request_id or _request_id())
+        return self._call(self._instances.CreateInstance, request)
+
+    def get_instance(self, name: str) -> Instance:
+        return self._call(self._instances.GetInstance, instance_pb.GetInstanceRequest(name=name))
+
+    def list_instances(self) -> Iterator[Instance]:
+        """Names and sizes, newest first."""
+        return self._pages(self._instances.ListInstances, instance_pb.ListInstancesRequest(), "instances")
+
+    def delete_instance(self, name: str) -> None:
+        self._call(self._instances.DeleteInstance, instance_pb.DeleteInstanceRequest(name=name))
+
+    def create_run(
+        self,
+        instance: Instance | str,
+        *,
+        display_name: str = "",
+        start_from: str = "",
+        request_id: str = "",
+        **options: Unpack[Options],
+    ) -> Run:
+        """Queue a run. `start_from` names an ended run whose plans it improves on."""
+        run = Run(display_name=display_name, start_from=start_from, options=options_message(options))
+        request = run_pb.CreateRunRequest(run=run, request_id=request_id or _request_id())
+
+        def create(name: str) -> Run:
+            request.run.instance = name
+            return self._call(self._runs.CreateRun, request)
+
+        return self._on_stored(instance, request.request_id, create)
+
+    def reschedule(
+        self,
+        instance: Instance | str,
+        plan: Plan | str,
+        news: News,
+        *,
+        request_id: str = "",
+        **options: Unpack[Options],
+    ) -> Run:
+        """Queue a run on the instance that a plan and the news since then make. The run names that instance."""
+        request = run_pb.RescheduleRequest(
+            news=news, options=options_message(options), request_id=request_id or _request_id()
+        )
+        _set_plan(request, plan)
+
+        def create(name: str) -> Run:
+            request.instance = name
+            return self._call(self._runs.Reschedule, request)
+
+        return self._on_stored(instance, request.request_id, create)
+
+    def get_run(self, name: str) -> Run:
+        return self._call(self._runs.GetRun, run_pb.GetRunRequest(name=name))
+
+    def list_runs(self) -> Iterator[Run]:
+        """Newest first."""
+        return self._pages(self._runs.ListRuns, run_pb.ListRunsRequest(), "runs")
+
+    def watch_run(self, name: str) -> Iterator[Run]:
+        """The run as it changes, up to its final state. The watch resumes by itself after an outage."""
+        request = run_pb.WatchRunRequest(name=name)
+        for run in self._channel.stream(self._runs.WatchRun, lambda: request):
+            request.after_revision = run.revision
+            yield run
+
+    def cancel_run(self, name: str) -> Run:
+        return self._call(self._runs.CancelRun, run_pb.CancelRunRequest(name=name))
+
+    def delete_run(self, name: str) -> None:
+        self._call(self._runs.DeleteRun, run_pb.DeleteRunRequest(name=name))
+
+    def wait(
+        self,
+        name: str,
+        *,
+        on_progress: Callable[[SearchProgress], None] | None = None,
+        should_stop: Callable[[], bool] | None = None,
+    ) -> Result:
+        """The result of a run, once it has ended. If `should_stop`, polled on another thread, says so, cancel it."""
+        done = threading.Event()
+
+        def cancel_when_asked(asked: Callable[[], bool]) -> None:
+            while not done.wait(_STOP_POLL_SECONDS):
+                if asked():
+                    with suppress(ShopfrontError):
+                        self.cancel_run(name)
+                        return
+
+        if should_stop:
+            threading.Thread(target=cancel_when_asked, args=(should_stop,), daemon=True).start()
+        try:
+            for run in self.watch_run(name):
+                if on_progress:
+                    on_progress(run.progress)
+        finally:
+            done.set()
+        return self._result_of(run)
+
+    def get_result(self, name: str) -> Result:
+        """The result of an ended run, with whole plans."""
+        return self._result_of(self.get_run(name))
+
+    def evaluate(self, instance: Instance | str, plan: Plan | str) -> Evaluation:
+        request = evaluation_pb.EvaluatePlanRequest(subject=_subject(instance, plan))
+        return self._call(self._evaluation.EvaluatePlan, request)
+
+    def explain(
+        self, instance: Instance | str, plan: Plan | str, *, jobs: Sequence[str] = (), max_jobs: int = 0
+    ) -> Explanation:
+        request = evaluation_pb.ExplainPlanRequest(subject=_subject(instance, plan), jobs=jobs, max_jobs=max_jobs)
+        return self._call(self._evaluation.ExplainPlan, request)
+
+    def _result_of(self, run: Run) -> Result:
+        if run.state == RunState.RUN_STATE_FAILED:
+            raise ShopfrontError(f"{run.name} failed: {run.failure}")
+        if not run.HasField("end_time"):
+            raise StateError(f"{run.name} has not ended yet.")
+        if not run.HasField("result"):
+            outcome, reason = Outcome.OUTCOME_NO_PLAN_FOUND, StopReason.STOP_REASON_CANCELLED
+            return Result(criteria=run.options.criteria, outcome=outcome, stop_reason=reason)
+        del run.result.plans[:]
+        request = run_pb.ListPlansRequest(parent=run.name, view=run_pb.PlanView.PLAN_VIEW_FULL)
+        run.result.plans.extend(self._pages(self._runs.ListPlans, request, "plans"))
+        return run.result
+
+    def _on_stored(self, instance: Instance | str, request_id: str, create: Callable[[str], Run]) -> Run:
+        if isinstance(instance, str):
+            return create(instance)
+        name = self.create_instance(instance, request_id=request_id).name
+        try:
+            return create(name)
+        except (InvalidInputError, NotFoundError, StateError):
+            with suppress(ShopfrontError):
+                self.delete_instance(name)
+            raise
+
+    def _pages(self, method: Callable[..., Any], request: Any, field: str) -> Iterator[Any]:
+        while True:
+            page = self._call(method, request)
+            yield from getattr(page, field)
+            if not page.next_page_token:
+                return
+            request.page_token = page.next_page_token
+
+
+def _request_id() -> str:
+    return str(uuid.uuid4())
+
+
+def _set_plan(request: run_pb.RescheduleRequest | evaluation_pb.PlanSubject, plan: Plan | str) -> None:
+    if isinstance(plan, str):
+        request.plan_name = plan
+    else:
+        request.plan.CopyFrom(plan)
+
+
+def _subject(instance: Instance | str, plan: Plan | str) -> evaluation_pb.PlanSubject:
+    is_name = isinstance(instance, str)
+    subject = evaluation_pb.PlanSubject(**{"instance_name" if is_name else "instance": instance})  # type: ignore[arg-type]
+    _set_plan(subject, plan)
+    return subject

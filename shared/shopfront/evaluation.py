@@ -1,0 +1,26 @@
+"""Judging a plan in this process, as EvaluationService does."""
+
+from collections.abc import Sequence
+
+from shopfront.shop.explaining import explain_plan
+from shopfront.shop.indexing import build_shop
+from shopfront.shop.model import Shop
+from shopfront.shop.verifier import verify
+from shopfront.v1.explanation_pb2 import Explanation
+from shopfront.v1.instance_pb2 import Instance
+from shopfront.v1.plan_pb2 import Evaluation, Plan
+
+
+def evaluation_of(shop: Shop, plan: Plan) -> Evaluation:
+    verdict = verify(shop, plan)
+    return Evaluation(valid=not verdict.violations, violations=verdict.violations, values=verdict.values)
+
+
+def evaluate(instance: Instance, plan: Plan) -> Evaluation:
+    """Verify a plan, whoever made it, and measure every criterion."""
+    return evaluation_of(build_shop(instance), plan)
+
+
+def explain(instance: Instance, plan: Plan, *, jobs: Sequence[str] = (), max_jobs: int = 0) -> Explanation:
+    """Say what holds up the given jobs, or else the latest ones, and how busy each machine is."""
+    return explain_plan(build_shop(instance), plan, jobs, max_jobs)

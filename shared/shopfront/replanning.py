@@ -1,0 +1,28 @@
+"""What a replan searches for, and its answer when there is nothing to search for."""
+
+from shopfront.fronts.results import add_verified_plan, state_bounds
+from shopfront.options import complete_options
+from shopfront.shop.bounds import lower_bounds
+from shopfront.shop.criteria import STABILITY
+from shopfront.shop.revising import Revision
+from shopfront.v1.result_pb2 import Outcome, Result, StopReason
+from shopfront.v1.run_pb2 import SolveOptions
+
+
+def replanning_options(options: SolveOptions, revision: Revision) -> SolveOptions:
+    """Completed options whose criteria count the disturbance."""
+    complete = complete_options(options, revision.shop)
+    if not set(STABILITY) & set(complete.criteria):
+        complete.criteria.extend(STABILITY)
+    return complete
+
+
+def kept_result(revision: Revision, options: SolveOptions) -> Result | None:
+    """The earlier plan, if the news has left it valid. A shop floor should not be told to change for nothing."""
+    if revision.kept_slots is None:
+        return None
+    outcome, reason = Outcome.OUTCOME_FEASIBLE, StopReason.STOP_REASON_PLAN_KEPT
+    result = Result(criteria=options.criteria, outcome=outcome, stop_reason=reason)
+    add_verified_plan(result, revision.shop, revision.kept_slots)
+    state_bounds(result, lower_bounds(revision.shop, options.criteria))
+    return result

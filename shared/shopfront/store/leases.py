@@ -1,0 +1,127 @@
+"""A worker's hold on a run. The attempt number fences every write, so a worker that lost its lease can do no harm."""
+
+from collections.abc import Callable
+
+from shopfront.errors import NotFoundError
+from shopfront.store.connection import PREFIX, Redis
+from shopfront.store.runs import LEASES, QUEUES, URGENT, Runs, waiting_key
+from shopfront.v1.result_pb2 import Result, SearchProgress, StopReason
+from shopfront.v1.run_pb2 import Run, RunState
+from shopfront.v1.store_pb2 import Sketches
+
+LEASE_SECONDS = 10.0
+MAX_LOSSES = 3
+SERVED = f"{PREFIX}:served"
+"""For each queue, when the latest message that a worker has taken up was sent."""
+
+
+class LeaseLostError(Exception):
+    """The run has ended, or belongs to a later attempt."""
+
+
+class Lease:
+    def __init__(self, runs: Runs, run: Run, seconds: float) -> None:
+        self.runs, self.run, self.seconds = runs, run, seconds
+
+    @classmethod
+    def claim(cls, runs: Runs, name: str, seconds: float = LEASE_SECONDS) -> "Lease | None":
+        """Take up a queued run. None if it is not queued, as after a duplicate message."""
+        claimed = False
+
+        def change(pipe: Redis, run: Run, now: float) -> None:
+            nonlocal claimed
+            if not (claimed := run.state == RunState.RUN_STATE_QUEUED):
+                return
+            sent = {queue: pipe.zscore(waiting_key(queue), runs.ref(name)) for queue in QUEUES}
+            pipe.multi()
+            run.state, run.attempt = RunState.RUN_STATE_RUNNING, run.attempt + 1
+            if not run.HasField("start_time"):
+                run.start_time.FromMicroseconds(int(now * 1e6))
+            for queue, time in sent.items():
+                if time is not None:
+                    pipe.zrem(waiting_key(queue), runs.ref(name))
+                    pipe.zadd(SERVED, {queue: time}, gt=True)
+            pipe.zadd(LEASES, {runs.ref(name): now + seconds})
+            pipe.unlink(runs.key(name, "islands"))
+            runs.save(pipe, run)
+
+        try:
+            run = runs.update(name, change)
+        except NotFoundError:
+            return None
+        return cls(runs, run, seconds) if claimed else None
+
+    def _fenced(self, write: Callable[[Redis, Run, float], None]) -> Run:
+        def change(pipe: Redis, run: Run, now: float) -> None:
+            if run.state != RunState.RUN_STATE_RUNNING or run.attempt != self.run.attempt:
+                raise LeaseLostError
+            pipe.multi()
+            write(pipe, run, now)
+
+        try:
+            return self.runs.update(self.run.name, change)
+        except NotFoundError:
+            raise LeaseLostError from None
+
+    def _note(self, pipe: Redis, run: Run, progress: SearchProgress | None, checkpoint: Sketches | None) -> None:
+        if progress is not None:
+            run.progress.CopyFrom(progress)
+        if checkpoint is not None and checkpoint.plans:
+            pipe.set(self.runs.key(run.name, "checkpoint"), checkpoint.SerializeToString())
+
+    def renew(self, progress: SearchProgress | None = None, checkpoint: Sketches | None = None) -> Run:
+        def write(pipe: Redis, run: Run, now: float) -> None:
+            self._note(pipe, run, progress, checkpoint)
+            pipe.zadd(LEASES, {self.runs.ref(run.name): now + self.seconds})
+            self.runs.save(pipe, run)
+
+        return self._fenced(write)
+
+    def finish(self, result: Result) -> Run:
+        stopped = result.stop_reason == StopReason.STOP_REASON_CANCELLED
+        state = RunState.RUN_STATE_CANCELLED if stopped else RunState.RUN_STATE_SUCCEEDED
+        return self._fenced(lambda pipe, run, now: self.runs.end(pipe, run, now, state, result))
+
+    def fail(self, cause: str) -> Run:
+        def write(pipe: Redis, run: Run, now: float) -> None:
+            run.failure = cause
+            self.runs.end(pipe, run, now, RunState.RUN_STATE_FAILED)
+
+        return self._fenced(write)
+
+    def hand_back(self, progress: SearchProgress | None, checkpoint: Sketches | None) -> Run:
+        """Queue the run again, ahead of those that have not begun. This does not count as a loss."""
+
+        def write(pipe: Redis, run: Run, now: float) -> None:
+            self._note(pipe, run, progress, checkpoint)
+            self.runs.enqueue(pipe, run, now, URGENT)
+
+        return self._fenced(write)
+
+
+def read_checkpoint(runs: Runs, name: str) -> Sketches:
+    return Sketches.FromString(runs.redis.get(runs.key(name, "checkpoint")) or b"")
+
+
+def reclaim(runs: Runs, name: str) -> Run | None:
+    """Queue or fail a run whose lease has expired. None if its worker renewed the lease just in time."""
+    expired = False
+
+    def change(pipe: Redis, run: Run, now: float) -> None:
+        nonlocal expired
+        expiry = pipe.zscore(LEASES, runs.ref(name))
+        if not (expired := expiry is not None and expiry <= now):
+            return
+        losses = int(pipe.hget(runs.key(name), "losses") or 0) + 1
+        pipe.multi()
+        pipe.hset(runs.key(name), "losses", losses)
+        if losses < MAX_LOSSES:
+            runs.enqueue(pipe, run, now, URGENT)
+        else:
+            run.failure = (
+                f"{losses} workers died or stopped answering during this run. It may need more memory than they have."
+            )
+            runs.end(pipe, run, now, RunState.RUN_STATE_FAILED)
+
+    run = runs.update(name, change)
+    return run if expired else None

@@ -1,0 +1,52 @@
+"""Resource names: made and parsed here only. Ids are hex digits, so no user's text ever becomes part of a key."""
+
+import hashlib
+import re
+import secrets
+from typing import NamedTuple
+
+from google.protobuf.message import Message
+
+from shopfront.errors import NotFoundError, invalid, quoted
+
+_ID_DIGITS = 20
+_LONGEST_REQUEST_ID = 200
+
+
+class Creation(NamedTuple):
+    """The name that a create will give, and a digest of what it asks for, by which a retry is recognized."""
+
+    name: str
+    fingerprint: bytes
+
+
+def creation(collection: str, request_id: str, *content: Message) -> Creation:
+    if len(request_id) > _LONGEST_REQUEST_ID:
+        raise invalid("request_id", f"it is longer than the limit of {_LONGEST_REQUEST_ID} characters.")
+    digits = hashlib.sha256(f"{collection} {request_id}".encode()).hexdigest() if request_id else secrets.token_hex()
+    digest = hashlib.sha256(b"".join(message.SerializeToString(deterministic=True) for message in content))
+    return Creation(f"{collection}/{digits[:_ID_DIGITS]}", digest.digest())
+
+
+def checked(collection: str, name: str, field: str) -> str:
+    """A name that may be used in a key."""
+    if not re.fullmatch(rf"{collection}/[^/]+", name):
+        raise invalid(field, f"{quoted(name)} is not a name of the form {collection}/ID.")
+    if not re.fullmatch(rf"{collection}/[0-9a-f]{{{_ID_DIGITS}}}", name):
+        raise not_found(name)
+    return name
+
+
+def plan_name(run: str, index: int) -> str:
+    return f"{run}/plans/{index + 1}"
+
+
+def parse_plan_name(name: str, field: str) -> tuple[str, int]:
+    """The run's name and the plan's index."""
+    if not (match := re.fullmatch(r"(runs/[^/]+)/plans/([1-9][0-9]{0,8})", name)):
+        raise invalid(field, f"{quoted(name)} is not a name of the form runs/ID/plans/NUMBER, counted from 1.")
+    return checked("runs", match[1], field), int(match[2]) - 1
+
+
+def not_found(name: str) -> NotFoundError:
+    return NotFoundError(f"{quoted(name)} does not exist.")

@@ -1,0 +1,72 @@
+"""The Celery side of the queue: its settings, and the messages, which hold no more than a run's name."""
+
+from urllib.parse import parse_qs, urlsplit
+
+from celery import Celery
+from kombu.exceptions import OperationalError
+
+from shopfront.errors import UnavailableError
+from shopfront.limits import MAX_RUN_SECONDS
+from shopfront.store.connection import PREFIX, SOCKET_SECONDS
+from shopfront.store.runs import QUEUES, URGENT
+
+RUN_TASK = "shopfront.run"
+ISLAND_TASK = "shopfront.island"
+
+
+def broker_key(queue: str) -> str:
+    """The name of a Celery queue, which is also the key of its list."""
+    return f"{PREFIX}:queue:{queue}"
+
+
+def _broker_url(url: str) -> str:
+    parts = urlsplit(url)
+    if parts.scheme != "unix":
+        return url
+    return f"redis+socket://{parts.netloc}{parts.path}?virtual_host={parse_qs(parts.query).get('db', ['0'])[0]}"
+
+
+class Queue:
+    def __init__(self, url: str) -> None:
+        self.app = Celery("shopfront", set_as_current=False)
+        self.app.conf.update(
+            broker_url=_broker_url(url),
+            broker_connection_retry_on_startup=True,
+            broker_connection_max_retries=None,
+            broker_transport_options={
+                # Celery never renews this, so it is no lease. The reaper resends a lost run long before.
+                "visibility_timeout": 2 * MAX_RUN_SECONDS,
+                "queue_order_strategy": "priority",
+                "priority_steps": [0],
+                "socket_timeout": SOCKET_SECONDS,
+                "socket_connect_timeout": SOCKET_SECONDS,
+                "max_retries": 1,
+            },
+            accept_content=["json"],
+            task_serializer="json",
+            task_ignore_result=True,
+            task_queues={broker_key(queue): {"routing_key": broker_key(queue), "exchange": PREFIX} for queue in QUEUES},
+            task_default_queue=broker_key(QUEUES[-1]),
+            task_publish_retry_policy={"max_retries": 1, "interval_start": 0},
+            task_acks_late=True,
+            task_reject_on_worker_lost=True,
+            worker_prefetch_multiplier=1,
+            worker_disable_prefetch=True,
+            worker_cancel_long_running_tasks_on_connection_loss=False,
+            worker_enable_remote_control=False,
+            worker_hijack_root_logger=False,
+            worker_redirect_stdouts=False,
+        )
+
+    def send_run(self, ref: str, queue: str) -> None:
+        self._send(RUN_TASK, [ref], queue)
+
+    def send_island(self, ref: str, attempt: int, island: int) -> None:
+        # An island is of use only while its run is under way.
+        self._send(ISLAND_TASK, [ref, attempt, island], URGENT)
+
+    def _send(self, task: str, arguments: list[object], queue: str) -> None:
+        try:
+            self.app.send_task(task, arguments, queue=broker_key(queue))
+        except OperationalError as error:
+            raise UnavailableError(f"Redis is unavailable: {error}") from None

@@ -1,0 +1,179 @@
+"""Stored runs. The run record is the truth about a run: queue messages only prompt a worker to look at it.
+
+Every change is a transaction on the record, so a run reaches exactly one final state.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from shopfront.errors import StateError
+from shopfront.store.collection import Collection
+from shopfront.store.connection import PREFIX, Redis, server_time
+from shopfront.store.names import Creation, not_found, plan_name
+from shopfront.v1.plan_pb2 import Plan
+from shopfront.v1.result_pb2 import Result
+from shopfront.v1.run_pb2 import Run, RunState
+
+CHANGES = f"{PREFIX}:changes"
+LEASES = f"{PREFIX}:leases"
+ENDED = f"{PREFIX}:ended"
+QUEUES = URGENT, NORMAL = ("urgent", "normal")
+_PLANS_AT_ONCE = 20
+
+
+def waiting_key(queue: str) -> str:
+    """The queued runs, by when their message was sent."""
+    return f"{PREFIX}:waiting:{queue}"
+
+
+class RunRef(NamedTuple):
+    tenant: str
+    name: str
+
+    def __str__(self) -> str:
+        return f"{self.tenant}/{self.name}"
+
+    @classmethod
+    def parse(cls, text: str | bytes) -> "RunRef":
+        tenant, _, name = (text.decode() if isinstance(text, bytes) else text).partition("/")
+        return cls(tenant, name)
+
+
+def has_ended(run: Run) -> bool:
+    return run.HasField("end_time")
+
+
+class Runs(Collection[Run]):
+    def __init__(self, redis: Redis, tenant: str) -> None:
+        super().__init__(redis, tenant, "runs", Run)
+
+    def ref(self, name: str) -> str:
+        return str(RunRef(self.tenant, name))
+
+    def create(self, creation: Creation, draft: Run, result: Result | None = None) -> tuple[Run, bool]:
+        """Store a run as queued, or with a result as ended. Returns it, and whether it needs a message."""
+        used = [name for name in (draft.instance, draft.start_from) if name]
+
+        def change(pipe: Redis) -> tuple[Run, bool]:
+            if earlier := self.earlier(creation, through=pipe):
+                return earlier, False
+            for name in used:
+                if not pipe.exists(self.key(name)):
+                    raise not_found(name)
+            now, run = server_time(pipe), Run()
+            run.CopyFrom(draft)
+            run.name = creation.name
+            run.create_time.FromMicroseconds(int(now * 1e6))
+            pipe.multi()
+            self.register(pipe, creation)
+            for name in used:
+                pipe.sadd(self.key(name, "users"), run.name)
+            if result is None:
+                self.enqueue(pipe, run, now, NORMAL)
+            else:
+                self.end(pipe, run, now, RunState.RUN_STATE_SUCCEEDED, result)
+            return run, result is None
+
+        # Watching what it uses makes a race with a delete end in one order or the other.
+        return self.atomically(change, self.key(creation.name), *map(self.key, used))
+
+    def update(self, name: str, change: Callable[[Redis, Run, float], None]) -> Run:
+        """`change` gets the run as it stands and the time. To write, it calls `multi` and then `save` or the like."""
+
+        def attempt(pipe: Redis) -> Run:
+            run = self.get(name, through=pipe)
+            change(pipe, run, server_time(pipe))
+            return run
+
+        return self.atomically(attempt, self.key(name))
+
+    def save(self, pipe: Redis, run: Run) -> None:
+        run.revision += 1
+        brief = Run()
+        brief.CopyFrom(run)
+        if run.HasField("result"):
+            del brief.result.plans[:]
+            del brief.result.violations[1:]
+        self.write(pipe, run.name, brief, run)
+        pipe.publish(CHANGES, self.ref(run.name))
+
+    def enqueue(self, pipe: Redis, run: Run, now: float, queue: str) -> None:
+        run.state = RunState.RUN_STATE_QUEUED
+        pipe.zrem(LEASES, self.ref(run.name))
+        pipe.zadd(waiting_key(queue), {self.ref(run.name): now})
+        self.save(pipe, run)
+
+    def end(self, pipe: Redis, run: Run, now: float, state: RunState.ValueType, result: Result | None = None) -> None:
+        run.state = state
+        run.end_time.FromMicroseconds(int(now * 1e6))
+        if result is not None:
+            self._store_result(pipe, run, result)
+        for key in (LEASES, *map(waiting_key, QUEUES)):
+            pipe.zrem(key, self.ref(run.name))
+        pipe.zadd(ENDED, {self.ref(run.name): now})
+        pipe.unlink(self.key(run.name, "checkpoint"), self.key(run.name, "islands"))
+        if run.start_from:
+            pipe.srem(self.key(run.start_from, "users"), run.name)
+        self.save(pipe, run)
+
+    def _store_result(self, pipe: Redis, run: Run, result: Result) -> None:
+        for index, plan in enumerate(result.plans):
+            plan.name = plan_name(run.name, index)
+        if result.plans:
+            pipe.rpush(self.key(run.name, "plans"), *(plan.SerializeToString() for plan in result.plans))
+            best = {name: min(plan.values[name] for plan in result.plans) for name in result.criteria}
+            run.progress.best_values.update(best)
+        summaries = [Plan(name=plan.name, values=plan.values) for plan in result.plans]
+        rest = {field.name: value for field, value in result.ListFields() if field.name != "plans"}
+        run.result.CopyFrom(Result(**rest, plans=summaries))
+        run.progress.plan_count, run.progress.fraction = len(result.plans), 1.0
+        run.progress.effort.CopyFrom(result.effort)
+
+    def cancel(self, name: str) -> Run:
+        def change(pipe: Redis, run: Run, now: float) -> None:
+            if has_ended(run) or run.cancel_requested:
+                return
+            # A run that waits to be resumed has a front to keep, which takes a worker to verify.
+            has_front = pipe.exists(self.key(name, "checkpoint"))
+            pipe.multi()
+            run.cancel_requested = True
+            if run.state == RunState.RUN_STATE_QUEUED and not has_front:
+                self.end(pipe, run, now, RunState.RUN_STATE_CANCELLED)
+            else:
+                self.save(pipe, run)
+
+        return self.update(name, change)
+
+    def delete(self, name: str) -> None:
+        def change(pipe: Redis) -> None:
+            run = self.get(name, "brief", pipe)
+            if not has_ended(run):
+                raise StateError(f"{name} has not ended. Cancel it first.")
+            self.refuse_if_used(pipe, name)
+            pipe.multi()
+            self.erase(pipe, name)
+            pipe.unlink(self.key(name, "plans"))
+            pipe.zrem(ENDED, self.ref(name))
+            pipe.srem(self.key(run.instance, "users"), name)
+
+        self.atomically(change, self.key(name), self.key(name, "users"))
+
+    def ended(self, name: str) -> Run:
+        run = self.get(name)
+        if not has_ended(run):
+            raise StateError(f"{name} has not ended, so it has no plans yet.")
+        return run
+
+    def plan(self, name: str, index: int) -> Plan:
+        stored = self.redis.lindex(self.key(name, "plans"), index)
+        if stored is None:
+            self.ended(name)
+            raise not_found(plan_name(name, index))
+        return Plan.FromString(stored)
+
+    def plans(self, name: str, first: int = 0) -> Iterator[Plan]:
+        # Few at first: one plan of a large plant may fill a page.
+        count = 2
+        while stored := self.redis.lrange(self.key(name, "plans"), first, first + count - 1):
+            yield from map(Plan.FromString, stored)
+            first, count = first + count, min(2 * count, _PLANS_AT_ONCE)
