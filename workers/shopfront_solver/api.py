@@ -1,0 +1,87 @@
+"""The public functions."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, Unpack
+
+from shopfront.errors import invalid
+from shopfront.options import Options, complete_options, options_message
+from shopfront.replanning import kept_result, replanning_options
+from shopfront.shop.indexing import build_shop
+from shopfront.shop.model import Shop
+from shopfront.shop.revising import revise
+from shopfront.v1.instance_pb2 import Instance
+from shopfront.v1.news_pb2 import News
+from shopfront.v1.plan_pb2 import Plan
+from shopfront.v1.result_pb2 import Result, SearchProgress
+from shopfront.v1.run_pb2 import SolveOptions
+from shopfront_solver.search.seeding import plan_places
+from shopfront_solver.solving import Search, obstructed_result
+
+
+class Replanned(NamedTuple):
+    """The revised instance, which the next replan needs, and the plans for it."""
+
+    instance: Instance
+    result: Result
+
+
+def solve(
+    instance: Instance,
+    *,
+    start_from: Sequence[Plan] = (),
+    on_progress: Callable[[SearchProgress], None] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+    **options: Unpack[Options],
+) -> Result:
+    """Search in this process for a front of verified plans, the recommended one first.
+
+    `start_from` are plans to improve on; they may be for an earlier form of the instance. The two callbacks are called
+    on the caller's thread, some ten times a second. Once `should_stop` returns True, the best front so far is returned.
+
+    Raises InvalidInputError for a bad instance or option. An instance that cannot be planned is a result without plans.
+    """
+    message, shop = options_message(options), build_shop(instance)
+    return solve_shop(shop, complete_options(message, shop), start_from, on_progress, should_stop)
+
+
+def reschedule(
+    instance: Instance,
+    plan: Plan,
+    news: News,
+    *,
+    on_progress: Callable[[SearchProgress], None] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+    **options: Unpack[Options],
+) -> Replanned:
+    """Plan again after news, starting from the repaired plan and counting the disturbance among the criteria.
+
+    If the news leaves the plan valid, it is returned as it is.
+    """
+    revision = revise(instance, plan, news)
+    complete = replanning_options(options_message(options), revision)
+    result = kept_result(revision, complete) or solve_shop(revision.shop, complete, (), on_progress, should_stop)
+    return Replanned(revision.instance, result)
+
+
+def solve_shop(
+    shop: Shop,
+    options: SolveOptions,
+    start_from: Sequence[Plan],
+    on_progress: Callable[[SearchProgress], None] | None,
+    should_stop: Callable[[], bool] | None,
+) -> Result:
+    if options.islands > 1:
+        raise invalid("islands", "islands are workers of a server; in one process, use threads.")
+    if result := obstructed_result(shop, options):
+        return result
+    search = Search(shop, options)
+    search.offer(plan_places(shop, plan) for plan in start_from)
+
+    def on_tick() -> None:
+        if should_stop and should_stop():
+            search.cancel()
+        if on_progress:
+            on_progress(search.progress())
+
+    search.run(on_tick)
+    return search.result()

@@ -1,0 +1,146 @@
+"""The criteria as integer expressions of a ShopModel."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from ortools.sat.python import cp_model
+
+from shopfront_solver.exact.model import Expression, ShopModel
+
+_SCALES = (1, 10, 100, 1000, 10_000)
+_LARGEST_SUM = 2**52
+
+
+class Objective(NamedTuple):
+    """`expression` is the criterion times `scale`: exactly, or with rounded weights, which allows no proof."""
+
+    expression: Expression
+    scale: float = 1
+    is_exact: bool = True
+
+
+class Objectives:
+    """Each method that is named after a criterion states it."""
+
+    def __init__(self, shop_model: ShopModel) -> None:
+        self._of, self._model, self._shop = shop_model, shop_model.model, shop_model.shop
+        self._span = (
+            abs(shop_model.horizon) + abs(self._shop.now) + max(abs(job.due or 0) for job in self._shop.jobs) + 1
+        )
+
+    def named(self, criterion: str) -> Objective:
+        state: Callable[[], Objective] = getattr(self, criterion)
+        return state()
+
+    def _at_least(self, expressions: Iterable[Expression], lowest: int = 0) -> cp_model.IntVar:
+        bound = self._model.new_int_var(lowest, 2 * self._span, "")
+        self._model.add_max_equality(bound, [lowest, *expressions])
+        return bound
+
+    def _weighted(self, weights: Sequence[float], expressions: Sequence[Expression], largest: int) -> Objective:
+        room = _LARGEST_SUM / (sum(weights) * largest + 1)
+        exact = (
+            s for s in _SCALES if s <= room and all(math.isclose(w * s, round(w * s), rel_tol=1e-12) for w in weights)
+        )
+        exact_scale = next(exact, None)
+        scale = exact_scale or min(room, _SCALES[-1] / max(weights))
+        expression = cp_model.LinearExpr.weighted_sum(expressions, [round(weight * scale) for weight in weights])
+        return Objective(expression, scale, exact_scale is not None)
+
+    def _by_job_weight(self, expressions: Sequence[Expression]) -> Objective:
+        return self._weighted([job.weight for job in self._shop.jobs], expressions, 2 * self._span)
+
+    @cached_property
+    def _tardiness(self) -> list[Expression]:
+        jobs = zip(self._shop.jobs, self._of.completions, strict=True)
+        return [0 if job.due is None else self._at_least([completion - job.due]) for job, completion in jobs]
+
+    @cached_property
+    def _tardy(self) -> list[Expression]:
+        flags: list[Expression] = []
+        for job, completion in zip(self._shop.jobs, self._of.completions, strict=True):
+            flags.append(late := self._model.new_bool_var(""))
+            if job.due is not None:
+                self._model.add(completion <= job.due).only_enforce_if(~late)
+        return flags
+
+    @cached_property
+    def _loads(self) -> list[Expression]:
+        queues = zip(self._shop.machines, self._of.queues, strict=True)
+        return [machine.remaining + sum(task.duration * task.chosen for task in queue) for machine, queue in queues]
+
+    def makespan(self) -> Objective:
+        makespan = self._at_least(self._of.completions, max(self._of.empty.completions))
+        # Implied, but it gives the solver its best bounds: a machine's work must fit before the end.
+        for queue in self._of.queues if self._of.tasks else ():
+            first = min((self._of.empty.starts[task.operation] for task in queue), default=self._shop.now)
+            self._model.add(first + sum(task.duration * task.chosen for task in queue) <= makespan)
+        return Objective(makespan)
+
+    def total_completion(self) -> Objective:
+        return Objective(sum(self._of.completions))
+
+    def weighted_completion(self) -> Objective:
+        return self._by_job_weight(self._of.completions)
+
+    def total_flow_time(self) -> Objective:
+        return Objective(sum(self._of.completions) - sum(job.release for job in self._shop.jobs))
+
+    def max_tardiness(self) -> Objective:
+        return Objective(self._at_least(self._tardiness))
+
+    def total_tardiness(self) -> Objective:
+        return Objective(sum(self._tardiness))
+
+    def weighted_tardiness(self) -> Objective:
+        return self._by_job_weight(self._tardiness)
+
+    def tardy_jobs(self) -> Objective:
+        return Objective(sum(self._tardy))
+
+    def weighted_tardy_jobs(self) -> Objective:
+        return self._by_job_weight(self._tardy)
+
+    def total_workload(self) -> Objective:
+        return Objective(sum(self._loads))
+
+    def max_workload(self) -> Objective:
+        return Objective(self._at_least(self._loads))
+
+    def workload_variance(self) -> Objective:
+        count, most = (
+            len(self._loads),
+            sum(m.remaining for m in self._shop.machines) + sum(t.duration for t in self._of.tasks),
+        )
+
+        def square(expression: Expression) -> cp_model.IntVar:
+            root, product = self._model.new_int_var(0, most, ""), self._model.new_int_var(0, min(most**2, 2**62), "")
+            self._model.add(root == expression)
+            self._model.add_multiplication_equality(product, [root, root])
+            return product
+
+        return Objective(count * sum(map(square, self._loads)) - square(sum(self._loads)), count**2)
+
+    def setup_time(self) -> Objective:
+        return Objective(sum(arc.duration * arc.taken for arc in self._of.arcs if arc.duration))
+
+    def setup_cost(self) -> Objective:
+        return self._weighted([arc.cost for arc in self._of.arcs], [arc.taken for arc in self._of.arcs], 1)
+
+    def processing_cost(self) -> Objective:
+        return self._weighted([task.cost for task in self._of.tasks], [task.chosen for task in self._of.tasks], 1)
+
+    def plan_delay(self) -> Objective:
+        delays = []
+        for index, start in self._of.starts.items():
+            if (operation := self._shop.operations[index]).baseline_machine is not None:
+                delays.append(self._model.new_int_var(0, max(0, self._of.horizon - operation.baseline_start), ""))
+                self._model.add(delays[-1] >= start - operation.baseline_start)
+        return Objective(sum(delays))
+
+    def machine_changes(self) -> Objective:
+        operations = self._shop.operations
+        moved = (t.chosen for t in self._of.tasks if operations[t.operation].baseline_machine not in (None, t.machine))
+        return Objective(sum(moved))

@@ -1,0 +1,80 @@
+"""How kernels are compiled and where they are cached."""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import platformdirs
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# Without _nrt=False every call counts references to each array in its arguments, which costs far more than the call.
+_OPTIONS = {"nogil": True, "_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
+
+
+def kernel(function: F) -> F:
+    """Compile a helper that only other kernels call."""
+    return _helper(function)
+
+
+def inlined(function: F) -> F:
+    """Compile a helper of an inner loop into each of its callers."""
+    return _helper(function, forceinline=True)
+
+
+def entry(function: F) -> F:
+    """Compile a kernel that Python calls, and keep it on disk together with its helpers."""
+    dispatcher = numba.njit(**_OPTIONS)(function)
+    if folder := cache_folder():
+        # numba reads this setting only here, so other users of numba in the process are not affected.
+        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        try:
+            dispatcher.enable_caching()
+        finally:
+            numba.config.CACHE_DIR = usual
+    return cast(F, dispatcher)
+
+
+def _helper(function: F, **options: bool) -> F:
+    dispatcher = numba.njit(no_cpython_wrapper=True, **_OPTIONS, **options)(function)
+    resolve = dispatcher.get_call_template
+
+    def resolve_widened(arguments: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
+        # numba would compile the helper again for each integer width and each constant that it is called with.
+        widened = (numba.int64 if isinstance(a, numba.types.Integer) else numba.types.unliteral(a) for a in arguments)
+        return resolve(tuple(widened), keywords)
+
+    dispatcher.get_call_template = resolve_widened
+    return cast(F, dispatcher)
+
+
+@cache
+def cache_folder() -> Path | None:
+    """A writable folder named after all kernel sources, since numba notices changes only in a function's own file."""
+    digest = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK} {Path(__file__).parent}".encode())
+    for source in sorted(Path(__file__).parent.rglob("*.py")):
+        digest.update(source.read_bytes())
+    preferred = Path(os.environ.get("SHOPFRONT_CACHE_DIR") or platformdirs.user_cache_dir("shopfront"))
+    for root in (preferred, Path(tempfile.gettempdir(), f"shopfront-cache-{os.getuid()}")):
+        folder = root / f"kernels-{digest.hexdigest()[:16]}"
+        try:
+            root.mkdir(mode=0o700, parents=True, exist_ok=True)
+            # The cache is code: in a shared temporary folder, trust only our own.
+            if root == preferred or root.lstat().st_uid == os.getuid():
+                folder.mkdir(exist_ok=True)
+                tempfile.TemporaryFile(dir=folder).close()
+                return folder
+        except OSError:
+            continue
+    return None
+
+
+@inlined
+def span(first: int, end: int) -> range:
+    """A range between two unsigned fields. A plain one would count in uint64, which numba mixes with int64 as float."""
+    return range(first, end)

@@ -1,0 +1,89 @@
+"""Prices what lies behind a window, so that a move in a large plant need not be followed to the end of the plan.
+
+An operation's price is how fast the goal's cost rises with its end. It flows backwards from the jobs' completions,
+and at each operation splits among what holds that one up, by a softmax: work that is nearly critical has a price too.
+"""
+
+import math
+
+from shopfront_solver.kernels import layout as at
+from shopfront_solver.kernels.jit import entry, inlined, kernel, span
+from shopfront_solver.kernels.layout import NONE, Goal, Plan, Problem
+from shopfront_solver.kernels.timing import open_time
+from shopfront_solver.kernels.trial import Trial
+
+
+@inlined
+def _nearness(slack: float, softness: float) -> float:
+    """1 with no slack, falling toward 0 with more."""
+    return math.exp(-min(50.0, max(0.0, slack) / softness))
+
+
+@kernel
+def _price_completions(problem: Problem, plan: Plan, trial: Trial, value: int, slope: float) -> None:
+    softness, is_maximum = trial.state[0].softness, value <= at.MAX_TARDINESS
+    total = 0.0
+    for sharing in range(2):
+        for job in range(len(problem.jobs)):
+            spec, completion = problem.jobs[job], plan.completions[job]
+            late = _nearness(spec.due - completion, softness)
+            if value == at.MAKESPAN:
+                rate = _nearness(plan.values[value] - completion, softness)
+            elif value == at.MAX_TARDINESS:
+                rate = _nearness(plan.values[value] - completion + spec.due, softness)
+            elif value == at.BREACH:
+                rate = _nearness(spec.deadline - completion, softness / 4)
+            elif value <= at.TOTAL_FLOW_TIME:
+                rate = 1.0
+            elif value <= at.WEIGHTED_TARDINESS:
+                rate = late
+            else:
+                rate = _nearness(abs(spec.due - completion), softness) / softness
+            if value in (at.WEIGHTED_COMPLETION, at.WEIGHTED_TARDINESS, at.WEIGHTED_TARDY_JOBS):
+                rate *= spec.weight
+            if not sharing:
+                total += rate
+                continue
+            rate *= slope / max(1.0, total) if is_maximum else slope
+            for link in span(spec.first_last, spec.end_last):
+                last = problem.links[link]
+                trial.prices[last].price += rate * _nearness(completion - plan.steps[last].end, softness)
+
+
+@kernel
+def _pass_back(problem: Problem, plan: Plan, trial: Trial, operation: int) -> None:
+    steps, prices, softness = plan.steps, trial.prices, trial.state[0].softness
+    step, spec = steps[operation], problem.operations[operation]
+    queue_end, job_end = steps[step.previous].end + step.setup, spec.release
+    predecessor = NONE
+    for link in range(spec.more_predecessors - 1, spec.more_successors):
+        other = spec.predecessor if link < spec.more_predecessors else problem.links[link]
+        if steps[other].end + problem.operations[other].lag > job_end:
+            predecessor, job_end = other, steps[other].end + problem.operations[other].lag
+    by_queue, by_job = _nearness(job_end - queue_end, softness), _nearness(queue_end - job_end, softness)
+    share = prices[operation].price / (by_queue + by_job)
+    if step.previous < problem.size:
+        prices[step.previous].price += share * by_queue
+    if predecessor != NONE:
+        prices[predecessor].price += share * by_job
+
+
+@entry
+def price(problem: Problem, plan: Plan, goal: Goal, trial: Trial) -> None:
+    """Price every operation behind the trial's window."""
+    prices, state = trial.prices, trial.state[0]
+    for operation in range(problem.size):
+        prices[operation].price = 0.0
+        prices[operation].anchor = open_time(problem, plan.steps[operation].window, plan.steps[operation].end)
+    for index in range(len(goal.terms)):
+        term = goal.terms[index]
+        slope = term.weight + (term.penalty if plan.values[term.value] >= term.cap else 0.0)
+        if term.value < at.PLAN_DELAY or term.value == at.BREACH:
+            _price_completions(problem, plan, trial, term.value, slope)
+        if term.value == at.PLAN_DELAY or term.value == at.BREACH:
+            for operation in range(problem.size):
+                spec = problem.operations[operation]
+                limit = spec.baseline_start if term.value == at.PLAN_DELAY else spec.latest_start
+                prices[operation].price += slope * _nearness(limit - plan.steps[operation].start, state.softness / 4)
+    for position in range(problem.size - 1, state.end - 1, -1):
+        _pass_back(problem, plan, trial, plan.order[position])

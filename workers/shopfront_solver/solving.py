@@ -1,0 +1,162 @@
+"""One search from a shop to a verified result: its threads, and the view of it from outside."""
+
+import threading
+from collections.abc import Callable, Iterable
+
+import numpy as np
+
+from shopfront.fronts.pareto import nearest_ideal_first, non_dominated, thinned
+from shopfront.fronts.results import add_verified_plan, state_bounds
+from shopfront.options import seconds_of
+from shopfront.shop.bounds import lower_bounds
+from shopfront.shop.model import Shop, Slot
+from shopfront.shop.obstacles import find_obstacles
+from shopfront.shop.placing import spell_out
+from shopfront.shop.verifier import verify
+from shopfront.v1.result_pb2 import Effort, Outcome, Result, SearchProgress, StopReason
+from shopfront.v1.run_pb2 import SolveOptions
+from shopfront.v1.store_pb2 import Sketch
+from shopfront_solver.algorithms import THREAD_BODIES, ThreadBody
+from shopfront_solver.compiling import prepare_kernels
+from shopfront_solver.cores import usable_cores
+from shopfront_solver.kernels import layout as at
+from shopfront_solver.kernels.layout import Genes, new_genes, new_plan
+from shopfront_solver.kernels.sequences import load
+from shopfront_solver.search.budget import Budget, SearchOver
+from shopfront_solver.search.front import Member
+from shopfront_solver.search.reach import roomy_encoding
+from shopfront_solver.search.seeding import Places, baseline_places, genes_from, sketch_of
+from shopfront_solver.search.session import Lane, Session
+
+_TICK_SECONDS = 0.1
+
+
+class Search:
+    """A search of a shop without obstacles, under completed options."""
+
+    def __init__(self, shop: Shop, options: SolveOptions, *, island: int = 0, spent: Effort | None = None) -> None:
+        """`spent` is what earlier attempts have used of the limits."""
+        prepare_kernels()
+        self.shop, self.options = shop, options
+        self.budget = Budget(seconds_of(options), options.iteration_limit, spent)
+        bounds, threads = lower_bounds(shop, options.criteria), options.threads or usable_cores()
+        seed = [options.seed % 2**64, island, self.budget.iterations]
+        self.session = Session(roomy_encoding(shop), bounds, self.budget, threads, seed)
+        self._plan = new_plan(self.session.problem)
+        self._failure: BaseException | None = None
+        if baseline := baseline_places(shop):
+            self.offer([baseline])
+
+    def offer(self, plans: Iterable[Places]) -> None:
+        """Hand in plans to start from, before or during the search. They need not be whole or valid."""
+        encoding = self.session.encoding
+        arrivals = []
+        for places in plans:
+            arrivals.append(genes_from(encoding, places))
+            if not encoding.rows.keys() <= places.keys():
+                arrivals.append(genes_from(encoding, places, new_work_last=True))
+        with self.session.turns.between():
+            self.session.arrivals += arrivals
+
+    def run(self, on_tick: Callable[[], None]) -> None:
+        """Search to the end. `on_tick` is called on this thread, some ten times a second."""
+        session = self.session
+        if session.problem.size == 0:
+            Lane(session, 0).evaluate(session.plain_goal, new_genes(session.problem))
+            session.prove()
+            return
+        body = THREAD_BODIES[self.options.algorithm](session, self.options)
+        threads = [
+            threading.Thread(target=self._work, args=(body, n), name=f"search-{n}") for n in range(session.threads)
+        ]
+        for thread in threads:
+            thread.start()
+        try:
+            for thread in threads:
+                while thread.is_alive():
+                    on_tick()
+                    thread.join(_TICK_SECONDS)
+        finally:
+            self.budget.stop(StopReason.STOP_REASON_CANCELLED)
+            for thread in threads:
+                thread.join()
+        if self._failure:
+            raise self._failure
+
+    def _work(self, body: ThreadBody, number: int) -> None:
+        with self.session.turns.taking_part(number):
+            try:
+                body(Lane(self.session, number))
+            except SearchOver:
+                pass
+            except BaseException as error:
+                self._failure = self._failure or error
+                self.cancel()
+
+    def cancel(self) -> None:
+        self.budget.stop(StopReason.STOP_REASON_CANCELLED)
+
+    def _effort(self) -> Effort:
+        budget = self.budget
+        effort = Effort(
+            iterations=budget.iterations, evaluations=budget.evaluations, threads=self.session.threads, islands=1
+        )
+        effort.search_duration.FromMilliseconds(round(budget.elapsed * 1000))
+        return effort
+
+    def progress(self) -> SearchProgress:
+        points = self.session.front.points
+        best = zip(self.session.criteria, points.min(axis=0).tolist(), strict=True) if len(points) else ()
+        fraction = max(self.budget.fraction, min(1.0, self.budget.elapsed / self.budget.seconds))
+        return SearchProgress(fraction=fraction, effort=self._effort(), plan_count=len(points), best_values=dict(best))
+
+    def slots(self, genes: Genes) -> list[Slot]:
+        load(self.session.problem, self._plan, self.session.plain_goal, genes)
+        return self.session.encoding.slots(self._plan)
+
+    def sketch(self, genes: Genes) -> Sketch:
+        load(self.session.problem, self._plan, self.session.plain_goal, genes)
+        return sketch_of(self.session.encoding, self._plan)
+
+    def leading(self, count: int) -> list[Member]:
+        """So many members of the front, well spread."""
+        with self.session.turns.between():
+            points, members = self.session.front.points, self.session.front.members.copy()
+        return [members[row] for row in thinned(points, count)]
+
+    def result(self) -> Result:
+        """Once the search has ended."""
+        session, front = self.session, self.session.front
+        lane = Lane(session, 0)
+        for genes in session.arrivals:
+            lane.evaluate(session.plain_goal, genes)
+        result = Result(criteria=session.criteria, stop_reason=self.budget.stop_reason, effort=self._effort())
+        bounds = session.bounds
+        if len(front):
+            # The kernels' running sums may have drifted by a rounding error.
+            points = np.array([self._values(member.genes) for member in front.members])
+            rows = non_dominated(points)
+            rows = rows[nearest_ideal_first(points[rows])]
+            for row in rows[thinned(points[rows], self.options.max_plans)]:
+                add_verified_plan(result, self.shop, self.slots(front.members[row].genes), points[row])
+            result.outcome = Outcome.OUTCOME_OPTIMAL if session.is_proved else Outcome.OUTCOME_FEASIBLE
+            bounds = points.min(axis=0) if session.is_proved else bounds
+        else:
+            result.outcome = Outcome.OUTCOME_INFEASIBLE if session.is_proved else Outcome.OUTCOME_NO_PLAN_FOUND
+            if session.best_attempt:
+                attempt = spell_out(self.shop, self.slots(session.best_attempt.genes))
+                result.violations.extend(verify(self.shop, attempt).violations)
+        state_bounds(result, dict(zip(session.criteria, bounds.tolist(), strict=True)))
+        return result
+
+    def _values(self, genes: Genes) -> at.Floats:
+        load(self.session.problem, self._plan, self.session.plain_goal, genes)
+        return self._plan.values[self.session.values]
+
+
+def obstructed_result(shop: Shop, options: SolveOptions) -> Result | None:
+    """The result for a shop that can be seen to have no plan."""
+    if obstacles := find_obstacles(shop):
+        outcome, reason = Outcome.OUTCOME_INFEASIBLE, StopReason.STOP_REASON_COMPLETED
+        return Result(criteria=options.criteria, outcome=outcome, stop_reason=reason, violations=obstacles)
+    return None
