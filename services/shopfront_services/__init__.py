@@ -1,0 +1,1 @@
+"""The gRPC services. They keep their state in Redis only, and never import the solver."""

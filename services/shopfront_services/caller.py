@@ -1,0 +1,63 @@
+"""What a call may reach: its tenant's part of the store."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from shopfront.errors import InvalidInputError
+from shopfront.shop.indexing import build_shop
+from shopfront.shop.model import Shop
+from shopfront.store import names
+from shopfront.store.connection import Redis
+from shopfront.store.instances import Instances
+from shopfront.store.runs import Runs
+from shopfront.v1.plan_pb2 import Plan
+
+_CACHED_SHOPS = 16
+_CACHED_OPERATIONS = 120_000
+
+
+@contextmanager
+def faults_under(field: str) -> Iterator[None]:
+    try:
+        yield
+    except InvalidInputError as error:
+        raise error.within(field) from None
+
+
+class ShopCache:
+    """Instances never change, and indexing a large one takes a second."""
+
+    def __init__(self) -> None:
+        self._shops: OrderedDict[tuple[str, bytes], Shop] = OrderedDict()
+        self._lock = threading.Lock()
+
+    def shop(self, instances: Instances, name: str) -> Shop:
+        # The brief holds the time of creation, since a request id may give a deleted instance's name to another.
+        key = (instances.tenant, instances.get(name, "brief").SerializeToString())
+        shop = self._shops.get(key) or build_shop(instances.get(name))
+        with self._lock:
+            self._shops[key] = shop
+            self._shops.move_to_end(key)
+            while (
+                len(self._shops) > _CACHED_SHOPS
+                or sum(len(s.operations) for s in self._shops.values()) > _CACHED_OPERATIONS
+            ):
+                self._shops.popitem(last=False)
+        return shop
+
+
+class Caller:
+    def __init__(self, redis: Redis, tenant: str, shops: ShopCache) -> None:
+        self.tenant, self._shops = tenant, shops
+        self.instances, self.runs = Instances(redis, tenant), Runs(redis, tenant)
+
+    def shop(self, name: str, field: str) -> Shop:
+        return self._shops.shop(self.instances, names.checked("instances", name, field))
+
+    def plan(self, name: str, field: str) -> Plan:
+        return self.runs.plan(*names.parse_plan_name(name, field))
+
+    def instance_of_plan(self, name: str, field: str) -> str:
+        return self.runs.get(names.parse_plan_name(name, field)[0], "brief").instance

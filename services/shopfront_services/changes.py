@@ -1,0 +1,51 @@
+"""Wakes the watchers of a run when it changes. One subscription serves all the watchers of a process."""
+
+import asyncio
+import threading
+from collections.abc import Awaitable, Callable, Iterator
+from contextlib import contextmanager, suppress
+
+from shopfront.store.connection import OUTAGES, Redis
+from shopfront.store.runs import CHANGES
+
+# Notices are lost while the subscription is down, so watchers also look by themselves.
+_LOOK_SECONDS = 2.0
+_POLL_SECONDS = 0.2
+
+
+class Changes:
+    def __init__(self, redis: Redis) -> None:
+        self._redis, self._loop = redis, asyncio.get_running_loop()
+        self._watchers: dict[str, set[asyncio.Event]] = {}
+
+    @contextmanager
+    def of(self, ref: str) -> Iterator[Callable[[], Awaitable[None]]]:
+        changed = asyncio.Event()
+
+        async def next_change() -> None:
+            with suppress(TimeoutError):
+                await asyncio.wait_for(changed.wait(), _LOOK_SECONDS)
+            changed.clear()
+
+        self._watchers.setdefault(ref, set()).add(changed)
+        try:
+            yield next_change
+        finally:
+            self._watchers[ref].discard(changed)
+            if not self._watchers[ref]:
+                del self._watchers[ref]
+
+    def _wake(self, ref: str) -> None:
+        for changed in self._watchers.get(ref, ()):
+            changed.set()
+
+    def listen(self, stopping: threading.Event) -> None:
+        """Runs on a thread of its own."""
+        while not stopping.is_set():
+            with suppress(*OUTAGES), self._redis.pubsub(ignore_subscribe_messages=True) as subscription:
+                subscription.subscribe(CHANGES)
+                while not stopping.is_set():
+                    notice = subscription.get_message(timeout=_POLL_SECONDS)
+                    if notice and (ref := notice["data"].decode(errors="replace")) in self._watchers:
+                        self._loop.call_soon_threadsafe(self._wake, ref)
+            stopping.wait(_POLL_SECONDS)

@@ -1,0 +1,67 @@
+"""InstanceService."""
+
+from itertools import islice
+
+from google.protobuf.empty_pb2 import Empty
+
+from shopfront.errors import InvalidInputError
+from shopfront.formats.instances import parse_instance
+from shopfront.shop.indexing import build_shop
+from shopfront.shop.obstacles import find_obstacles
+from shopfront.store import names
+from shopfront.store.instances import brief_of
+from shopfront.v1 import instance_service_pb2 as pb
+from shopfront.v1.instance_pb2 import Instance
+from shopfront_services.caller import Caller, faults_under
+from shopfront_services.paging import page_of_collection, page_of_sequence, position_of
+
+
+class InstanceService:
+    def create_instance(self, request: pb.CreateInstanceRequest, caller: Caller) -> Instance:
+        with faults_under("instance"):
+            build_shop(request.instance)
+        return _store(request.instance, request, caller)
+
+    def import_instance(self, request: pb.ImportInstanceRequest, caller: Caller) -> Instance:
+        try:
+            instance = parse_instance(request.content, request.file_name, request.format)
+            build_shop(instance)
+        except InvalidInputError as error:
+            raise error.within("content", ", ") from None
+        return _store(instance, request, caller)
+
+    def get_instance(self, request: pb.GetInstanceRequest, caller: Caller) -> Instance:
+        name = names.checked("instances", request.name, "name")
+        instance = caller.instances.get(name, "brief" if request.view == pb.INSTANCE_VIEW_BASIC else "whole")
+        if request.view == pb.INSTANCE_VIEW_WITHOUT_JOBS:
+            del instance.jobs[:]
+        return instance
+
+    def list_instances(self, request: pb.ListInstancesRequest, caller: Caller) -> pb.ListInstancesResponse:
+        page, token = page_of_collection(request, caller.instances)
+        return pb.ListInstancesResponse(instances=page, next_page_token=token)
+
+    def list_jobs(self, request: pb.ListJobsRequest, caller: Caller) -> pb.ListJobsResponse:
+        jobs = caller.instances.get(names.checked("instances", request.parent, "parent")).jobs
+        rest = islice(jobs, position_of(request, request.parent), None)
+        page, token = page_of_sequence(request, request.parent, rest, len(jobs))
+        return pb.ListJobsResponse(jobs=page, next_page_token=token)
+
+    def delete_instance(self, request: pb.DeleteInstanceRequest, caller: Caller) -> Empty:
+        caller.instances.delete(names.checked("instances", request.name, "name"))
+        return Empty()
+
+    def validate_instance(self, request: pb.ValidateInstanceRequest, caller: Caller) -> pb.ValidateInstanceResponse:
+        try:
+            return pb.ValidateInstanceResponse(violations=find_obstacles(build_shop(request.instance)))
+        except InvalidInputError as error:
+            return pb.ValidateInstanceResponse(
+                faults=[pb.FieldFault(field=f.place, description=f.cause) for f in error.faults]
+            )
+
+
+def _store(
+    instance: Instance, request: pb.CreateInstanceRequest | pb.ImportInstanceRequest, caller: Caller
+) -> Instance:
+    creation = names.creation("instances", request.request_id, instance)
+    return brief_of(instance) if request.validate_only else caller.instances.create(creation, instance)

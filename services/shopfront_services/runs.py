@@ -1,0 +1,118 @@
+"""RunService."""
+
+import asyncio
+from collections.abc import AsyncGenerator
+from contextlib import suppress
+from itertools import islice
+
+import structlog
+from google.protobuf.empty_pb2 import Empty
+
+from shopfront.errors import UnavailableError, invalid
+from shopfront.options import complete_options
+from shopfront.replanning import kept_result, replanning_options
+from shopfront.shop.revising import revise
+from shopfront.store import names
+from shopfront.store.queue import Queue
+from shopfront.store.runs import NORMAL, has_ended
+from shopfront.v1 import run_service_pb2 as pb
+from shopfront.v1.plan_pb2 import Plan
+from shopfront.v1.result_pb2 import Result
+from shopfront.v1.run_pb2 import Run
+from shopfront_services.caller import Caller, faults_under
+from shopfront_services.changes import Changes
+from shopfront_services.paging import page_of_collection, page_of_sequence, position_of
+
+_log = structlog.get_logger(__name__)
+
+
+class RunService:
+    def __init__(self, queue: Queue, changes: Changes) -> None:
+        self._queue, self._changes = queue, changes
+
+    def create_run(self, request: pb.CreateRunRequest, caller: Caller) -> Run:
+        asked = request.run
+        creation = names.creation("runs", request.request_id, asked)
+        if earlier := caller.runs.earlier(creation):
+            return earlier
+        shop = caller.shop(asked.instance, "run.instance")
+        with faults_under("run.options"):
+            options = complete_options(asked.options, shop)
+        if asked.start_from:
+            caller.runs.ended(names.checked("runs", asked.start_from, "run.start_from"))
+        run = Run(
+            display_name=asked.display_name, instance=asked.instance, options=options, start_from=asked.start_from
+        )
+        return run if request.validate_only else self._accept(creation, run, caller)
+
+    def reschedule(self, request: pb.RescheduleRequest, caller: Caller) -> Run:
+        creation = names.creation("runs", request.request_id, request)
+        if earlier := caller.runs.earlier(creation):
+            return earlier
+        if not request.WhichOneof("earlier_plan"):
+            raise invalid("plan", "give a plan, or the name of a stored one.")
+        plan, name = request.plan, request.instance
+        if request.plan_name:
+            plan = caller.plan(request.plan_name, "plan_name")
+            name = name or caller.instance_of_plan(request.plan_name, "plan_name")
+        revision = revise(caller.instances.get(names.checked("instances", name, "instance")), plan, request.news)
+        with faults_under("options"):
+            run = Run(options=replanning_options(request.options, revision))
+        if request.validate_only:
+            return run
+        revised = names.creation("instances", creation.name, revision.instance)
+        run.instance = caller.instances.create(revised, revision.instance).name
+        return self._accept(creation, run, caller, kept_result(revision, run.options))
+
+    def _accept(self, creation: names.Creation, draft: Run, caller: Caller, result: Result | None = None) -> Run:
+        run, needs_message = caller.runs.create(creation, draft, result)
+        if needs_message:
+            # The run is accepted once it is stored. If its message fails, the reaper sends another.
+            with suppress(UnavailableError):
+                self._queue.send_run(caller.runs.ref(run.name), NORMAL)
+            _log.info("run accepted", run=run.name, tenant=caller.tenant)
+        return run
+
+    def get_run(self, request: pb.GetRunRequest, caller: Caller) -> Run:
+        return caller.runs.get(names.checked("runs", request.name, "name"))
+
+    def list_runs(self, request: pb.ListRunsRequest, caller: Caller) -> pb.ListRunsResponse:
+        page, token = page_of_collection(request, caller.runs)
+        return pb.ListRunsResponse(runs=page, next_page_token=token)
+
+    async def watch_run(self, request: pb.WatchRunRequest, caller: Caller) -> AsyncGenerator[Run, None]:
+        name, revision = names.checked("runs", request.name, "name"), request.after_revision
+        with self._changes.of(caller.runs.ref(name)) as next_change:
+            while not has_ended(run := await asyncio.to_thread(caller.runs.get, name)):
+                if run.revision > revision:
+                    revision = run.revision
+                    yield run
+                await next_change()
+        yield run
+
+    def cancel_run(self, request: pb.CancelRunRequest, caller: Caller) -> Run:
+        return caller.runs.cancel(names.checked("runs", request.name, "name"))
+
+    def delete_run(self, request: pb.DeleteRunRequest, caller: Caller) -> Empty:
+        caller.runs.delete(names.checked("runs", request.name, "name"))
+        return Empty()
+
+    def list_plans(self, request: pb.ListPlansRequest, caller: Caller) -> pb.ListPlansResponse:
+        run = caller.runs.ended(names.checked("runs", request.parent, "parent"))
+        first, summaries = position_of(request, run.name), run.result.plans
+        rest = (
+            caller.runs.plans(run.name, first) if request.view == pb.PLAN_VIEW_FULL else islice(summaries, first, None)
+        )
+        page, token = page_of_sequence(request, run.name, rest, len(summaries))
+        return pb.ListPlansResponse(plans=page, next_page_token=token)
+
+    def get_plan(self, request: pb.GetPlanRequest, caller: Caller) -> Plan:
+        return caller.plan(request.name, "name")
+
+    def list_placed_operations(
+        self, request: pb.ListPlacedOperationsRequest, caller: Caller
+    ) -> pb.ListPlacedOperationsResponse:
+        operations = caller.plan(request.parent, "parent").operations
+        rest = islice(operations, position_of(request, request.parent), None)
+        page, token = page_of_sequence(request, request.parent, rest, len(operations))
+        return pb.ListPlacedOperationsResponse(operations=page, next_page_token=token)
