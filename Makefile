@@ -1,0 +1,39 @@
+PYTHON ?= python3
+BIN := .venv/bin
+COMPILE := $(BIN)/python -c "from shopfront_solver.compiling import prepare_kernels; prepare_kernels()"
+
+.PHONY: demo test lint stubs install clean
+
+demo: .venv/installed-base
+	$(BIN)/python examples/demo.py
+
+# The kernels check no array bounds in production, so their tests run once more with the checks on.
+test: .venv/installed-test
+	NUMBA_BOUNDSCHECK=1 $(COMPILE) & $(COMPILE) && wait $$!
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q tests/solver/kernels
+	$(BIN)/pytest -q
+
+lint: .venv/installed-lint .venv/installed-benchmark
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/buf lint
+	$(BIN)/python scripts/stubs.py --check
+
+stubs: .venv/installed-lint
+	$(BIN)/python scripts/stubs.py
+
+install: .venv/installed-base
+
+clean:
+	rm -rf .venv build dist
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Shopfront needs Python 3.11 or later: make PYTHON=python3.11 ...")'
+	$(PYTHON) -m venv .venv
+
+# "base" is the product alone; any other word is one of its extras.
+.venv/installed-%: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e '.$(if $(filter base,$*),,[$*])'
+	@touch $@

@@ -1,0 +1,3 @@
+from shopfront_cli.main import main
+
+main()

@@ -1,0 +1,64 @@
+"""The commands' input and output files."""
+
+import os
+import sys
+from pathlib import Path
+from typing import NamedTuple
+
+from google.protobuf.message import Message
+
+from shopfront.errors import invalid
+from shopfront.formats.instances import read_instance
+from shopfront.formats.json_writer import to_json
+from shopfront.formats.messages import read_result, write_message
+from shopfront.formats.text import faults_in
+from shopfront.shop.indexing import build_shop
+from shopfront.shop.model import Shop
+from shopfront.v1.instance_pb2 import Instance
+from shopfront.v1.plan_pb2 import Plan
+
+STANDARD_OUTPUT = Path("-")
+
+
+class Loaded(NamedTuple):
+    instance: Instance
+    shop: Shop
+
+
+def load_instance(path: Path, format: str | None) -> Loaded:
+    instance = read_instance(path, format=format)
+    with faults_in(path):
+        return Loaded(instance, build_shop(instance))
+
+
+def load_plans(path: Path, number: int | None) -> dict[int, Plan]:
+    """By their numbers: the one that is asked for, or all."""
+    plans = read_result(path).plans
+    if number is None:
+        return dict(enumerate(plans, start=1))
+    if number > len(plans):
+        raise invalid("--plan", f"{path} holds {len(plans)} plan{'s' * (len(plans) > 1)}, not {number}.")
+    return {number: plans[number - 1]}
+
+
+def check_writable(path: Path | None, *inputs: Path) -> None:
+    """Before a search, so that its result is not lost."""
+    if path is None or path == STANDARD_OUTPUT:
+        return
+    if path.is_dir() or not path.parent.is_dir():
+        raise invalid(
+            str(path), f"cannot be written: {'it is a folder' if path.is_dir() else 'its folder does not exist'}."
+        )
+    if not os.access(path if path.exists() else path.parent, os.W_OK):
+        raise invalid(str(path), "cannot be written: permission denied.")
+    if path.exists() and any(other.exists() and path.samefile(other) for other in inputs):
+        raise invalid(str(path), "this is an input of the command. Write to another file.")
+
+
+def emit(message: Message, output: Path | None) -> bool:
+    """Write JSON where it was asked for. True if standard output is still free for people."""
+    if output == STANDARD_OUTPUT:
+        sys.stdout.buffer.write(to_json(message).encode())
+    elif output:
+        write_message(output, message)
+    return output != STANDARD_OUTPUT

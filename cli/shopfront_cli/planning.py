@@ -1,0 +1,84 @@
+"""`solve` and `reschedule`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from shopfront_cli import flags
+
+
+def solve(
+    instance: flags.InstanceFile,
+    criteria: flags.Criteria = None,
+    time_limit: flags.TimeLimit = None,
+    iteration_limit: flags.IterationLimit = None,
+    threads: flags.Threads = None,
+    seed: flags.Seed = None,
+    algorithm: flags.Algorithm = None,
+    max_plans: flags.MaxPlans = None,
+    islands: flags.Islands = None,
+    start_from: Annotated[
+        str | None, typer.Option(metavar="RESULT", help="Improve on a result file's plans, or with --server a run's.")
+    ] = None,
+    format: flags.Format = None,
+    output: flags.Output = None,
+    server: flags.MaybeServer = None,
+) -> None:
+    """Find a front of plans for an instance. Ctrl-C stops early and keeps the best so far."""
+    from shopfront_cli import files, searching
+
+    files.check_writable(output, instance)
+    options = searching.options_from(locals())
+    loaded = files.load_instance(instance, format)
+    searching.deliver(searching.solve(loaded, options, start_from, server), output)
+
+
+def reschedule(
+    instance: flags.InstanceFile,
+    plan_file: flags.PlanFile,
+    news: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="What happened, as JSON: now, reports, outages, addedJobs, cancelledJobs."),
+    ] = None,
+    now: Annotated[
+        str | None, typer.Option(metavar="TIME", help="The present: units, or a local date and time.")
+    ] = None,
+    down: Annotated[
+        list[str] | None,
+        typer.Option(metavar="MACHINE=UNTIL", help="A machine is down from now until then. Repeatable."),
+    ] = None,
+    cancel: Annotated[list[str] | None, typer.Option(metavar="JOB", help="An order is cancelled. Repeatable.")] = None,
+    plan: flags.PlanNumber = 1,
+    revised: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the revised instance, to which the new plans belong.")
+    ] = None,
+    criteria: flags.Criteria = None,
+    time_limit: flags.TimeLimit = None,
+    iteration_limit: flags.IterationLimit = None,
+    threads: flags.Threads = None,
+    seed: flags.Seed = None,
+    algorithm: flags.Algorithm = None,
+    max_plans: flags.MaxPlans = None,
+    islands: flags.Islands = None,
+    format: flags.Format = None,
+    output: flags.Output = None,
+    server: flags.MaybeServer = None,
+) -> None:
+    """Plan again after news, disturbing the earlier plan as little as is worth it."""
+    from shopfront_cli import files, searching
+    from shopfront_cli.news import gather_news
+    from shopfront_cli.terminal import note
+
+    files.check_writable(output, instance)
+    files.check_writable(revised, plan_file)
+    options = searching.options_from(locals())
+    loaded = files.load_instance(instance, format)
+    happened = gather_news(loaded.shop.clock, news, now, down or [], cancel or [])
+    new_instance, result = searching.reschedule(
+        loaded, files.load_plans(plan_file, plan)[plan], happened, options, server
+    )
+    files.emit(new_instance, revised)
+    if output and not revised:
+        note("These plans belong to a revised instance. To check, explain or replan them, keep it with --revised FILE.")
+    searching.deliver(result, output)

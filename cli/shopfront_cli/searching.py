@@ -1,0 +1,95 @@
+"""Runs a search in this process or on a server, with a progress bar, and delivers its result."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypedDict, cast
+
+import typer
+
+from shopfront.formats.messages import read_result
+from shopfront.options import Options, complete_options, options_message
+from shopfront.v1.instance_pb2 import Instance
+from shopfront.v1.news_pb2 import News
+from shopfront.v1.plan_pb2 import Plan
+from shopfront.v1.result_pb2 import Result, SearchProgress
+from shopfront.v1.run_pb2 import Run
+from shopfront_cli.files import Loaded, emit
+from shopfront_cli.flags import EXIT_NO_PLAN, listed
+from shopfront_cli.terminal import interruption, note, progress_bar
+from shopfront_cli.views import show_result
+
+if TYPE_CHECKING:
+    from shopfront import Client
+
+
+class _Callbacks(TypedDict):
+    on_progress: Callable[[SearchProgress], None]
+    should_stop: Callable[[], bool]
+
+
+def options_from(arguments: Mapping[str, Any]) -> Options:
+    """The options among a command's arguments, which have the same names."""
+    options = {name: arguments[name] for name in Options.__optional_keys__ & arguments.keys()}
+    return cast(Options, {**options, "criteria": listed(arguments["criteria"])})
+
+
+def connect(server: str) -> "Client":
+    from shopfront import Client
+
+    return Client(server)
+
+
+@contextmanager
+def _watching() -> Iterator[_Callbacks]:
+    with interruption() as should_stop, progress_bar() as on_progress:
+        yield {"on_progress": on_progress, "should_stop": should_stop}
+
+
+def _wait(client: "Client", run: Run) -> Result:
+    note(f"Created {run.name}.")
+    with _watching() as callbacks:
+        result = client.wait(run.name, **callbacks)
+    for plan in result.plans:
+        plan.ClearField("name")
+    return result
+
+
+def solve(loaded: Loaded, options: Options, start_from: str | None, server: str | None) -> Result:
+    complete = complete_options(options_message(options), loaded.shop)
+    if server:
+        with connect(server) as client:
+            name = loaded.instance.display_name
+            return _wait(
+                client, client.create_run(loaded.instance, display_name=name, start_from=start_from or "", **options)
+            )
+    plans = read_result(start_from).plans if start_from else ()
+
+    from shopfront_solver.api import solve_shop
+    from shopfront_solver.compiling import prepare_kernels
+
+    prepare_kernels()
+    with _watching() as callbacks:
+        return solve_shop(loaded.shop, complete, plans, **callbacks)
+
+
+def reschedule(loaded: Loaded, plan: Plan, news: News, options: Options, server: str | None) -> tuple[Instance, Result]:
+    if server:
+        with connect(server) as client:
+            run = client.reschedule(loaded.instance, plan, news, **options)
+            return client.get_instance(run.instance), _wait(client, run)
+
+    import shopfront_solver
+    from shopfront_solver.compiling import prepare_kernels
+
+    prepare_kernels()
+    with _watching() as callbacks:
+        return shopfront_solver.reschedule(loaded.instance, plan, news, **callbacks, **options)
+
+
+def deliver(result: Result, output: Path | None) -> None:
+    if emit(result, output):
+        show_result(result)
+    if not result.plans:
+        note(f"No plan: {result.violations[0].description}" if result.violations else "No plan was found.")
+        raise typer.Exit(EXIT_NO_PLAN)
