@@ -1,0 +1,106 @@
+import json
+import os
+import pty
+import re
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from shopfront import write_message
+from tests.support.processes import COMMAND, EXAMPLES, shopfront
+from tests.support.shops import hard_shop, instance, job, shop_data, step
+
+pytestmark = pytest.mark.usefixtures("kernels")
+PLANT = EXAMPLES / "pump-works.json"
+QUICK = ["--iteration-limit", 8, "--threads", 1]
+
+
+def test_help_imports_nothing_heavy():
+    code = "import sys, shopfront_cli.main; print({'numpy', 'grpc', 'google.protobuf', 'celery'} & set(sys.modules))"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
+    assert "solve" in shopfront("--help").stdout
+
+
+def test_the_output_is_the_same_in_process_and_through_a_server(stack, tmp_path):
+    local = shopfront("solve", PLANT, *QUICK, "-o", tmp_path / "local.json")
+    remote = shopfront("solve", PLANT, *QUICK, "-o", tmp_path / "remote.json", "--server", stack.address)
+    assert (local.returncode, remote.returncode, local.stderr) == (0, 0, "")
+    assert "1 (recommended)" in local.stdout
+    assert local.stdout.splitlines()[1:] == remote.stdout.splitlines()[1:]
+    plans = json.loads((tmp_path / "local.json").read_text())["plans"]
+    assert plans == json.loads((tmp_path / "remote.json").read_text())["plans"]
+
+    name, server = re.search(r"runs/\w+", remote.stderr)[0], ["--server", stack.address]
+    assert re.search(rf"{name} +succeeded", shopfront("runs", "list", *server).stdout)
+    assert len(json.loads(shopfront("runs", "fetch", name, "-o", "-", *server).stdout)["plans"]) == len(plans)
+    assert "recommended" in shopfront("runs", "watch", name.removeprefix("runs/"), *server).stdout
+    assert "is succeeded" in shopfront("runs", "cancel", name, *server).stdout
+    assert [shopfront("runs", "delete", name, *server).returncode for _ in range(2)] == [0, 2]
+
+
+@pytest.mark.parametrize("remote", [False, True])
+def test_ctrl_c_on_a_terminal_gives_the_best_so_far(stack, tmp_path, remote):
+    write_message(tmp_path / "shop.json", hard_shop())
+    screen, terminal = pty.openpty()
+    command = [*COMMAND, "solve", tmp_path / "shop.json", "--time-limit", "100", *["--server", stack.address] * remote]
+    env = {**os.environ, "TERM": "xterm", "COLUMNS": "200"}
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=terminal, text=True, env=env) as process:
+        os.close(terminal)
+        shown = b""
+        while b"; best " not in shown:
+            shown += os.read(screen, 4096)
+        process.send_signal(signal.SIGINT)
+        output = process.communicate()[0]
+    os.close(screen)
+    assert (process.returncode, "stopped on request" in output, "recommended" in output) == (0, True, True)
+
+
+def test_solve_check_explain_and_reschedule(tmp_path):
+    first, second, revised = (tmp_path / f"{name}.json" for name in ("first", "second", "revised"))
+    shopfront("solve", PLANT, *QUICK, "-o", first)
+    assert "valid" in shopfront("check", PLANT, first).stdout
+    assert "The bottleneck is" in shopfront("explain", PLANT, first, "--job", "pump-104").stdout
+    news = ["--now", "2027-04-05T13:00", "--down", "Lathe 1=2027-04-06T10:00", "--cancel", "shaft-121"]
+    assert (
+        "plan_delay" in shopfront("reschedule", PLANT, first, *news, *QUICK, "-o", second, "--revised", revised).stdout
+    )
+    assert shopfront("check", revised, second).returncode == 0
+    stale = shopfront("check", revised, first, "--plan", 1)
+    assert (stale.returncode, "Plan 1 is invalid" in stale.stdout) == (3, True)
+    assert "the old plan still holds" in shopfront("reschedule", revised, second, *news).stdout
+
+
+def test_no_plan_exits_with_3_and_ids_stay_text(tmp_path):
+    write_message(tmp_path / "shop.json", instance(job("[/red]\x1b[2J", step({"m": 5}), deadline=1)))
+    run = shopfront("solve", tmp_path / "shop.json")
+    assert (run.returncode, "[/red]\\u001b[2J" in run.stdout, "\x1b" in run.stdout + run.stderr) == (3, True, False)
+
+
+@pytest.mark.parametrize(
+    ("content", "arguments", "words"),
+    [
+        ("2 2\n1 1 1 4\n1 1", [], "shop, line 3: the file is truncated"),
+        (json.dumps(shop_data(job("A", step({"m": -1})))), [], "duration -1 is negative"),
+        (
+            json.dumps(shop_data(job("A", step({"m": 1}))) | {"machines": [{"id": "n"}]}),
+            [],
+            'machine "m" is not defined',
+        ),
+        (json.dumps(shop_data(*[job("A", step({"m": 1}))] * 2)), [], "duplicate job id"),
+        ("{}", [], "the shop is empty"),
+        (None, [], "No such file"),
+        ("1 1\n1 1 1 4", ["--criteria", "speed"], '--criteria: unknown criterion "speed"'),
+        ("1 1\n1 1 1 4", ["--time-limit", "-1"], "--time-limit"),
+        ("1 1\n1 1 1 4", ["--output", "nowhere/out.json"], "folder does not exist"),
+        ("1 1\n1 1 1 4", ["--output", "shop"], "an input of the command"),
+    ],
+)
+def test_bad_input_exits_with_2_and_names_the_cause(tmp_path, content, arguments, words):
+    if content is not None:
+        (tmp_path / "shop").write_text(content)
+    run = shopfront("solve", "shop", *arguments, cwd=tmp_path)
+    assert (run.returncode, run.stdout, words in run.stderr, "Traceback" in run.stderr) == (2, "", True, False), (
+        run.stderr
+    )

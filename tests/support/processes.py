@@ -1,0 +1,93 @@
+"""Real `shopfront` processes for tests."""
+
+import os
+import re
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+SHARED = ROOT.parent / "shared"
+EXAMPLES = ROOT / "examples"
+COMMAND = [sys.executable, "-m", "shopfront_cli"]
+
+
+def shopfront(*arguments, **options):
+    return subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=120, **options)
+
+
+def eventually(condition, seconds=60):
+    """The first true value of a condition. The limit only keeps a broken test from hanging."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "the condition never held"
+        time.sleep(0.03)
+    return value
+
+
+def children_of(pid):
+    listing = subprocess.run(["ps", "-A", "-o", "pid=,ppid=,stat="], capture_output=True, text=True, check=True).stdout
+    rows = [line.split() for line in listing.splitlines()]
+    return [int(child) for child, parent, state in rows if int(parent) == pid and not state.startswith("Z")]
+
+
+def is_alive(pid):
+    state = subprocess.run(["ps", "-o", "stat=", "-p", str(pid)], capture_output=True, text=True).stdout.strip()
+    return bool(state) and not state.startswith("Z")
+
+
+class Process:
+    def __init__(self, log, command, env=None):
+        self.log = log
+        with log.open("w") as file:
+            self.process = subprocess.Popen(
+                list(map(str, command)), stdout=file, stderr=file, env={**os.environ, **(env or {})}
+            )
+        self.pid = self.process.pid
+
+    def wait_for(self, pattern):
+        def found():
+            match = re.search(pattern, self.log.read_text())
+            assert match or self.process.poll() is None, self.log.read_text()
+            return match
+
+        return eventually(found)
+
+    def kill(self):
+        self.process.kill()
+        self.process.wait()
+
+    def stop(self):
+        self.process.terminate()
+        try:
+            return self.process.wait(40)
+        finally:
+            self.kill()
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *exception):
+        self.stop()
+
+
+class Serve(Process):
+    def __init__(self, folder, *arguments, port=0):
+        command = [*COMMAND, "serve", "--port", port, "--data-dir", folder / "data", *arguments]
+        super().__init__(folder / f"serve-{time.monotonic_ns()}.log", command)
+        self.address = self.wait_for(r"Serving .* on (\S+)\n")[1]
+        self.port = int(self.address.rpartition(":")[2])
+        if "--redis-url" not in arguments:
+            self.redis_url = self.wait_for(r"--redis-url (\S+)\n")[1]
+
+
+class Worker(Process):
+    def __init__(self, folder, redis_url, *arguments):
+        super().__init__(
+            folder / f"worker-{time.monotonic_ns()}.log", [*COMMAND, "worker", "--redis-url", redis_url, *arguments]
+        )
+
+    def ready(self):
+        self.wait_for("worker ready")
+        return self
