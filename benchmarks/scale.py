@@ -1,0 +1,136 @@
+"""Start-up, threads, large plants and replanning. Give it plants as instance JSON, from small to large."""
+
+import argparse
+import os
+import subprocess
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from statistics import median
+
+import grpc
+
+from benchmarks.common import SHOPFRONT, WORKLOADS, hardware, print_table, stack
+from shopfront import Client, evaluate, explain, read_instance, write_message
+from shopfront.formats.instances import parse_instance
+from shopfront.v1.instance_pb2 import Instance
+from shopfront.v1.news_pb2 import News
+from shopfront.v1.plan_pb2 import Plan
+from shopfront.v1.run_service_pb2 import ListPlacedOperationsRequest
+from shopfront.v1.run_service_pb2_grpc import RunServiceStub
+from shopfront_solver import reschedule, solve
+
+DELIVERY = "weighted_tardiness"
+Rows = Iterator[list[object]]
+
+
+def measured(*arguments: object, env: dict[str, str] | None = None) -> tuple[float, float]:
+    """The seconds and the peak MiB of one command."""
+    began = time.monotonic()
+    command = [*SHOPFRONT, *map(str, arguments)]
+    process = subprocess.Popen(
+        command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, env=os.environ | (env or {})
+    )
+    _, status, usage = os.wait4(process.pid, 0)
+    process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode:
+        raise subprocess.CalledProcessError(process.returncode, command)
+    return time.monotonic() - began, usage.ru_maxrss / 1024
+
+
+def start_up(classic: Path, scratch: Path) -> Rows:
+    first = measured("solve", classic, "--iteration-limit", 1, env={"SHOPFRONT_CACHE_DIR": str(scratch / "cache")})
+    yield ["first solve, with compilation", f"{first[0]:.0f} s"]
+    measured("solve", classic, "--iteration-limit", 1)
+    yield ["`--help`", f"{median(measured('--help')[0] for _ in range(5)):.2f} s"]
+    whole = measured("solve", classic, "--time-limit", 3, "--max-plans", 1000, "--output", scratch / "result.json")
+    yield [f"`solve` beyond its time limit, {classic.stem}", f"{whole[0] - 3:.1f} s"]
+    for criteria in (["makespan"], WORKLOADS):
+        one, two = (solve(read_instance(classic), criteria=criteria, time_limit=5, threads=n).effort for n in (1, 2))
+        rates = f"{one.evaluations / 5e6:.1f} and {two.evaluations / 5e6:.1f} million"
+        yield [
+            f"moves a second on one and two threads, {', '.join(criteria)}",
+            f"{rates}: {two.evaluations / one.evaluations:.2f} times",
+        ]
+
+
+def in_seconds(plant: Instance) -> Instance:
+    """The same plant, whose times must all be given in minutes, on a clock of seconds."""
+    finer = Instance()
+    finer.CopyFrom(plant)
+    finer.clock.unit.FromSeconds(1)
+    operations = [operation for job in finer.jobs for operation in job.operations]
+    changeovers = [changeover for table in finer.setup_tables for changeover in table.changeovers]
+    spans = [span for machine in finer.machines for span in machine.downtime]
+    options = [option for operation in operations for option in operation.options]
+    for message in (*finer.jobs, *finer.setup_tables, *operations, *options, *changeovers, *spans):
+        for field, value in message.ListFields():
+            if field.type == field.TYPE_INT32:
+                setattr(message, field.name, 60 * value)
+    return finer
+
+
+def first_plans(plants: list[Path], scratch: Path) -> Rows:
+    write_message(finer := scratch / f"{plants[-1].stem} in seconds.json", in_seconds(read_instance(plants[-1])))
+    for path in (*plants, finer):
+        common = ("solve", path, "--criteria", DELIVERY, "--output", scratch / "result.json")
+        first = median(measured(*common, "--iteration-limit", 1)[0] for _ in range(3))
+        yield [path.stem, f"{first:.1f} s", f"{measured(*common, '--time-limit', 5)[1]:.0f} MiB"]
+
+
+def through_grpc(plant: Instance) -> str:
+    with stack() as server, Client(server.address) as client, grpc.insecure_channel(server.address) as stock:
+        client.solve(parse_instance(b"1 1\n1 1 1 1", "warm-up.fjs"))
+        began = time.monotonic()
+        run = client.create_run(plant, criteria=[DELIVERY], iteration_limit=1)
+        *_, ended = client.watch_run(run.name)
+        plan, request = Plan(), ListPlacedOperationsRequest(parent=ended.result.plans[0].name)
+        while not plan.operations or request.page_token:
+            page = RunServiceStub(stock).ListPlacedOperations(request)
+            plan.operations.extend(page.operations)
+            request.page_token = page.next_page_token
+        seconds = time.monotonic() - began
+    return f"a stock gRPC client has the first plan after {seconds:.1f} s; valid: {evaluate(plant, plan).valid}"
+
+
+def replanning(plant: Instance) -> Rows:
+    """The bottleneck breaks down for a day, a tenth of the way into the plan."""
+    old = solve(plant, criteria=[DELIVERY], time_limit=10).plans[0]
+    now = max(placed.end for placed in old.operations) // 10
+    news = News(now=now, outages=[{"machine": explain(plant, old).bottleneck, "downtime": {"end": now + 1440}}])  # type: ignore[list-item]
+    revised, replanned = reschedule(plant, old, news, time_limit=2)
+    unaware = Instance()
+    unaware.CopyFrom(revised)
+    for operation in (operation for job in unaware.jobs for operation in job.operations):
+        operation.ClearField("baseline")
+    for name, result in (
+        ("replanned in 2 s", replanned),
+        ("solved afresh in 2 s", solve(unaware, criteria=[DELIVERY], time_limit=2)),
+    ):
+        verdict = evaluate(revised, result.plans[0])
+        yield [name, verdict.valid, *(f"{verdict.values[c]:,.0f}" for c in (DELIVERY, "plan_delay", "machine_changes"))]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("classic", type=Path, help="a classic FJSP file that takes a while to solve")
+    parser.add_argument("plants", type=Path, nargs="+")
+    arguments = parser.parse_args()
+    print(hardware())
+    with tempfile.TemporaryDirectory() as scratch:
+        # Memory first: a child's peak counts this process's size at the fork.
+        print_table(
+            ["plant", "command to first plan on disk", "peak memory in 5 s"],
+            first_plans(arguments.plants, Path(scratch)),
+        )
+        print_table(["measure", "figure"], start_up(arguments.classic, Path(scratch)))
+    print(f"\n{arguments.plants[-1].stem}: {through_grpc(read_instance(arguments.plants[-1]))}")
+    print_table(
+        [arguments.plants[0].stem, "valid", DELIVERY, "plan_delay", "machine_changes"],
+        replanning(read_instance(arguments.plants[0])),
+    )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,106 @@
+"""Shopfront beside CP-SAT and pymoo's NSGA-II, on the same cores and for the same time, over several seeds."""
+
+import argparse
+import csv
+from collections.abc import Iterator
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import moocore
+import numpy as np
+
+from benchmarks.common import hardware, print_table
+from benchmarks.peers import FRONT_SOLVERS, MAKESPAN_SOLVERS, Trace, Trial
+from shopfront import read_instance
+from shopfront_solver.compiling import prepare_kernels
+
+Traces = dict[str, dict[str, list[Trace]]]
+
+
+def best_by(trace: Trace, seconds: float) -> float:
+    return min((value for time, value in trace if time <= seconds), default=np.inf)
+
+
+def makespan_rows(trials: dict[str, list[Trial]], listed: dict[str, int], traces: Traces) -> Iterator[list[object]]:
+    for name, repeats in trials.items():
+        traces[name] = {solver: [solve(trial) for trial in repeats] for solver, solve in MAKESPAN_SOLVERS.items()}
+        finals = [[best_by(trace, np.inf) for trace in found] for found in traces[name].values()]
+        listed.setdefault(name, int(np.min(finals)))
+        cells = (" ".join(f"{value:.0f}" if value < np.inf else "none" for value in values) for values in finals)
+        yield [name, listed[name], *cells]
+
+
+def mean_gap(traces: Traces, listed: dict[str, int], solver: str, seconds: float) -> tuple[float, int]:
+    """In percent, over the runs that have a plan by then; and how many have none."""
+    gaps = np.array(
+        [100 * (best_by(trace, seconds) / listed[name] - 1) for name in traces for trace in traces[name][solver]]
+    )
+    return float(gaps[gaps < np.inf].mean()) if (gaps < np.inf).any() else np.nan, int((gaps == np.inf).sum())
+
+
+def plot(traces: Traces, listed: dict[str, int], seconds: float, path: Path) -> None:
+    figure, axes = plt.subplots(figsize=(7, 4), layout="constrained")
+    times = np.geomspace(min(0.15, seconds / 2), seconds, 60)
+    for solver, colour in zip(MAKESPAN_SOLVERS, ("#0072b2", "#e69f00", "#009e73", "#cc79a7"), strict=True):
+        gaps, missing = np.array([mean_gap(traces, listed, solver, time) for time in times]).T
+        axes.plot(times, gaps, ":", color=colour)
+        axes.plot(times, np.where(missing, np.nan, gaps), color=colour, label=solver)
+    axes.set(xscale="log", xlabel="seconds (dotted: some runs have no plan yet)", ylabel="mean gap to best known, %")
+    axes.set_yscale("symlog", linthresh=1)
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_formatter("{x:g}")
+    axes.grid(alpha=0.3)
+    axes.legend()
+    figure.savefig(path, dpi=110)
+
+
+def front_rows(trials: dict[str, list[Trial]]) -> Iterator[list[object]]:
+    """Hypervolume as a share of that of all the runs' plans together, up to 1.1 times the extent of their front."""
+    for name, repeats in trials.items():
+        fronts = [[solve(trial) for trial in repeats] for solve in FRONT_SOLVERS.values()]
+        joint = moocore.filter_dominated(np.vstack([front for found in fronts for front in found]))
+        corner = joint.min(axis=0) + 1.1 * np.maximum(np.ptp(joint, axis=0), 1)
+        whole = moocore.hypervolume(joint, ref=corner)
+        yield [
+            name,
+            *(" ".join(f"{moocore.hypervolume(front, ref=corner) / whole:.3f}" for front in found) for found in fronts),
+        ]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path, help="classic FJSP files")
+    parser.add_argument(
+        "--best-known", type=Path, help="CSV with the columns instance and best_known; default: the best found"
+    )
+    parser.add_argument("--only", help="names for the makespan table, separated by commas; default: all")
+    parser.add_argument("--fronts", help="names for the table of fronts; default: the same")
+    parser.add_argument("--seconds", type=float, default=10)
+    parser.add_argument("--threads", type=int, default=2)
+    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--plot", type=Path, default=Path("gap-against-time.png"))
+    arguments = parser.parse_args()
+    files = {path.stem: path for path in sorted(arguments.folder.iterdir()) if path.suffix in (".fjs", ".txt")}
+
+    def trials(names: str | None) -> dict[str, list[Trial]]:
+        instances = {name: read_instance(files[name]) for name in (names.split(",") if names else files)}
+        seeds = range(1, arguments.seeds + 1)
+        return {
+            name: [Trial(each, arguments.seconds, arguments.threads, s) for s in seeds]
+            for name, each in instances.items()
+        }
+
+    lines = arguments.best_known.read_text().splitlines() if arguments.best_known else []
+    listed = {row["instance"]: int(row["best_known"]) for row in csv.DictReader(lines)}
+    traces: Traces = {}
+    prepare_kernels()
+    print(f"{hardware()}; {arguments.threads} threads, {arguments.seconds:g} s, one figure for each seed")
+    print_table(["instance", "best known", *MAKESPAN_SOLVERS], makespan_rows(trials(arguments.only), listed, traces))
+    gaps = (mean_gap(traces, listed, solver, np.inf) for solver in MAKESPAN_SOLVERS)
+    print("| mean gap | |", *(f"{gap:.2f}%{f' ({none} without a plan)' * bool(none)} |" for gap, none in gaps))
+    plot(traces, listed, arguments.seconds, arguments.plot)
+    print_table(["instance", *FRONT_SOLVERS], front_rows(trials(arguments.fronts or arguments.only)))
+
+
+if __name__ == "__main__":
+    main()
