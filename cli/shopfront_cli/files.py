@@ -10,12 +10,14 @@ from google.protobuf.message import Message
 from shopfront.errors import invalid
 from shopfront.formats.instances import read_instance
 from shopfront.formats.json_writer import to_json
-from shopfront.formats.messages import read_result, write_message
+from shopfront.formats.messages import read_message, read_result, write_message
 from shopfront.formats.text import faults_in
+from shopfront.preferences.ranking import build_model
 from shopfront.shop.indexing import build_shop
 from shopfront.shop.model import Shop
 from shopfront.v1.instance_pb2 import Instance
 from shopfront.v1.plan_pb2 import Plan
+from shopfront.v1.preference_pb2 import Preference
 
 STANDARD_OUTPUT = Path("-")
 
@@ -39,6 +41,16 @@ def load_plans(path: Path, number: int | None) -> dict[int, Plan]:
     if number > len(plans):
         raise invalid("--plan", f"{path} holds {len(plans)} plan{'s' * (len(plans) > 1)}, not {number}.")
     return {number: plans[number - 1]}
+
+
+def load_preference(source: str, server: str | None) -> Preference | str:
+    """A validated model from a file, or the name of one on the server."""
+    if server and source.startswith("preferences/") and not Path(source).exists():
+        return source
+    preference = read_message(source, Preference)
+    with faults_in(source):
+        build_model(preference)
+    return preference
 
 
 def check_writable(path: Path | None, *inputs: Path) -> None:

@@ -1,8 +1,9 @@
 """Arguments, flags and exit codes that several commands share."""
 
 import re
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -24,21 +25,35 @@ Output = Annotated[
 MaybeServer = Annotated[str | None, typer.Option(metavar="HOST:PORT", help="Use a server instead of this process.")]
 Server = Annotated[str, typer.Option(metavar="HOST:PORT", envvar="SHOPFRONT_SERVER", help="The server.")]
 
+
+def flag(metavar: str, help: str, **more: Any) -> Any:
+    return typer.Option(metavar=metavar, help=help, **more)
+
+
 Criteria = Annotated[
-    str | None,
-    typer.Option(metavar="A,B", help="What to minimize; see docs/instances.md. The default suits the instance."),
+    str | None, flag("A,B", "What to minimize; see docs/instances.md. The default suits the instance.")
 ]
-TimeLimit = Annotated[float | None, typer.Option(metavar="SECONDS", help="Search time. Default: 10.")]
-IterationLimit = Annotated[
-    int | None, typer.Option(metavar="N", help="Stop after N iterations. A seed then repeats exactly.")
-]
-Threads = Annotated[int | None, typer.Option(metavar="N", help="Default: the cores that the search may use.")]
-Seed = Annotated[int | None, typer.Option(metavar="N", help="Seeds the random choices. Default: 0.")]
-Algorithm = Annotated[str | None, typer.Option(metavar="NAME", help="auto (default) or cp-sat.")]
-MaxPlans = Annotated[
-    int | None, typer.Option(metavar="N", help="Thin the front to N plans. Default: 100, fewer for large instances.")
-]
-Islands = Annotated[int | None, typer.Option(metavar="N", help="With --server: search on up to N workers at once.")]
+PreferenceSource = Annotated[str, flag("FILE", "A preference as JSON, or with --server the name of a stored one.")]
+
+
+@dataclass
+class Limits:
+    criteria: Criteria = None
+    time_limit: Annotated[float | None, flag("SECONDS", "Search time. Default: 10.")] = None
+    iteration_limit: Annotated[int | None, flag("N", "Stop after N iterations. A seed then repeats exactly.")] = None
+    threads: Annotated[int | None, flag("N", "Default: the cores that the search may use.")] = None
+    max_plans: Annotated[int | None, flag("N", "Thin the front to N plans. Default: 100, fewer for large shops.")] = (
+        None
+    )
+    preference: PreferenceSource = ""
+
+
+@dataclass
+class Search(Limits):
+    seed: Annotated[int | None, flag("N", "Seeds the random choices. Default: 0.")] = None
+    algorithm: Annotated[str | None, flag("NAME", "auto (default) or cp-sat.")] = None
+    islands: Annotated[int | None, flag("N", "With --server: search on up to N workers at once.")] = None
+
 
 _FLAG_FIELDS = "criteria|time_limit|iteration_limit|threads|seed|algorithm|max_plans|islands"
 

@@ -8,8 +8,9 @@ from typing import Annotated
 import typer
 
 from shopfront.errors import InvalidInputError, NotFoundError, ShopfrontError, StateError
-from shopfront_cli import judging, planning, runs, serving
+from shopfront_cli import choosing, judging, planning, runs, serving
 from shopfront_cli.flags import EXIT_BAD_INPUT, EXIT_FAILURE, flag_place
+from shopfront_cli.groups import with_groups
 
 _SHOWN_FAULTS = 50
 
@@ -21,8 +22,17 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (planning.solve, planning.reschedule, judging.check, judging.explain, serving.serve, serving.worker):
-    app.command()(command)
+for command in (
+    planning.solve,
+    planning.reschedule,
+    judging.check,
+    judging.explain,
+    choosing.rank,
+    choosing.elicit,
+    serving.serve,
+    serving.worker,
+):
+    app.command()(with_groups(command))
 app.add_typer(runs.app, name="runs")
 
 

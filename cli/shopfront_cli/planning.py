@@ -10,14 +10,7 @@ from shopfront_cli import flags
 
 def solve(
     instance: flags.InstanceFile,
-    criteria: flags.Criteria = None,
-    time_limit: flags.TimeLimit = None,
-    iteration_limit: flags.IterationLimit = None,
-    threads: flags.Threads = None,
-    seed: flags.Seed = None,
-    algorithm: flags.Algorithm = None,
-    max_plans: flags.MaxPlans = None,
-    islands: flags.Islands = None,
+    search: flags.Search,
     start_from: Annotated[
         str | None, typer.Option(metavar="RESULT", help="Improve on a result file's plans, or with --server a run's.")
     ] = None,
@@ -29,7 +22,7 @@ def solve(
     from shopfront_cli import files, searching
 
     files.check_writable(output, instance)
-    options = searching.options_from(locals())
+    options = searching.options_from(search, server)
     loaded = files.load_instance(instance, format)
     searching.deliver(searching.solve(loaded, options, start_from, server), output)
 
@@ -37,6 +30,7 @@ def solve(
 def reschedule(
     instance: flags.InstanceFile,
     plan_file: flags.PlanFile,
+    search: flags.Search,
     news: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="What happened, as JSON: now, reports, outages, addedJobs, cancelledJobs."),
@@ -53,14 +47,6 @@ def reschedule(
     revised: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the revised instance, to which the new plans belong.")
     ] = None,
-    criteria: flags.Criteria = None,
-    time_limit: flags.TimeLimit = None,
-    iteration_limit: flags.IterationLimit = None,
-    threads: flags.Threads = None,
-    seed: flags.Seed = None,
-    algorithm: flags.Algorithm = None,
-    max_plans: flags.MaxPlans = None,
-    islands: flags.Islands = None,
     format: flags.Format = None,
     output: flags.Output = None,
     server: flags.MaybeServer = None,
@@ -72,7 +58,7 @@ def reschedule(
 
     files.check_writable(output, instance)
     files.check_writable(revised, plan_file)
-    options = searching.options_from(locals())
+    options = searching.options_from(search, server)
     loaded = files.load_instance(instance, format)
     happened = gather_news(loaded.shop.clock, news, now, down or [], cancel or [])
     new_instance, result = searching.reschedule(

@@ -1,9 +1,10 @@
 """Runs a search in this process or on a server, with a progress bar, and delivers its result."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypedDict, cast
+from typing import TYPE_CHECKING, TypedDict, cast
 
 import typer
 
@@ -14,8 +15,8 @@ from shopfront.v1.news_pb2 import News
 from shopfront.v1.plan_pb2 import Plan
 from shopfront.v1.result_pb2 import Result, SearchProgress
 from shopfront.v1.run_pb2 import Run
-from shopfront_cli.files import Loaded, emit
-from shopfront_cli.flags import EXIT_NO_PLAN, listed
+from shopfront_cli.files import Loaded, emit, load_preference
+from shopfront_cli.flags import EXIT_NO_PLAN, Limits, listed
 from shopfront_cli.terminal import interruption, note, progress_bar
 from shopfront_cli.views import show_result
 
@@ -28,10 +29,11 @@ class _Callbacks(TypedDict):
     should_stop: Callable[[], bool]
 
 
-def options_from(arguments: Mapping[str, Any]) -> Options:
-    """The options among a command's arguments, which have the same names."""
-    options = {name: arguments[name] for name in Options.__optional_keys__ & arguments.keys()}
-    return cast(Options, {**options, "criteria": listed(arguments["criteria"])})
+def options_from(search: Limits, server: str | None) -> Options:
+    given = {**asdict(search), "criteria": listed(search.criteria)}
+    return cast(
+        Options, {**given, "preference": load_preference(search.preference, server) if search.preference else None}
+    )
 
 
 def connect(server: str) -> "Client":
@@ -56,13 +58,13 @@ def _wait(client: "Client", run: Run) -> Result:
 
 
 def solve(loaded: Loaded, options: Options, start_from: str | None, server: str | None) -> Result:
-    complete = complete_options(options_message(options), loaded.shop)
     if server:
         with connect(server) as client:
             name = loaded.instance.display_name
             return _wait(
                 client, client.create_run(loaded.instance, display_name=name, start_from=start_from or "", **options)
             )
+    complete = complete_options(options_message(options), loaded.shop)
     plans = read_result(start_from).plans if start_from else ()
 
     from shopfront_solver.api import solve_shop
@@ -88,6 +90,8 @@ def reschedule(loaded: Loaded, plan: Plan, news: News, options: Options, server:
 
 
 def deliver(result: Result, output: Path | None) -> None:
+    for notice in result.notices:
+        note(notice)
     if emit(result, output):
         show_result(result)
     if not result.plans:

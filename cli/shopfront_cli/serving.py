@@ -28,7 +28,7 @@ def serve(
     ] = None,
     redis_url: Annotated[str | None, _setting("redis-url", "URL", "Use this Redis instead of an embedded one.")] = None,
     services: Annotated[
-        str | None, _setting("services", "A,B", "Of instances, evaluation, runs. Default: all.")
+        str | None, _setting("services", "A,B", "Of instances, preferences, evaluation, runs. Default: all.")
     ] = None,
     workers: Annotated[int, _setting("workers", "N", "How many workers to start.", min=0, max=256)] = 1,
     lease_seconds: LeaseSeconds = 10.0,

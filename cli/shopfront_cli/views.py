@@ -6,6 +6,7 @@ from shopfront.shop.clock import Clock
 from shopfront.shop.criteria import CRITERIA
 from shopfront.v1.explanation_pb2 import Explanation, Hold, HoldCause, JobExplanation
 from shopfront.v1.plan_pb2 import Violation
+from shopfront.v1.preference_pb2 import Consistency, Ranking
 from shopfront.v1.result_pb2 import Outcome, Result, StopReason
 from shopfront_cli.terminal import counted, number, print_table, say
 
@@ -42,6 +43,9 @@ def show_result(result: Result) -> None:
     say(f"{counted(len(result.plans), 'plan')}, {_OUTCOMES[result.outcome]}; {stop}.")
     say()
     print_table(["plan", *result.criteria], _front_rows(result))
+    if result.plans[0].reason:
+        say()
+        say(f"Plan 1 {result.plans[0].reason}.")
 
 
 def _front_rows(result: Result) -> Iterator[Sequence[str] | None]:
@@ -66,6 +70,35 @@ def show_violations(violations: Sequence[Violation]) -> None:
         say(f"  - {violation.description}")
     if len(violations) > _SHOWN_VIOLATIONS:
         say(f"  and {len(violations) - _SHOWN_VIOLATIONS:,} more.")
+
+
+def show_ranking(ranking: Ranking, limit: int) -> None:
+    rows = (
+        [
+            str(each.rank),
+            each.alternative.label,
+            *map(number, each.alternative.values),
+            f"{each.score:,.4g}",
+            each.reason,
+        ]
+        for each in ranking.alternatives[:limit]
+    )
+    print_table(["rank", "", *ranking.criteria, "score", "why"], rows, left=(1, len(ranking.criteria) + 3))
+    if len(ranking.alternatives) > limit:
+        say(f"and {len(ranking.alternatives) - limit:,} more.")
+    if rivals := len(ranking.alternatives[0].promethee.incomparable):
+        say(f"By PROMETHEE I, the first cannot be compared with {counted(rivals, 'other')}.")
+    for stable in ranking.weight_ranges:
+        span = f"from {stable.lowest:.2f} to {stable.highest:.2f}"
+        say(f"The first stays first while the weight of {stable.criterion}, now {stable.weight:.2f}, is {span}.")
+    if ranking.HasField("consistency"):
+        show_consistency(ranking.consistency)
+
+
+def show_consistency(consistency: Consistency) -> None:
+    if not consistency.acceptable:
+        doubts = ", ".join(str(doubt.judgment + 1) for doubt in consistency.doubts)
+        say(f"The judgments disagree: their consistency index is {consistency.index:.2f}. Revise numbers {doubts}.")
 
 
 def show_values(values: Iterable[tuple[str, float]]) -> None:

@@ -5,14 +5,16 @@ from collections import OrderedDict
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from shopfront.errors import InvalidInputError
+from shopfront.errors import InvalidInputError, StateError
 from shopfront.shop.indexing import build_shop
 from shopfront.shop.model import Shop
 from shopfront.store import names
 from shopfront.store.connection import Redis
-from shopfront.store.instances import Instances
+from shopfront.store.resources import Elicitations, Instances, Preferences
 from shopfront.store.runs import Runs
 from shopfront.v1.plan_pb2 import Plan
+from shopfront.v1.preference_pb2 import Preference
+from shopfront.v1.result_pb2 import Result
 
 _CACHED_SHOPS = 16
 _CACHED_OPERATIONS = 120_000
@@ -52,9 +54,20 @@ class Caller:
     def __init__(self, redis: Redis, tenant: str, shops: ShopCache) -> None:
         self.tenant, self._shops = tenant, shops
         self.instances, self.runs = Instances(redis, tenant), Runs(redis, tenant)
+        self.preferences, self.elicitations = Preferences(redis, tenant), Elicitations(redis, tenant)
 
     def shop(self, name: str, field: str) -> Shop:
         return self._shops.shop(self.instances, names.checked("instances", name, field))
+
+    def preference(self, name: str, field: str) -> Preference:
+        return self.preferences.get(names.checked("preferences", name, field))
+
+    def result(self, name: str, field: str) -> Result:
+        """That of an ended run that has plans, without their operations."""
+        result = self.runs.ended(names.checked("runs", name, field)).result
+        if not result.plans:
+            raise StateError(f"{name} has no plans.")
+        return result
 
     def plan(self, name: str, field: str) -> Plan:
         return self.runs.plan(*names.parse_plan_name(name, field))

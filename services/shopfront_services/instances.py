@@ -9,7 +9,6 @@ from shopfront.formats.instances import parse_instance
 from shopfront.shop.indexing import build_shop
 from shopfront.shop.obstacles import find_obstacles
 from shopfront.store import names
-from shopfront.store.instances import brief_of
 from shopfront.v1 import instance_service_pb2 as pb
 from shopfront.v1.instance_pb2 import Instance
 from shopfront_services.caller import Caller, faults_under
@@ -64,4 +63,4 @@ def _store(
     instance: Instance, request: pb.CreateInstanceRequest | pb.ImportInstanceRequest, caller: Caller
 ) -> Instance:
     creation = names.creation("instances", request.request_id, instance)
-    return brief_of(instance) if request.validate_only else caller.instances.create(creation, instance)
+    return caller.instances.brief(instance) if request.validate_only else caller.instances.create(creation, instance)

@@ -18,7 +18,7 @@ from shopfront.store.runs import NORMAL, has_ended
 from shopfront.v1 import run_service_pb2 as pb
 from shopfront.v1.plan_pb2 import Plan
 from shopfront.v1.result_pb2 import Result
-from shopfront.v1.run_pb2 import Run
+from shopfront.v1.run_pb2 import Run, SolveOptions
 from shopfront_services.caller import Caller, faults_under
 from shopfront_services.changes import Changes
 from shopfront_services.paging import page_of_collection, page_of_sequence, position_of
@@ -36,12 +36,17 @@ class RunService:
         if earlier := caller.runs.earlier(creation):
             return earlier
         shop = caller.shop(asked.instance, "run.instance")
+        options = _with_stored(asked.options, asked.preference, "run.preference", caller)
         with faults_under("run.options"):
-            options = complete_options(asked.options, shop)
+            options = complete_options(options, shop)
         if asked.start_from:
             caller.runs.ended(names.checked("runs", asked.start_from, "run.start_from"))
         run = Run(
-            display_name=asked.display_name, instance=asked.instance, options=options, start_from=asked.start_from
+            display_name=asked.display_name,
+            instance=asked.instance,
+            options=options,
+            start_from=asked.start_from,
+            preference=asked.preference,
         )
         return run if request.validate_only else self._accept(creation, run, caller)
 
@@ -56,8 +61,9 @@ class RunService:
             plan = caller.plan(request.plan_name, "plan_name")
             name = name or caller.instance_of_plan(request.plan_name, "plan_name")
         revision = revise(caller.instances.get(names.checked("instances", name, "instance")), plan, request.news)
+        options = _with_stored(request.options, request.preference, "preference", caller)
         with faults_under("options"):
-            run = Run(options=replanning_options(request.options, revision))
+            run = Run(options=replanning_options(options, revision), preference=request.preference)
         if request.validate_only:
             return run
         revised = names.creation("instances", creation.name, revision.instance)
@@ -116,3 +122,14 @@ class RunService:
         rest = islice(operations, position_of(request, request.parent), None)
         page, token = page_of_sequence(request, request.parent, rest, len(operations))
         return pb.ListPlacedOperationsResponse(operations=page, next_page_token=token)
+
+
+def _with_stored(options: SolveOptions, name: str, field: str, caller: Caller) -> SolveOptions:
+    """The options with a copy of the preference that is named, if one is."""
+    if not name:
+        return options
+    if options.HasField("preference"):
+        raise invalid(field, "name a stored preference or carry one in the options, not both.")
+    joined = SolveOptions(preference=caller.preference(name, field))
+    joined.MergeFrom(options)
+    return joined

@@ -15,16 +15,18 @@ from shopfront import limits
 from shopfront.errors import ShopfrontError
 from shopfront.store.connection import OUTAGES, Redis, check_format, connect, outages_named
 from shopfront.store.queue import Queue
-from shopfront.v1 import evaluation_service_pb2, instance_service_pb2, run_service_pb2
+from shopfront.v1 import evaluation_service_pb2, instance_service_pb2, preference_service_pb2, run_service_pb2
 from shopfront_services.binding import Binder
 from shopfront_services.changes import Changes
 from shopfront_services.evaluation import EvaluationService
 from shopfront_services.instances import InstanceService
+from shopfront_services.preferences import PreferenceService
 from shopfront_services.reaper import Reaper
 from shopfront_services.runs import RunService
 
 SERVICES = {
     "instances": instance_service_pb2.DESCRIPTOR.services_by_name["InstanceService"],
+    "preferences": preference_service_pb2.DESCRIPTOR.services_by_name["PreferenceService"],
     "evaluation": evaluation_service_pb2.DESCRIPTOR.services_by_name["EvaluationService"],
     "runs": run_service_pb2.DESCRIPTOR.services_by_name["RunService"],
 }
@@ -50,7 +52,11 @@ async def serving(
         check_format(redis)
     asyncio.get_running_loop().set_default_executor(ThreadPoolExecutor(_THREADS, "call"))
     server, binder = grpc.aio.server(options=_OPTIONS), Binder(redis)
-    implementations: dict[str, object] = {"instances": InstanceService(), "evaluation": EvaluationService()}
+    implementations: dict[str, object] = {
+        "instances": InstanceService(),
+        "preferences": PreferenceService(),
+        "evaluation": EvaluationService(),
+    }
     chores: list[Callable[[threading.Event], None]] = []
     if "runs" in services:
         queue, changes = Queue(redis_url), Changes(redis)

@@ -1,4 +1,4 @@
-"""Shopfront's public API: files, the verifier and the client. The messages are in `shopfront.v1`."""
+"""Shopfront's public API: files, the verifier, preferences and the client. The messages are in `shopfront.v1`."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING
@@ -10,17 +10,25 @@ if TYPE_CHECKING:
     from shopfront.evaluation import evaluate, explain
     from shopfront.formats.instances import read_instance
     from shopfront.formats.messages import read_message, write_message
+    from shopfront.preferences.elicitation import elicit
+    from shopfront.preferences.inference import infer
+    from shopfront.preferences.network import RbfNetwork
+    from shopfront.preferences.ranking import rank
 
 __all__ = [
     "Client",
     "Fault",
     "InvalidInputError",
     "NotFoundError",
+    "RbfNetwork",
     "ShopfrontError",
     "StateError",
     "UnavailableError",
+    "elicit",
     "evaluate",
     "explain",
+    "infer",
+    "rank",
     "read_instance",
     "read_message",
     "write_message",
@@ -29,6 +37,10 @@ __all__ = [
 # Imported on first use, so that the command starts quickly and a worker forks before gRPC is loaded.
 _HOMES = {
     "Client": "client",
+    "RbfNetwork": "preferences.network",
+    "elicit": "preferences.elicitation",
+    "infer": "preferences.inference",
+    "rank": "preferences.ranking",
     "evaluate": "evaluation",
     "explain": "evaluation",
     "read_instance": "formats.instances",

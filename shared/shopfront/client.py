@@ -12,13 +12,17 @@ from shopfront.errors import InvalidInputError, NotFoundError, ShopfrontError, S
 from shopfront.options import Options, options_message
 from shopfront.v1 import evaluation_service_pb2 as evaluation_pb
 from shopfront.v1 import instance_service_pb2 as instance_pb
+from shopfront.v1 import preference_service_pb2 as preference_pb
 from shopfront.v1 import run_service_pb2 as run_pb
+from shopfront.v1.elicitation_pb2 import Elicitation
 from shopfront.v1.evaluation_service_pb2_grpc import EvaluationServiceStub
 from shopfront.v1.explanation_pb2 import Explanation
 from shopfront.v1.instance_pb2 import Instance
 from shopfront.v1.instance_service_pb2_grpc import InstanceServiceStub
 from shopfront.v1.news_pb2 import News
 from shopfront.v1.plan_pb2 import Evaluation, Plan
+from shopfront.v1.preference_pb2 import Alternative, Answer, Choice, Inference, Preference, Ranking
+from shopfront.v1.preference_service_pb2_grpc import PreferenceServiceStub
 from shopfront.v1.result_pb2 import Outcome, Result, SearchProgress, StopReason
 from shopfront.v1.run_pb2 import Run, RunState
 from shopfront.v1.run_service_pb2_grpc import RunServiceStub
@@ -28,7 +32,7 @@ _STOP_POLL_SECONDS = 0.1
 
 
 class Client:
-    """Calls a Shopfront server. Where a method takes an instance or a plan, the name of a stored one will do too.
+    """Calls a Shopfront server. For an instance, a plan or a preference, the name of a stored one will do too.
 
     Calls are retried for `retry_seconds` while the server is unavailable, which never creates anything twice.
     Failures are raised as ShopfrontError and its subclasses. A client may be shared among threads.
@@ -39,6 +43,7 @@ class Client:
         self._call = self._channel.call
         self._instances = InstanceServiceStub(self._channel.raw)
         self._runs = RunServiceStub(self._channel.raw)
+        self._preferences = PreferenceServiceStub(self._channel.raw)
         self._evaluation = EvaluationServiceStub(self._channel.raw)
 
     def close(self) -> None:
@@ -87,7 +92,12 @@ class Client:
         **options: Unpack[Options],
     ) -> Run:
         """Queue a run. `start_from` names an ended run whose plans it improves on."""
-        run = Run(display_name=display_name, start_from=start_from, options=options_message(options))
+        run = Run(
+            display_name=display_name,
+            start_from=start_from,
+            options=options_message(options),
+            preference=_stored_preference(options),
+        )
         request = run_pb.CreateRunRequest(run=run, request_id=request_id or _request_id())
 
         def create(name: str) -> Run:
@@ -107,9 +117,12 @@ class Client:
     ) -> Run:
         """Queue a run on the instance that a plan and the news since then make. The run names that instance."""
         request = run_pb.RescheduleRequest(
-            news=news, options=options_message(options), request_id=request_id or _request_id()
+            news=news,
+            options=options_message(options),
+            preference=_stored_preference(options),
+            request_id=request_id or _request_id(),
+            **_given_or_named(plan, "plan"),
         )
-        _set_plan(request, plan)
 
         def create(name: str) -> Run:
             request.instance = name
@@ -178,6 +191,71 @@ class Client:
         request = evaluation_pb.ExplainPlanRequest(subject=_subject(instance, plan), jobs=jobs, max_jobs=max_jobs)
         return self._call(self._evaluation.ExplainPlan, request)
 
+    def create_preference(self, preference: Preference, *, request_id: str = "") -> Preference:
+        request = preference_pb.CreatePreferenceRequest(preference=preference, request_id=request_id or _request_id())
+        return self._call(self._preferences.CreatePreference, request)
+
+    def get_preference(self, name: str) -> Preference:
+        return self._call(self._preferences.GetPreference, preference_pb.GetPreferenceRequest(name=name))
+
+    def list_preferences(self) -> Iterator[Preference]:
+        return self._pages(self._preferences.ListPreferences, preference_pb.ListPreferencesRequest(), "preferences")
+
+    def delete_preference(self, name: str) -> None:
+        self._call(self._preferences.DeletePreference, preference_pb.DeletePreferenceRequest(name=name))
+
+    def rank(self, preference: Preference | str, alternatives: Sequence[Alternative] | str) -> Ranking:
+        """Rank a table of alternatives, or the plans of the run of that name."""
+        request = preference_pb.RankRequest(**_given_or_named(preference, "preference"))
+        if isinstance(alternatives, str):
+            request.run = alternatives
+        else:
+            request.alternatives.extend(alternatives)
+        return self._call(self._preferences.Rank, request)
+
+    def infer(
+        self,
+        criteria: Sequence[str],
+        alternatives: Sequence[Alternative],
+        answers: Sequence[Answer],
+        *,
+        model: str | None = None,
+        max_profiles: int | None = None,
+        time_limit: float | None = None,
+    ) -> Inference:
+        request = preference_pb.InferPreferenceRequest(
+            model=model or "",
+            criteria=criteria,
+            alternatives=alternatives,
+            answers=answers,
+            max_profiles=max_profiles or 0,
+        )
+        if time_limit is not None:
+            request.time_limit.FromMilliseconds(round(1000 * time_limit))
+        return self._call(self._preferences.InferPreference, request)
+
+    def create_elicitation(self, elicitation: Elicitation, *, request_id: str = "") -> Elicitation:
+        request = preference_pb.CreateElicitationRequest(
+            elicitation=elicitation, request_id=request_id or _request_id()
+        )
+        return self._call(self._preferences.CreateElicitation, request)
+
+    def get_elicitation(self, name: str) -> Elicitation:
+        return self._call(self._preferences.GetElicitation, preference_pb.GetElicitationRequest(name=name))
+
+    def list_elicitations(self) -> Iterator[Elicitation]:
+        return self._pages(self._preferences.ListElicitations, preference_pb.ListElicitationsRequest(), "elicitations")
+
+    def answer_question(self, name: str, question: int, choice: Choice.ValueType, strength: int = 0) -> Elicitation:
+        request = preference_pb.AnswerQuestionRequest(name=name, question=question, choice=choice, strength=strength)
+        return self._call(self._preferences.AnswerQuestion, request)
+
+    def undo_answer(self, name: str, question: int) -> Elicitation:
+        return self._call(self._preferences.UndoAnswer, preference_pb.UndoAnswerRequest(name=name, question=question))
+
+    def delete_elicitation(self, name: str) -> None:
+        self._call(self._preferences.DeleteElicitation, preference_pb.DeleteElicitationRequest(name=name))
+
     def _result_of(self, run: Run) -> Result:
         if run.state == RunState.RUN_STATE_FAILED:
             raise ShopfrontError(f"{run.name} failed: {run.failure}")
@@ -215,15 +293,14 @@ def _request_id() -> str:
     return str(uuid.uuid4())
 
 
-def _set_plan(request: run_pb.RescheduleRequest | evaluation_pb.PlanSubject, plan: Plan | str) -> None:
-    if isinstance(plan, str):
-        request.plan_name = plan
-    else:
-        request.plan.CopyFrom(plan)
+def _stored_preference(options: Options) -> str:
+    preference = options.get("preference")
+    return preference if isinstance(preference, str) else ""
+
+
+def _given_or_named(resource: object, field: str) -> dict[str, Any]:
+    return {f"{field}_name" if isinstance(resource, str) else field: resource}
 
 
 def _subject(instance: Instance | str, plan: Plan | str) -> evaluation_pb.PlanSubject:
-    is_name = isinstance(instance, str)
-    subject = evaluation_pb.PlanSubject(**{"instance_name" if is_name else "instance": instance})  # type: ignore[arg-type]
-    _set_plan(subject, plan)
-    return subject
+    return evaluation_pb.PlanSubject(**_given_or_named(instance, "instance"), **_given_or_named(plan, "plan"))

@@ -7,8 +7,10 @@ from typing import TypedDict
 from shopfront import limits
 from shopfront.algorithms import DEFAULT_ALGORITHM, check_algorithm
 from shopfront.errors import Faults, suggestion
+from shopfront.preferences.ranking import model_for_plans
 from shopfront.shop.criteria import check_criteria, default_criteria
 from shopfront.shop.model import Shop
+from shopfront.v1.preference_pb2 import Preference
 from shopfront.v1.run_pb2 import SolveOptions
 
 DEFAULT_SECONDS = 10
@@ -35,6 +37,7 @@ class Options(TypedDict, total=False):
     algorithm: str | None
     max_plans: int | None
     islands: int | None
+    preference: Preference | str | None  # a model, or on a server the name of a stored one
 
 
 def options_message(options: Options) -> SolveOptions:
@@ -52,6 +55,8 @@ def options_message(options: Options) -> SolveOptions:
         faults.add("seed", f"{seed} does not fit in 64 bits.")
     if (seconds := options.get("time_limit")) is not None and _check_seconds(seconds, faults):
         message.time_limit.FromNanoseconds(math.ceil(seconds * 1e9))
+    if isinstance(preference := options.get("preference"), Preference):
+        message.preference.CopyFrom(preference)
     faults.raise_any()
     return message
 
@@ -59,7 +64,11 @@ def options_message(options: Options) -> SolveOptions:
 def complete_options(options: SolveOptions, shop: Shop) -> SolveOptions:
     """Validated options with the defaults filled in, but for `threads`, which only the searching process knows."""
     faults = Faults()
-    check_criteria(options.criteria, "criteria", faults)
+    check_criteria(
+        options.criteria or options.preference.criteria,
+        "criteria" if options.criteria else "preference.criteria",
+        faults,
+    )
     check_algorithm(options, shop, faults)
     for name, limit in _COUNTS.items():
         if count := getattr(options, name):
@@ -71,7 +80,9 @@ def complete_options(options: SolveOptions, shop: Shop) -> SolveOptions:
     complete = SolveOptions()
     complete.CopyFrom(options)
     if not options.criteria:
-        complete.criteria.extend(default_criteria(shop))
+        complete.criteria.extend(options.preference.criteria or default_criteria(shop))
+    if options.HasField("preference"):
+        model_for_plans(options.preference, complete.criteria)
     if not options.HasField("time_limit"):
         complete.time_limit.FromSeconds(limits.MAX_RUN_SECONDS if options.iteration_limit else DEFAULT_SECONDS)
     affordable = max(_FEWEST_DEFAULT_PLANS, _DEFAULT_PLACEMENTS // len(shop.operations))

@@ -14,7 +14,8 @@ def replanning_options(options: SolveOptions, revision: Revision) -> SolveOption
     complete = complete_options(options, revision.shop)
     if not set(STABILITY) & set(complete.criteria):
         complete.criteria.extend(STABILITY)
-    return complete
+    # Again, since an algorithm may refuse those.
+    return complete_options(complete, revision.shop)
 
 
 def kept_result(revision: Revision, options: SolveOptions) -> Result | None:

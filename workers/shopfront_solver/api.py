@@ -40,7 +40,7 @@ def solve(
 
     Raises InvalidInputError for a bad instance or option. An instance that cannot be planned is a result without plans.
     """
-    message, shop = options_message(options), build_shop(instance)
+    message, shop = _message(options), build_shop(instance)
     return solve_shop(shop, complete_options(message, shop), start_from, on_progress, should_stop)
 
 
@@ -58,9 +58,15 @@ def reschedule(
     If the news leaves the plan valid, it is returned as it is.
     """
     revision = revise(instance, plan, news)
-    complete = replanning_options(options_message(options), revision)
+    complete = replanning_options(_message(options), revision)
     result = kept_result(revision, complete) or solve_shop(revision.shop, complete, (), on_progress, should_stop)
     return Replanned(revision.instance, result)
+
+
+def _message(options: Options) -> SolveOptions:
+    if isinstance(options.get("preference"), str):
+        raise invalid("preference", "only a server knows stored preferences; in this process, pass the model itself.")
+    return options_message(options)
 
 
 def solve_shop(

@@ -8,6 +8,8 @@ import numpy as np
 from shopfront.fronts.pareto import nearest_ideal_first, non_dominated, thinned
 from shopfront.fronts.results import add_verified_plan, state_bounds
 from shopfront.options import seconds_of
+from shopfront.preferences.base import Words
+from shopfront.preferences.ranking import best_first, guide_for
 from shopfront.shop.bounds import lower_bounds
 from shopfront.shop.model import Shop, Slot
 from shopfront.shop.obstacles import find_obstacles
@@ -42,6 +44,8 @@ class Search:
         bounds, threads = lower_bounds(shop, options.criteria), options.threads or usable_cores()
         seed = [options.seed % 2**64, island, self.budget.iterations]
         self.session = Session(roomy_encoding(shop), bounds, self.budget, threads, seed)
+        if options.HasField("preference"):
+            self.session.guide = guide_for(options.preference, options.criteria)
         self._plan = new_plan(self.session.problem)
         self._failure: BaseException | None = None
         if baseline := baseline_places(shop):
@@ -136,9 +140,10 @@ class Search:
             # The kernels' running sums may have drifted by a rounding error.
             points = np.array([self._values(member.genes) for member in front.members])
             rows = non_dominated(points)
-            rows = rows[nearest_ideal_first(points[rows])]
-            for row in rows[thinned(points[rows], self.options.max_plans)]:
-                add_verified_plan(result, self.shop, self.slots(front.members[row].genes), points[row])
+            order, reasons = self._recommended_first(points[rows])
+            for index in order[thinned(points[rows[order]], self.options.max_plans)]:
+                add_verified_plan(result, self.shop, self.slots(front.members[rows[index]].genes), points[rows[index]])
+                result.plans[-1].reason = reasons[index]
             result.outcome = Outcome.OUTCOME_OPTIMAL if session.is_proved else Outcome.OUTCOME_FEASIBLE
             bounds = points.min(axis=0) if session.is_proved else bounds
         else:
@@ -148,6 +153,14 @@ class Search:
                 result.violations.extend(verify(self.shop, attempt).violations)
         state_bounds(result, dict(zip(session.criteria, bounds.tolist(), strict=True)))
         return result
+
+    def _recommended_first(self, points: at.Floats) -> tuple[np.typing.NDArray[np.intp], list[str]]:
+        """The order of the rows, and each row's reason."""
+        if not self.session.guide:
+            return nearest_ideal_first(points), [""] * len(points)
+        model, judged = self.session.guide.model, points[:, self.session.guide.columns]
+        order = best_first(model, judged, ties_by=points)[0]
+        return order, model.reasons(judged, Words(model.criteria, self.shop.clock.unit_name))
 
     def _values(self, genes: Genes) -> at.Floats:
         load(self.session.problem, self._plan, self.session.plain_goal, genes)

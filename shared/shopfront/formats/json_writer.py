@@ -29,7 +29,7 @@ def _to_dict(message: Message) -> dict[str, Any]:
         fields = {field.name: value for field, value in message.ListFields() if field.name != "plans"}
         return {**json_format.MessageToDict(Result(**fields)), "plans": [_to_dict(plan) for plan in message.plans]}
     if isinstance(message, Plan):
-        summary = json_format.MessageToDict(Plan(name=message.name, values=message.values))
+        summary = json_format.MessageToDict(Plan(name=message.name, values=message.values, reason=message.reason))
         return {**summary, "operations": [_Line(_flat(placed)) for placed in message.operations]}
     return json_format.MessageToDict(message)
 

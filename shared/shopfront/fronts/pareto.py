@@ -1,10 +1,12 @@
 """Dominance, order and thinning of points, one row a plan and one column a criterion."""
 
+from typing import Any
+
 import moocore
 import numpy as np
 from numpy.typing import NDArray
 
-Points = NDArray[np.float64]
+Points = NDArray[np.floating[Any]]
 
 
 def rounded(points: Points) -> Points:
@@ -18,6 +20,17 @@ def non_dominated(points: Points) -> NDArray[np.intp]:
     if points.shape[1] == 1 or len(distinct) < 2:
         return rows[:1]
     return np.sort(rows[moocore.is_nondominated(distinct)])
+
+
+def is_dominated(points: Points) -> NDArray[np.bool_]:
+    if points.shape[1] == 1:
+        return np.asarray(points[:, 0] > points.min())
+    return ~np.asarray(moocore.is_nondominated(points, keep_weakly=True), bool)
+
+
+def dense_ranks(keys: Points) -> NDArray[np.intp]:
+    """From 0 for the least row, comparing column by column. Equal rows share a rank."""
+    return np.unique(keys, axis=0, return_inverse=True)[1].ravel()
 
 
 def scaled(points: Points) -> Points:

@@ -15,6 +15,7 @@ DAY = 86_400 * SECOND
 # Inside the years 1 to 9999, which a Timestamp can hold, with room for a zone's offset.
 _EARLIEST = -62_100_000_000 * SECOND
 _LATEST = 253_300_000_000 * SECOND
+_UNIT_NAMES = {SECOND: "s", 60 * SECOND: "min", 3600 * SECOND: "h", DAY: "d"}
 
 
 class Clock:
@@ -89,10 +90,13 @@ class Clock:
             return str(units)
         return self.local(units).strftime("%a %Y-%m-%d %H:%M" + ":%S" * bool(self.unit % (60 * SECOND)))
 
+    @property
+    def unit_name(self) -> str:
+        return _UNIT_NAMES.get(self.unit, "units") if self.has_origin else ""
+
     def show_duration(self, units: float) -> str:
         """A length of time for people."""
-        name = {SECOND: " s", 60 * SECOND: " min", 3600 * SECOND: " h", DAY: " d"}.get(self.unit, " units")
-        return f"{units:,.10g}{name if self.has_origin else ''}"
+        return f"{units:,.10g} {self.unit_name}".rstrip()
 
 
 def moment_of(timestamp: Timestamp) -> int:

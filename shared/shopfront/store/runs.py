@@ -52,7 +52,7 @@ class Runs(Collection[Run]):
 
     def create(self, creation: Creation, draft: Run, result: Result | None = None) -> tuple[Run, bool]:
         """Store a run as queued, or with a result as ended. Returns it, and whether it needs a message."""
-        used = [name for name in (draft.instance, draft.start_from) if name]
+        used = [name for name in (draft.instance, draft.preference, draft.start_from) if name]
 
         def change(pipe: Redis) -> tuple[Run, bool]:
             if earlier := self.earlier(creation, through=pipe):
@@ -123,7 +123,7 @@ class Runs(Collection[Run]):
             pipe.rpush(self.key(run.name, "plans"), *(plan.SerializeToString() for plan in result.plans))
             best = {name: min(plan.values[name] for plan in result.plans) for name in result.criteria}
             run.progress.best_values.update(best)
-        summaries = [Plan(name=plan.name, values=plan.values) for plan in result.plans]
+        summaries = [Plan(name=plan.name, values=plan.values, reason=plan.reason) for plan in result.plans]
         rest = {field.name: value for field, value in result.ListFields() if field.name != "plans"}
         run.result.CopyFrom(Result(**rest, plans=summaries))
         run.progress.plan_count, run.progress.fraction = len(result.plans), 1.0
@@ -154,7 +154,8 @@ class Runs(Collection[Run]):
             self.erase(pipe, name)
             pipe.unlink(self.key(name, "plans"))
             pipe.zrem(ENDED, self.ref(name))
-            pipe.srem(self.key(run.instance, "users"), name)
+            for used in filter(None, (run.instance, run.preference)):
+                pipe.srem(self.key(used, "users"), name)
 
         self.atomically(change, self.key(name), self.key(name, "users"))
 

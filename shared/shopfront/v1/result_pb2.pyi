@@ -147,10 +147,16 @@ class Result(_message.Message):
     VIOLATIONS_FIELD_NUMBER: _builtins.int
     EFFORT_FIELD_NUMBER: _builtins.int
     PLANS_FIELD_NUMBER: _builtins.int
+    TIME_UNIT_FIELD_NUMBER: _builtins.int
+    NOTICES_FIELD_NUMBER: _builtins.int
     outcome: Global___Outcome.ValueType
     """What is known of the instance."""
     stop_reason: Global___StopReason.ValueType
     """Why the search ended."""
+    time_unit: _builtins.str
+    """What the times count, for people: "s", "min", "h", "d" or "units". Empty
+    without a clock.
+    """
     @_builtins.property
     def criteria(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """The criteria, all minimized."""
@@ -175,6 +181,10 @@ class Result(_message.Message):
     def plans(self) -> _containers.RepeatedCompositeFieldContainer[_plan_pb2.Plan]:
         """Verified, distinct and mutually non-dominated; the recommended one first."""
 
+    @_builtins.property
+    def notices(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """What the search assumed or left out that the caller may not expect."""
+
     def __init__(
         self,
         *,
@@ -186,10 +196,12 @@ class Result(_message.Message):
         violations: _abc.Iterable[_plan_pb2.Violation] | None = ...,
         effort: Global___Effort | None = ...,
         plans: _abc.Iterable[_plan_pb2.Plan] | None = ...,
+        time_unit: _builtins.str = ...,
+        notices: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["effort", b"effort"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["criteria", b"criteria", "effort", b"effort", "gaps", b"gaps", "lower_bounds", b"lower_bounds", "outcome", b"outcome", "plans", b"plans", "stop_reason", b"stop_reason", "violations", b"violations"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["criteria", b"criteria", "effort", b"effort", "gaps", b"gaps", "lower_bounds", b"lower_bounds", "notices", b"notices", "outcome", b"outcome", "plans", b"plans", "stop_reason", b"stop_reason", "time_unit", b"time_unit", "violations", b"violations"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -10,6 +10,7 @@ from google.protobuf import message as _message
 from google.protobuf import timestamp_pb2 as _timestamp_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from shopfront.v1 import preference_pb2 as _preference_pb2
 from shopfront.v1 import result_pb2 as _result_pb2
 import builtins as _builtins
 import sys
@@ -79,6 +80,7 @@ class Run(_message.Message):
     CREATE_TIME_FIELD_NUMBER: _builtins.int
     START_TIME_FIELD_NUMBER: _builtins.int
     END_TIME_FIELD_NUMBER: _builtins.int
+    PREFERENCE_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """Output only. `runs/{id}`."""
     display_name: _builtins.str
@@ -97,6 +99,8 @@ class Run(_message.Message):
     """Output only. Whether someone asked to cancel it."""
     attempt: _builtins.int
     """Output only. How often a worker has taken it up."""
+    preference: _builtins.str
+    """A stored model, `preferences/{id}`, in place of `options.preference`."""
     @_builtins.property
     def options(self) -> Global___SolveOptions:
         """How to search. A stored run shows the defaults filled in."""
@@ -141,10 +145,11 @@ class Run(_message.Message):
         create_time: _timestamp_pb2.Timestamp | None = ...,
         start_time: _timestamp_pb2.Timestamp | None = ...,
         end_time: _timestamp_pb2.Timestamp | None = ...,
+        preference: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["create_time", b"create_time", "end_time", b"end_time", "options", b"options", "progress", b"progress", "result", b"result", "start_time", b"start_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["attempt", b"attempt", "cancel_requested", b"cancel_requested", "create_time", b"create_time", "display_name", b"display_name", "end_time", b"end_time", "failure", b"failure", "instance", b"instance", "name", b"name", "options", b"options", "progress", b"progress", "result", b"result", "revision", b"revision", "start_from", b"start_from", "start_time", b"start_time", "state", b"state"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["attempt", b"attempt", "cancel_requested", b"cancel_requested", "create_time", b"create_time", "display_name", b"display_name", "end_time", b"end_time", "failure", b"failure", "instance", b"instance", "name", b"name", "options", b"options", "preference", b"preference", "progress", b"progress", "result", b"result", "revision", b"revision", "start_from", b"start_from", "start_time", b"start_time", "state", b"state"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -164,6 +169,7 @@ class SolveOptions(_message.Message):
     ALGORITHM_FIELD_NUMBER: _builtins.int
     MAX_PLANS_FIELD_NUMBER: _builtins.int
     ISLANDS_FIELD_NUMBER: _builtins.int
+    PREFERENCE_FIELD_NUMBER: _builtins.int
     iteration_limit: _builtins.int
     """Stop after so many iterations: slices of some milliseconds of work. With
     the same seed and threads, on one island, the result repeats exactly.
@@ -188,6 +194,10 @@ class SolveOptions(_message.Message):
         iteration limit.
         """
 
+    @_builtins.property
+    def preference(self) -> _preference_pb2.Preference:
+        """Ranks the front and steers the search. Its criteria are the default ones."""
+
     def __init__(
         self,
         *,
@@ -199,10 +209,11 @@ class SolveOptions(_message.Message):
         algorithm: _builtins.str = ...,
         max_plans: _builtins.int = ...,
         islands: _builtins.int = ...,
+        preference: _preference_pb2.Preference | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["time_limit", b"time_limit"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["preference", b"preference", "time_limit", b"time_limit"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["algorithm", b"algorithm", "criteria", b"criteria", "islands", b"islands", "iteration_limit", b"iteration_limit", "max_plans", b"max_plans", "seed", b"seed", "threads", b"threads", "time_limit", b"time_limit"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["algorithm", b"algorithm", "criteria", b"criteria", "islands", b"islands", "iteration_limit", b"iteration_limit", "max_plans", b"max_plans", "preference", b"preference", "seed", b"seed", "threads", b"threads", "time_limit", b"time_limit"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

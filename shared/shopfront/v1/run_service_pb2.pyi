@@ -91,6 +91,7 @@ class RescheduleRequest(_message.Message):
     OPTIONS_FIELD_NUMBER: _builtins.int
     REQUEST_ID_FIELD_NUMBER: _builtins.int
     VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    PREFERENCE_FIELD_NUMBER: _builtins.int
     instance: _builtins.str
     """The instance that was planned: `instances/{id}`. A stored plan implies it."""
     plan_name: _builtins.str
@@ -99,6 +100,8 @@ class RescheduleRequest(_message.Message):
     """Makes a retry safe: the same id returns the same run while it is stored."""
     validate_only: _builtins.bool
     """Check the request and store nothing."""
+    preference: _builtins.str
+    """A stored model, `preferences/{id}`, in place of `options.preference`."""
     @_builtins.property
     def plan(self) -> _plan_pb2.Plan:
         """Any plan."""
@@ -123,10 +126,11 @@ class RescheduleRequest(_message.Message):
         options: _run_pb2.SolveOptions | None = ...,
         request_id: _builtins.str = ...,
         validate_only: _builtins.bool = ...,
+        preference: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["earlier_plan", b"earlier_plan", "news", b"news", "options", b"options", "plan", b"plan", "plan_name", b"plan_name"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["earlier_plan", b"earlier_plan", "instance", b"instance", "news", b"news", "options", b"options", "plan", b"plan", "plan_name", b"plan_name", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["earlier_plan", b"earlier_plan", "instance", b"instance", "news", b"news", "options", b"options", "plan", b"plan", "plan_name", b"plan_name", "preference", b"preference", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType_earlier_plan: _TypeAlias = _typing.Literal["plan_name", "plan"]  # noqa: Y015
     _WhichOneofArgType_earlier_plan: _TypeAlias = _typing.Literal["earlier_plan", b"earlier_plan"]  # noqa: Y015

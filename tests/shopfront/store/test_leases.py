@@ -5,8 +5,8 @@ import pytest
 from shopfront import InvalidInputError, StateError
 from shopfront.store import names
 from shopfront.store.connection import check_format
-from shopfront.store.instances import Instances
 from shopfront.store.leases import Lease, LeaseLostError, read_checkpoint, reclaim
+from shopfront.store.resources import Instances
 from shopfront.store.runs import Runs
 from shopfront.v1.result_pb2 import Result, SearchProgress
 from shopfront.v1.run_pb2 import Run, RunState

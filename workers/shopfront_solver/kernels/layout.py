@@ -17,7 +17,7 @@ Records = Any
 """A numpy array of records, or one record. Kernels read their fields as attributes, which no type checker follows."""
 Integers = NDArray[np.int64]
 Indices = NDArray[np.uint32]
-Floats = NDArray[np.float64]
+Floats = NDArray[np.floating[Any]]
 Genes = NDArray[np.uint32]
 """All that defines a plan: row CHOICES has each operation's option, and row ORDER a topological order."""
 CHOICES, ORDER = 0, 1

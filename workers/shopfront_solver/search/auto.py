@@ -9,7 +9,11 @@ from shopfront_solver.search.pursuits import Portfolio, Pursuit, Tools
 from shopfront_solver.search.refining import Neighbouring, Rebalancing, Weighing
 from shopfront_solver.search.rules import usual_rule
 from shopfront_solver.search.session import Lane, Session
+from shopfront_solver.search.steering import Steering
 from shopfront_solver.search.windows import needs_windows
+
+# Of the effort that the ends of the front leave.
+_STEERED_SHARE = 0.8
 
 
 def front_pursuits(session: Session) -> list[Pursuit]:
@@ -18,11 +22,15 @@ def front_pursuits(session: Session) -> list[Pursuit]:
     if len(values) == 1:
         return [pursue(session, session.alone(values[0]), 1.0)]
     needs = {value: 1.0 if depends_on_time(value) else 0.15 for value in values}
-    ends = 0.4 + 0.3 * needs_windows(session.problem)
+    steered = _STEERED_SHARE if session.guide else 0.0
+    if session.guide:
+        importance = dict(zip(session.guide.columns, session.guide.model.importance.tolist(), strict=True))
+        needs = {value: needs[value] * (0.05 + importance.get(column, 0.0)) for column, value in enumerate(values)}
+    ends = (0.25 if session.guide else 0.4) + 0.3 * needs_windows(session.problem)
     pursuits: list[Pursuit] = [
         pursue(session, session.alone(v), ends * need / sum(needs.values())) for v, need in needs.items()
     ]
-    rest = 1 - ends
+    rest = (1 - ends) * (1 - steered)
     pursuits += [
         Neighbouring(session, 0.4 * rest, anneal=False),
         Neighbouring(session, 0.15 * rest, anneal=True),
@@ -30,6 +38,8 @@ def front_pursuits(session: Session) -> list[Pursuit]:
     ]
     if any(map(depends_on_options_only, values)) and not needs_windows(session.problem):
         pursuits.append(Rebalancing(session, 0.3 * rest))
+    if session.guide:
+        pursuits.append(Steering(session, session.guide, (1 - ends) * steered))
     return pursuits
 
 

@@ -45,11 +45,15 @@ class Tools:
                 samples,
                 int(60 * 2 ** random.uniform(-1, 1)),
             )
-        return self.annealing.improve(goal, genes, math.ceil(effort), 0.05 * 2 ** random.uniform(-1.5, 1.5), 0.01)
+        return self.annealing.improve(
+            goal, genes, math.ceil(effort), min(0.2, 0.04 * effort**0.4) * 2 ** random.uniform(-1.5, 1), 0.01
+        )
 
 
 class Pursuit:
     """A line of search that all threads share and that advances in steps."""
+
+    keeps_its_share = False
 
     def __init__(self, share: float) -> None:
         self.share = share  # of the effort, before gains are known
@@ -82,7 +86,8 @@ class Portfolio:
         rates = due * self._gains / (self._work + 1)
         shares = self._shares / self._shares[due].sum()
         if rates.any():
-            shares = (1 - _ADAPTIVE_SHARE) * shares + _ADAPTIVE_SHARE * rates / rates.sum()
+            adapted = (1 - _ADAPTIVE_SHARE) * shares + _ADAPTIVE_SHARE * rates / rates.sum()
+            shares = np.maximum(adapted, shares * [pursuit.keeps_its_share for pursuit in self.pursuits])
         # Charged in advance, so that threads spread over the pursuits.
         advance = self._usual_slices[number]
         self._spent[number] += advance / shares[number]

@@ -62,29 +62,29 @@ class Neighbouring(Refining):
 
 
 class Rebalancing(Refining):
-    """Find options that advance the front as far as they decide it, then the best sequences for them."""
-
     def step(self, tools: Tools) -> None:
-        lane, session = tools.lane, self.session
-        point, genes, effort = self.pick(lane)
-        aim = self.neighbouring_aim(lane, point)
-        weights = {
-            value: max(w, 0.3 / session.units[value])
-            for value, w in aim.weights.items()
-            if depends_on_options_only(value)
-        }
-        caps = {value: cap for value, cap in aim.caps.items() if value in weights}
-        goal = Aim(next(iter(weights)), weights, caps, firmness=2).goal(session.units)
-        genes = balanced(lane, goal, genes, min(1.0, 0.3 * effort), heat=0.02 * 2 ** lane.random.uniform(-1, 2))
-        values = lane.evaluate(goal, genes).values
-        lead = aim.lead if depends_on_time(aim.lead) else next(filter(depends_on_time, session.values), aim.lead)
-        hold = Aim(
-            lead,
-            session.alone(lead).weights,
-            {value: values[value] for value in weights},
-            2.0 * 2 ** lane.random.uniform(-1, 1),
-        )
-        tools.improve(hold, genes, effort)
+        point, genes, effort = self.pick(tools.lane)
+        rebalance(tools, self.neighbouring_aim(tools.lane, point), genes, effort)
+
+
+def rebalance(tools: Tools, aim: Aim, genes: Genes, effort: float) -> None:
+    """Meet an aim as far as options decide it, then find the best sequences for those."""
+    lane, session = tools.lane, tools.lane.session
+    weights = {
+        value: max(w, 0.3 / session.units[value]) for value, w in aim.weights.items() if depends_on_options_only(value)
+    }
+    caps = {value: cap for value, cap in aim.caps.items() if value in weights}
+    goal = Aim(next(iter(weights)), weights, caps, firmness=2).goal(session.units)
+    genes = balanced(lane, goal, genes, min(1.0, 0.3 * effort), heat=0.02 * 2 ** lane.random.uniform(-1, 2))
+    values = lane.evaluate(goal, genes).values
+    lead = aim.lead if depends_on_time(aim.lead) else next(filter(depends_on_time, session.values), aim.lead)
+    hold = Aim(
+        lead,
+        session.alone(lead).weights,
+        {value: values[value] for value in weights},
+        2.0 * 2 ** lane.random.uniform(-1, 1),
+    )
+    tools.improve(hold, genes, effort)
 
 
 class Weighing(Refining):

@@ -5,6 +5,7 @@ from typing import NamedTuple, ParamSpec, TypeVar
 
 import numpy as np
 
+from shopfront.preferences.ranking import Guide
 from shopfront.v1.result_pb2 import StopReason
 from shopfront_solver.kernels import archive as archives
 from shopfront_solver.kernels import layout as at
@@ -48,6 +49,7 @@ class Session:
         self.front = Front(len(bounds), capacity=int(np.clip(_FRONT_GENES // max(1, self.problem.size), 64, 2400)))
         self.best_attempt: Found | None = None  # the plan that breaks the rules least, while none meets them
         self.is_proved = False
+        self.guide: Guide | None = None  # the preference, if there is one
         self.plain_goal = self.alone(self.values[0]).goal(self.units)  # for when only the values matter
         self.arrivals: list[Genes] = []  # plans from outside, for the next thread that looks
 

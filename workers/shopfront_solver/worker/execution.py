@@ -11,10 +11,10 @@ from shopfront.errors import NotFoundError, UnavailableError
 from shopfront.shop.indexing import build_shop
 from shopfront.shop.model import Shop
 from shopfront.store.connection import OUTAGES, Redis
-from shopfront.store.instances import Instances
 from shopfront.store.islands import IslandStream
 from shopfront.store.leases import Lease, LeaseLostError, read_checkpoint
 from shopfront.store.queue import Queue
+from shopfront.store.resources import Instances
 from shopfront.store.runs import URGENT, RunRef, Runs
 from shopfront.v1.result_pb2 import Result, StopReason
 from shopfront.v1.run_pb2 import Run, RunState

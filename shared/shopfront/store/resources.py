@@ -1,0 +1,75 @@
+"""The stored resources that are no runs: instances, preferences and elicitations."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from shopfront.store.collection import Collection
+from shopfront.store.connection import Redis, server_time
+from shopfront.store.names import Creation
+from shopfront.v1.elicitation_pb2 import Elicitation
+from shopfront.v1.instance_pb2 import Instance, InstanceSize
+from shopfront.v1.preference_pb2 import Preference
+
+M = TypeVar("M", Instance, Preference, Elicitation)
+
+
+class _Resources(Collection[M]):
+    def brief(self, whole: M) -> M:
+        return whole
+
+    def create(self, creation: Creation, resource: M) -> M:
+        """Store a validated resource, giving it its name and time. Returns it in brief."""
+
+        def change(pipe: Redis) -> M:
+            if earlier := self.earlier(creation, "brief", pipe):
+                return earlier
+            resource.name = creation.name
+            resource.create_time.FromMicroseconds(int(server_time(pipe) * 1e6))
+            pipe.multi()
+            self.write(pipe, creation.name, brief := self.brief(resource), resource)
+            self.register(pipe, creation)
+            return brief
+
+        return self.atomically(change, self.key(creation.name))
+
+
+class Instances(_Resources[Instance]):
+    def __init__(self, redis: Redis, tenant: str) -> None:
+        super().__init__(redis, tenant, "instances", Instance)
+
+    def create(self, creation: Creation, resource: Instance) -> Instance:
+        resource.size.CopyFrom(self.brief(resource).size)
+        return super().create(creation, resource)
+
+    def brief(self, whole: Instance) -> Instance:
+        operations = sum(len(job.operations) for job in whole.jobs)
+        size = InstanceSize(jobs=len(whole.jobs), operations=operations, machines=len(whole.machines))
+        brief = Instance(name=whole.name, display_name=whole.display_name, parent=whole.parent, size=size)
+        if whole.HasField("create_time"):
+            brief.create_time.CopyFrom(whole.create_time)
+        return brief
+
+
+class Preferences(_Resources[Preference]):
+    def __init__(self, redis: Redis, tenant: str) -> None:
+        super().__init__(redis, tenant, "preferences", Preference)
+
+
+class Elicitations(_Resources[Elicitation]):
+    def __init__(self, redis: Redis, tenant: str) -> None:
+        super().__init__(redis, tenant, "elicitations", Elicitation)
+
+    def brief(self, whole: Elicitation) -> Elicitation:
+        fields = {field.name: value for field, value in whole.ListFields()}
+        return Elicitation(
+            **{name: value for name, value in fields.items() if name not in ("alternatives", "inference")}
+        )
+
+    def update(self, name: str, advance: Callable[[Elicitation], Elicitation]) -> Elicitation:
+        def change(pipe: Redis) -> Elicitation:
+            advanced = advance(self.get(name, through=pipe))
+            pipe.multi()
+            self.write(pipe, name, self.brief(advanced), advanced)
+            return advanced
+
+        return self.atomically(change, self.key(name))
