@@ -11,7 +11,7 @@ def kernels():
     """Compiled once here, so that no test and no child process waits for it."""
     from shopfront_solver.compiling import prepare_kernels
 
-    prepare_kernels()
+    prepare_kernels("gmd")
 
 
 @pytest.fixture(scope="session")

@@ -2,6 +2,7 @@
 
 import os
 import sys
+from dataclasses import asdict
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,6 +19,7 @@ from shopfront.shop.model import Shop
 from shopfront.v1.instance_pb2 import Instance
 from shopfront.v1.plan_pb2 import Plan
 from shopfront.v1.preference_pb2 import Preference
+from shopfront_cli.flags import Reading
 
 STANDARD_OUTPUT = Path("-")
 
@@ -27,8 +29,8 @@ class Loaded(NamedTuple):
     shop: Shop
 
 
-def load_instance(path: Path, format: str | None) -> Loaded:
-    instance = read_instance(path, format=format)
+def load_instance(path: Path, reading: Reading) -> Loaded:
+    instance = read_instance(path, **asdict(reading))
     with faults_in(path):
         return Loaded(instance, build_shop(instance))
 

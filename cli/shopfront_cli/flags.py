@@ -7,6 +7,8 @@ from typing import Annotated, Any
 
 import typer
 
+from shopfront.errors import invalid, quoted
+
 EXIT_FAILURE, EXIT_BAD_INPUT, EXIT_NO_PLAN = 1, 2, 3
 DEFAULT_SERVER = "localhost:50051"
 
@@ -14,9 +16,6 @@ InstanceFile = Annotated[
     Path, typer.Argument(metavar="INSTANCE", help="Instance JSON, or a classic FJSP, job-shop or Birgin file.")
 ]
 PlanFile = Annotated[Path, typer.Argument(metavar="PLAN", help="A result, or a single plan, as JSON.")]
-Format = Annotated[
-    str | None, typer.Option(metavar="NAME", help="json, fjsp, jsp or birgin. Default: told from the content.")
-]
 PlanNumber = Annotated[int, typer.Option("--plan", min=1, metavar="N", help="Which plan of a result, counted from 1.")]
 Output = Annotated[
     Path | None,
@@ -37,6 +36,14 @@ PreferenceSource = Annotated[str, flag("FILE", "A preference as JSON, or with --
 
 
 @dataclass
+class Reading:
+    format: Annotated[str | None, flag("NAME", "json, fjsp, jsp or birgin. Default: told from the content.")] = None
+    due_factor: Annotated[float | None, flag("X", "Set each job's due date to X times its mean work, as in 1.3.")] = (
+        None
+    )
+
+
+@dataclass
 class Limits:
     criteria: Criteria = None
     time_limit: Annotated[float | None, flag("SECONDS", "Search time. Default: 10.")] = None
@@ -51,18 +58,32 @@ class Limits:
 @dataclass
 class Search(Limits):
     seed: Annotated[int | None, flag("N", "Seeds the random choices. Default: 0.")] = None
-    algorithm: Annotated[str | None, flag("NAME", "auto (default) or cp-sat.")] = None
+    algorithm: Annotated[
+        str | None, flag("NAME", "auto (default), cp-sat, nsga2, moga-rmp, gmd, pbga, censga or moon2r.")
+    ] = None
+    parameter: Annotated[
+        list[str] | None, flag("NAME=VALUE", "Of a published algorithm; see docs/methods.md. Repeatable.")
+    ] = None
     islands: Annotated[int | None, flag("N", "With --server: search on up to N workers at once.")] = None
 
 
-_FLAG_FIELDS = "criteria|time_limit|iteration_limit|threads|seed|algorithm|max_plans|islands"
+_FLAG_FIELDS = "criteria|time_limit|iteration_limit|threads|seed|algorithm|max_plans|islands|due_factor"
 
 
 def flag_place(place: str) -> str:
     """The flag that set a field of the options, for a fault that is placed at one."""
     match = re.fullmatch(rf"(?:run\.)?(?:options\.)?({_FLAG_FIELDS})(?:\[\d+\])?", place)
+    if parameter := re.fullmatch(r"parameters|(?:run\.options\.)?(?:nsga2|gmd|pbga|censga|moon2r)\.(\w+)", place):
+        return f"--parameter {parameter[1] or ''}".rstrip()
     return f"--{match[1].replace('_', '-')}" if match else place
 
 
 def listed(text: str | None) -> list[str]:
     return [word.strip() for word in (text or "").split(",") if word.strip()]
+
+
+def assignment(text: str, flag_name: str) -> tuple[str, str]:
+    name, equals, value = text.rpartition("=")
+    if not equals:
+        raise invalid(flag_name, f"{quoted(text)} has no = between its two parts.")
+    return name.strip(), value.strip()

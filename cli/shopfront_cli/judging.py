@@ -10,10 +10,10 @@ from shopfront_cli import flags
 def check(
     instance: flags.InstanceFile,
     plan_file: flags.PlanFile,
+    reading: flags.Reading,
     plan: Annotated[
         int | None, typer.Option(min=1, metavar="N", help="Only this plan of a result, counted from 1. Default: all.")
     ] = None,
-    format: flags.Format = None,
     output: flags.Output = None,
     server: flags.MaybeServer = None,
 ) -> None:
@@ -24,7 +24,7 @@ def check(
     from shopfront_cli.terminal import counted, say
 
     files.check_writable(output, instance, plan_file)
-    loaded = files.load_instance(instance, format)
+    loaded = files.load_instance(instance, reading)
     plans = files.load_plans(plan_file, plan)
     if server:
         with connect(server) as client:
@@ -49,12 +49,12 @@ def check(
 def explain(
     instance: flags.InstanceFile,
     plan_file: flags.PlanFile,
+    reading: flags.Reading,
     plan: flags.PlanNumber = 1,
     job: Annotated[
         list[str] | None, typer.Option(metavar="ID", help="Explain this job, late or not. Repeatable.")
     ] = None,
     max_jobs: Annotated[int, typer.Option(min=1, metavar="N", help="The most late jobs to explain.")] = 5,
-    format: flags.Format = None,
     output: flags.Output = None,
     server: flags.MaybeServer = None,
 ) -> None:
@@ -64,7 +64,7 @@ def explain(
     from shopfront_cli.searching import connect
 
     files.check_writable(output, instance, plan_file)
-    loaded = files.load_instance(instance, format)
+    loaded = files.load_instance(instance, reading)
     chosen = files.load_plans(plan_file, plan)[plan]
     if server:
         with connect(server) as client:

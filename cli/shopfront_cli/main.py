@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from shopfront.errors import InvalidInputError, NotFoundError, ShopfrontError, StateError
-from shopfront_cli import choosing, judging, planning, runs, serving
+from shopfront_cli import choosing, comparing, judging, planning, runs, serving
 from shopfront_cli.flags import EXIT_BAD_INPUT, EXIT_FAILURE, flag_place
 from shopfront_cli.groups import with_groups
 
@@ -29,6 +29,7 @@ for command in (
     judging.explain,
     choosing.rank,
     choosing.elicit,
+    comparing.compare,
     serving.serve,
     serving.worker,
 ):

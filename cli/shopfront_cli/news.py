@@ -9,6 +9,7 @@ from shopfront.errors import invalid, quoted
 from shopfront.formats.messages import read_message
 from shopfront.shop.clock import Clock
 from shopfront.v1.news_pb2 import News
+from shopfront_cli.flags import assignment
 
 
 def gather_news(clock: Clock, file: Path | None, now: str | None, down: Sequence[str], cancel: Sequence[str]) -> News:
@@ -16,9 +17,7 @@ def gather_news(clock: Clock, file: Path | None, now: str | None, down: Sequence
     if now is not None:
         news.now = _units(clock, now, "--now")
     for outage in down:
-        machine, equals, until = outage.rpartition("=")
-        if not equals:
-            raise invalid("--down", f"{quoted(outage)} is not of the form MACHINE=UNTIL.")
+        machine, until = assignment(outage, "--down")
         news.outages.add(machine=machine).downtime.end = _units(clock, until, "--down")
     news.cancelled_jobs.extend(cancel)
     return news

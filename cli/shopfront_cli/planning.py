@@ -11,10 +11,10 @@ from shopfront_cli import flags
 def solve(
     instance: flags.InstanceFile,
     search: flags.Search,
+    reading: flags.Reading,
     start_from: Annotated[
         str | None, typer.Option(metavar="RESULT", help="Improve on a result file's plans, or with --server a run's.")
     ] = None,
-    format: flags.Format = None,
     output: flags.Output = None,
     server: flags.MaybeServer = None,
 ) -> None:
@@ -23,7 +23,7 @@ def solve(
 
     files.check_writable(output, instance)
     options = searching.options_from(search, server)
-    loaded = files.load_instance(instance, format)
+    loaded = files.load_instance(instance, reading)
     searching.deliver(searching.solve(loaded, options, start_from, server), output)
 
 
@@ -31,6 +31,7 @@ def reschedule(
     instance: flags.InstanceFile,
     plan_file: flags.PlanFile,
     search: flags.Search,
+    reading: flags.Reading,
     news: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="What happened, as JSON: now, reports, outages, addedJobs, cancelledJobs."),
@@ -47,7 +48,6 @@ def reschedule(
     revised: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the revised instance, to which the new plans belong.")
     ] = None,
-    format: flags.Format = None,
     output: flags.Output = None,
     server: flags.MaybeServer = None,
 ) -> None:
@@ -59,7 +59,7 @@ def reschedule(
     files.check_writable(output, instance)
     files.check_writable(revised, plan_file)
     options = searching.options_from(search, server)
-    loaded = files.load_instance(instance, format)
+    loaded = files.load_instance(instance, reading)
     happened = gather_news(loaded.shop.clock, news, now, down or [], cancel or [])
     new_instance, result = searching.reschedule(
         loaded, files.load_plans(plan_file, plan)[plan], happened, options, server

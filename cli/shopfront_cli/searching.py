@@ -16,7 +16,7 @@ from shopfront.v1.plan_pb2 import Plan
 from shopfront.v1.result_pb2 import Result, SearchProgress
 from shopfront.v1.run_pb2 import Run
 from shopfront_cli.files import Loaded, emit, load_preference
-from shopfront_cli.flags import EXIT_NO_PLAN, Limits, listed
+from shopfront_cli.flags import EXIT_NO_PLAN, Limits, assignment, listed
 from shopfront_cli.terminal import interruption, note, progress_bar
 from shopfront_cli.views import show_result
 
@@ -31,6 +31,8 @@ class _Callbacks(TypedDict):
 
 def options_from(search: Limits, server: str | None) -> Options:
     given = {**asdict(search), "criteria": listed(search.criteria)}
+    if settings := given.pop("parameter", None):
+        given["parameters"] = dict(assignment(setting, "--parameter") for setting in settings)
     return cast(
         Options, {**given, "preference": load_preference(search.preference, server) if search.preference else None}
     )
@@ -70,7 +72,7 @@ def solve(loaded: Loaded, options: Options, start_from: str | None, server: str 
     from shopfront_solver.api import solve_shop
     from shopfront_solver.compiling import prepare_kernels
 
-    prepare_kernels()
+    prepare_kernels(options.get("algorithm") or "")
     with _watching() as callbacks:
         return solve_shop(loaded.shop, complete, plans, **callbacks)
 
@@ -84,7 +86,7 @@ def reschedule(loaded: Loaded, plan: Plan, news: News, options: Options, server:
     import shopfront_solver
     from shopfront_solver.compiling import prepare_kernels
 
-    prepare_kernels()
+    prepare_kernels(options.get("algorithm") or "")
     with _watching() as callbacks:
         return shopfront_solver.reschedule(loaded.instance, plan, news, **callbacks, **options)
 

@@ -2,10 +2,13 @@
 
 from shopfront.errors import invalid
 from shopfront.evaluation import evaluation_of
+from shopfront.fronts.comparing import MAX_FRONTS, compare_fronts, front_of
+from shopfront.limits import refuse_above
 from shopfront.shop.explaining import explain_plan
 from shopfront.shop.indexing import build_shop
 from shopfront.shop.model import Shop
 from shopfront.v1 import evaluation_service_pb2 as pb
+from shopfront.v1.comparison_pb2 import Comparison, FrontGroup
 from shopfront.v1.explanation_pb2 import Explanation
 from shopfront.v1.plan_pb2 import Evaluation, Plan
 from shopfront_services.caller import Caller, faults_under
@@ -17,6 +20,20 @@ class EvaluationService:
 
     def explain_plan(self, request: pb.ExplainPlanRequest, caller: Caller) -> Explanation:
         return explain_plan(*_resolved(request.subject, caller), request.jobs, request.max_jobs)
+
+    def compare_fronts(self, request: pb.CompareFrontsRequest, caller: Caller) -> Comparison:
+        refuse_above(MAX_FRONTS, sum(len(group.runs) for group in request.groups), "runs", "groups")
+        criteria, groups = request.criteria, []
+        for number, group in enumerate(request.groups):
+            results = [caller.result(name, f"groups[{number}].runs[{index}]") for index, name in enumerate(group.runs)]
+            criteria = results[0].criteria if results and not criteria else criteria
+            with faults_under(f"groups[{number}].runs"):
+                groups.append(
+                    FrontGroup(
+                        label=group.label, fronts=[*(front_of(each, criteria) for each in results), *group.fronts]
+                    )
+                )
+        return compare_fronts(criteria, groups)
 
 
 def _resolved(subject: pb.PlanSubject, caller: Caller) -> tuple[Shop, Plan]:

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from shopfront.evaluation import evaluate, explain
     from shopfront.formats.instances import read_instance
     from shopfront.formats.messages import read_message, write_message
+    from shopfront.fronts.comparing import compare_fronts
     from shopfront.preferences.elicitation import elicit
     from shopfront.preferences.inference import infer
     from shopfront.preferences.network import RbfNetwork
@@ -24,6 +25,7 @@ __all__ = [
     "ShopfrontError",
     "StateError",
     "UnavailableError",
+    "compare_fronts",
     "elicit",
     "evaluate",
     "explain",
@@ -38,6 +40,7 @@ __all__ = [
 _HOMES = {
     "Client": "client",
     "RbfNetwork": "preferences.network",
+    "compare_fronts": "fronts.comparing",
     "elicit": "preferences.elicitation",
     "infer": "preferences.inference",
     "rank": "preferences.ranking",

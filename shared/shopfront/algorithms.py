@@ -1,24 +1,42 @@
-"""The algorithms' names and what each accepts. The services know this much of them; the solver has the rest."""
+"""The algorithms' names, parameters and limits. The services know this much of them; the solver has the rest."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import NamedTuple
 
-from shopfront.errors import Faults, not_one_of
+from shopfront.errors import Faults, not_one_of, quoted
+from shopfront.shop.criteria import CRITERIA, default_criteria
 from shopfront.shop.model import Shop
 from shopfront.v1.run_pb2 import SolveOptions
 
 DEFAULT_ALGORITHM = "auto"
 _MOST_EXACT_OPTIONS = 50_000
 _MOST_EXACT_PAIRS = 250_000
+_MOST_TAILS = 5_000_000
+_MOST_GENES = 20_000_000
+_UNLIMITED = 2**31 - 1
+_WORKLOADS = ("makespan", "total_workload", "max_workload")
 
-Objections = Callable[[Shop, SolveOptions], Iterator[str]]
+Objection = Callable[[Shop, SolveOptions], Iterator[str]]
 
 
-def _none(shop: Shop, options: SolveOptions) -> Iterator[str]:
-    yield from ()
+class Range(NamedTuple):
+    default: float
+    lowest: float
+    highest: float
+
+
+class Algorithm(NamedTuple):
+    objections: Sequence[Objection] = ()
+    criteria: Callable[[Shop], Sequence[str]] = default_criteria
+    model: str = ""  # the kind of preference that it searches with
+    field: str = ""  # of SolveOptions, for its parameters
+    parameters: Mapping[str, Range | Sequence[str]] = {}  # of words, the first is the default
 
 
 def _too_large_to_model(shop: Shop, options: SolveOptions) -> Iterator[str]:
+    if options.algorithm != "cp-sat" and options.nsga2.decoder != "exact":
+        return
     queues = Counter(machine for o in shop.operations if not o.begun for machine in o.allowed_options())
     if (count := queues.total()) > _MOST_EXACT_OPTIONS:
         yield f"has {count:,} options, more than the limit of {_MOST_EXACT_OPTIONS:,}"
@@ -27,13 +45,144 @@ def _too_large_to_model(shop: Shop, options: SolveOptions) -> Iterator[str]:
         yield f"has {pairs:,} pairs of operations that may need a setup, more than the limit of {_MOST_EXACT_PAIRS:,}"
 
 
-ALGORITHMS: dict[str, Objections] = {"auto": _none, "cp-sat": _too_large_to_model}
+def _too_many_genes(shop: Shop, options: SolveOptions) -> Iterator[str]:
+    if max(options.nsga2.population, options.censga.population) * len(shop.operations) > _MOST_GENES:
+        yield f"has more operations times population than the limit of {_MOST_GENES:,}"
 
 
-def check_algorithm(options: SolveOptions, shop: Shop, faults: Faults) -> None:
-    name = options.algorithm or DEFAULT_ALGORITHM
-    if name not in ALGORITHMS:
+def _links_across_jobs(shop: Shop, options: SolveOptions) -> Iterator[str]:
+    waiting = (o for o in shop.operations if not o.begun)
+    if any(shop.operations[p].job != o.job and not shop.operations[p].begun for o in waiting for p in o.predecessors):
+        yield "has assemblies across jobs, which an order of whole jobs cannot express"
+
+
+def _beyond_longest_paths(shop: Shop, options: SolveOptions) -> Iterator[str]:
+    """What heads and tails on a graph of chains do not describe."""
+    features = {
+        "calendars or downtime": not all(machine.hours.always_open for machine in shop.machines),
+        "setups": any(machine.setups for machine in shop.machines),
+        "pinned starts": any(o.pin_start is not None and not o.begun for o in shop.operations),
+        "deadlines": any(job.deadline is not None for job in shop.jobs),
+        "branching routings": any(
+            len(links) > 1 for links in (*shop.successors, *(o.predecessors for o in shop.operations))
+        ),
+        f"more operations times jobs than the limit of {_MOST_TAILS:,}": len(shop.operations) * len(shop.jobs)
+        > _MOST_TAILS,
+    }
+    yield from (f"has {name}" for name, is_used in features.items() if is_used)
+    for name in options.criteria:
+        if not CRITERIA[name].is_regular:
+            yield f"has the criterion {name}, which is no function of the jobs' completion times"
+    if options.gmd.min_diversification > options.gmd.max_diversification:
+        yield "has a min_diversification above its max_diversification"
+
+
+def _has_due_dates(shop: Shop) -> bool:
+    return any(job.due is not None for job in shop.jobs)
+
+
+def _regular_criteria(shop: Shop) -> Sequence[str]:
+    return (
+        ("makespan", "max_tardiness", "total_tardiness", "tardy_jobs")
+        if _has_due_dates(shop)
+        else ("makespan", "total_completion")
+    )
+
+
+def _delay_and_changeovers(shop: Shop) -> Sequence[str]:
+    suits = _has_due_dates(shop) and any(machine.setups for machine in shop.machines)
+    return ("total_tardiness", "setup_cost") if suits else default_criteria(shop)
+
+
+_NSGA2 = Algorithm(
+    (_too_large_to_model, _too_many_genes),
+    lambda _: ("makespan", "total_workload", "workload_variance"),
+    field="nsga2",
+    parameters={
+        "population": Range(100, 2, 2000),
+        "generations": Range(_UNLIMITED, 1, _UNLIMITED),
+        "mutation_rate": Range(0.02, 0, 1),
+        "alpha": Range(2, 0, 100),
+        "decoder": ("search", "exact"),
+    },
+)
+ALGORITHMS = {
+    "auto": Algorithm(),
+    "cp-sat": Algorithm((_too_large_to_model,)),
+    "nsga2": _NSGA2,
+    "moga-rmp": _NSGA2._replace(model="rmp"),
+    "gmd": Algorithm(
+        (_beyond_longest_paths,),
+        _regular_criteria,
+        field="gmd",
+        parameters={
+            "neighbourhood": ("N2", "N1"),
+            "strategy": ("T3", "T1", "T2", "T4"),
+            "min_diversification": Range(4, 1, 1000),
+            "max_diversification": Range(10, 1, 1000),
+        },
+    ),
+    "pbga": Algorithm(
+        criteria=lambda _: _WORKLOADS,
+        model="promethee",
+        field="pbga",
+        parameters={"population": Range(4, 2, 200), "generations": Range(_UNLIMITED, 1, _UNLIMITED)},
+    ),
+    "censga": Algorithm(
+        (_links_across_jobs, _too_many_genes),
+        lambda _: _WORKLOADS,
+        field="censga",
+        parameters={
+            "population": Range(200, 2, 2000),
+            "generations": Range(200, 1, _UNLIMITED),
+            "crossover_rate": Range(0.85, 0, 1),
+            "mutation_rate": Range(0.1, 0, 1),
+            "reduction_rate": Range(0.65, 0.01, 0.99),
+        },
+    ),
+    "moon2r": Algorithm(
+        (_links_across_jobs,),
+        _delay_and_changeovers,
+        model="rbf",
+        field="moon2r",
+        parameters={
+            "steps": Range(400, 1, _UNLIMITED),
+            "moves": Range(50, 1, 1_000_000),
+            "cooling": Range(0.95, 0.01, 1),
+            "temperature": Range(0.2, 0, 1000),
+        },
+    ),
+}
+
+
+def algorithm_named(name: str, faults: Faults) -> Algorithm:
+    if (name or DEFAULT_ALGORITHM) not in ALGORITHMS:
         faults.add("algorithm", not_one_of("algorithm", name, ALGORITHMS))
+    return ALGORITHMS.get(name, ALGORITHMS[DEFAULT_ALGORITHM])
+
+
+def complete_parameters(options: SolveOptions, faults: Faults) -> None:
+    """Check the parameters of options that name a known algorithm, and fill in its paper's defaults."""
+    algorithm, given = ALGORITHMS[options.algorithm], options.WhichOneof("parameters")
+    if given and given != algorithm.field:
+        faults.add(given, f"these are not parameters of {options.algorithm}.")
         return
-    for objection in ALGORITHMS[name](shop, options):
-        faults.add("algorithm", f"{name} cannot take this run: it {objection}. Use {DEFAULT_ALGORITHM}.")
+    for name, allowed in algorithm.parameters.items():
+        parameters, path = getattr(options, algorithm.field), f"{algorithm.field}.{name}"
+        if not parameters.HasField(name):
+            setattr(parameters, name, allowed[0])
+        value = getattr(parameters, name)
+        if not isinstance(allowed, Range):
+            if value not in allowed:
+                faults.add(path, f"{quoted(value)} is not one of {', '.join(sorted(allowed))}.")
+        elif not allowed.lowest <= value <= allowed.highest:
+            faults.add(path, f"{value:g} is not between {allowed.lowest:,.10g} and {allowed.highest:,.10g}.")
+
+
+def check_fit(options: SolveOptions, shop: Shop, faults: Faults) -> None:
+    """Refuse by name what the algorithm of otherwise sound options cannot do."""
+    algorithm, model = ALGORITHMS[options.algorithm], options.preference.WhichOneof("model")
+    if model and algorithm.model and model != algorithm.model:
+        faults.add("preference", f"{options.algorithm} searches with a {algorithm.model} model, not a {model} one.")
+    for objection in (objection for check in algorithm.objections for objection in check(shop, options)):
+        faults.add("algorithm", f"{options.algorithm} cannot take this run: it {objection}. Use {DEFAULT_ALGORITHM}.")

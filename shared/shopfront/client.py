@@ -14,6 +14,7 @@ from shopfront.v1 import evaluation_service_pb2 as evaluation_pb
 from shopfront.v1 import instance_service_pb2 as instance_pb
 from shopfront.v1 import preference_service_pb2 as preference_pb
 from shopfront.v1 import run_service_pb2 as run_pb
+from shopfront.v1.comparison_pb2 import Comparison, FrontGroup
 from shopfront.v1.elicitation_pb2 import Elicitation
 from shopfront.v1.evaluation_service_pb2_grpc import EvaluationServiceStub
 from shopfront.v1.explanation_pb2 import Explanation
@@ -190,6 +191,11 @@ class Client:
     ) -> Explanation:
         request = evaluation_pb.ExplainPlanRequest(subject=_subject(instance, plan), jobs=jobs, max_jobs=max_jobs)
         return self._call(self._evaluation.ExplainPlan, request)
+
+    def compare_fronts(self, criteria: Sequence[str], groups: Sequence[FrontGroup]) -> Comparison:
+        return self._call(
+            self._evaluation.CompareFronts, evaluation_pb.CompareFrontsRequest(criteria=criteria, groups=groups)
+        )
 
     def create_preference(self, preference: Preference, *, request_id: str = "") -> Preference:
         request = preference_pb.CreatePreferenceRequest(preference=preference, request_id=request_id or _request_id())

@@ -1,14 +1,16 @@
 """The options of a search: their Python form, their validation and their defaults."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TypedDict
 
+from google.protobuf import json_format
+
 from shopfront import limits
-from shopfront.algorithms import DEFAULT_ALGORITHM, check_algorithm
-from shopfront.errors import Faults, suggestion
+from shopfront.algorithms import DEFAULT_ALGORITHM, algorithm_named, check_fit, complete_parameters
+from shopfront.errors import Faults, quoted, suggestion
 from shopfront.preferences.ranking import model_for_plans
-from shopfront.shop.criteria import check_criteria, default_criteria
+from shopfront.shop.criteria import check_criteria
 from shopfront.shop.model import Shop
 from shopfront.v1.preference_pb2 import Preference
 from shopfront.v1.run_pb2 import SolveOptions
@@ -37,6 +39,7 @@ class Options(TypedDict, total=False):
     algorithm: str | None
     max_plans: int | None
     islands: int | None
+    parameters: Mapping[str, float | str] | None  # those of a published algorithm, such as {"population": 50}
     preference: Preference | str | None  # a model, or on a server the name of a stored one
 
 
@@ -57,19 +60,33 @@ def options_message(options: Options) -> SolveOptions:
         message.time_limit.FromNanoseconds(math.ceil(seconds * 1e9))
     if isinstance(preference := options.get("preference"), Preference):
         message.preference.CopyFrom(preference)
+    _set_parameters(message, options.get("parameters") or {}, faults)
     faults.raise_any()
     return message
 
 
+def _set_parameters(message: SolveOptions, given: Mapping[str, float | str], faults: Faults) -> None:
+    algorithm = algorithm_named(message.algorithm, faults)
+    for name, value in given.items():
+        if name not in algorithm.parameters:
+            known = ", ".join(algorithm.parameters) or "none"
+            faults.add(
+                "parameters",
+                f"{message.algorithm or DEFAULT_ALGORITHM} has no parameter {quoted(name)}; it has {known}.",
+            )
+            continue
+        try:
+            json_format.ParseDict({algorithm.field: {name: value}}, message)
+        except json_format.ParseError:
+            faults.add("parameters", f"{quoted(str(value))} is not a value for {name}.")
+
+
 def complete_options(options: SolveOptions, shop: Shop) -> SolveOptions:
     """Validated options with the defaults filled in, but for `threads`, which only the searching process knows."""
-    faults = Faults()
-    check_criteria(
-        options.criteria or options.preference.criteria,
-        "criteria" if options.criteria else "preference.criteria",
-        faults,
-    )
-    check_algorithm(options, shop, faults)
+    faults, complete = Faults(), SolveOptions()
+    algorithm = algorithm_named(options.algorithm, faults)
+    named = options.criteria or options.preference.criteria
+    check_criteria(named, "criteria" if options.criteria else "preference.criteria", faults)
     for name, limit in _COUNTS.items():
         if count := getattr(options, name):
             _check_count(name, count, limit, faults)
@@ -77,18 +94,19 @@ def complete_options(options: SolveOptions, shop: Shop) -> SolveOptions:
         _check_seconds(seconds_of(options), faults)
     faults.raise_any()
 
-    complete = SolveOptions()
     complete.CopyFrom(options)
-    if not options.criteria:
-        complete.criteria.extend(options.preference.criteria or default_criteria(shop))
-    if options.HasField("preference"):
-        model_for_plans(options.preference, complete.criteria)
+    complete.criteria[:] = named or algorithm.criteria(shop)
     if not options.HasField("time_limit"):
         complete.time_limit.FromSeconds(limits.MAX_RUN_SECONDS if options.iteration_limit else DEFAULT_SECONDS)
     affordable = max(_FEWEST_DEFAULT_PLANS, _DEFAULT_PLACEMENTS // len(shop.operations))
     complete.max_plans = options.max_plans or min(_DEFAULT_PLANS, affordable)
     complete.algorithm = options.algorithm or DEFAULT_ALGORITHM
     complete.islands = options.islands or 1
+    if options.HasField("preference"):
+        model_for_plans(options.preference, complete.criteria)
+    complete_parameters(complete, faults)
+    check_fit(complete, shop, faults)
+    faults.raise_any()
     return complete
 
 

@@ -5,6 +5,11 @@ from collections.abc import Callable
 from shopfront.v1.result_pb2 import StopReason
 from shopfront.v1.run_pb2 import SolveOptions
 from shopfront_solver.exact.proving import Prover, Proving, profits_from_proofs
+from shopfront_solver.published.censga import censga
+from shopfront_solver.published.gmd import gmd
+from shopfront_solver.published.moga import moga
+from shopfront_solver.published.moon2r import moon2r
+from shopfront_solver.published.pbga import pbga
 from shopfront_solver.search.auto import Auto, front_pursuits
 from shopfront_solver.search.session import Lane, Session
 
@@ -43,4 +48,17 @@ def cp_sat(session: Session, options: SolveOptions) -> ThreadBody:
     return search
 
 
-THREAD_BODIES: dict[str, Callable[[Session, SolveOptions], ThreadBody]] = {"auto": auto, "cp-sat": cp_sat}
+PUBLISHED: dict[str, Callable[[Lane, SolveOptions], None]] = {
+    "nsga2": lambda lane, options: moga(lane, options.nsga2, with_rmp=False),
+    "moga-rmp": lambda lane, options: moga(lane, options.nsga2, with_rmp=True),
+    "gmd": lambda lane, options: gmd(lane, options.gmd),
+    "pbga": lambda lane, options: pbga(lane, options.pbga),
+    "censga": lambda lane, options: censga(lane, options.censga),
+    "moon2r": lambda lane, options: moon2r(lane, options.moon2r),
+}
+
+
+def thread_body(session: Session, options: SolveOptions) -> ThreadBody:
+    if options.algorithm in PUBLISHED:
+        return lambda lane: PUBLISHED[options.algorithm](lane, options)
+    return {"auto": auto, "cp-sat": cp_sat}[options.algorithm](session, options)

@@ -1,12 +1,17 @@
 """Compiles the kernels, or loads them from the cache, before any clock runs."""
 
 import logging
+from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 
 from shopfront.formats.instances import parse_instance
+from shopfront.options import complete_options
 from shopfront.shop.indexing import build_shop
+from shopfront.v1.run_pb2 import SolveOptions
+from shopfront_solver.algorithms import PUBLISHED
 from shopfront_solver.kernels.jit import cache_folder
-from shopfront_solver.search.budget import Budget
+from shopfront_solver.search.budget import Budget, SearchOver
 from shopfront_solver.search.encoding import Encoding
 from shopfront_solver.search.improving import balanced
 from shopfront_solver.search.pursuits import Tools
@@ -16,17 +21,35 @@ from shopfront_solver.search.session import Lane, Session
 _log = logging.getLogger("shopfront")
 
 
+def prepare_kernels(*algorithms: str) -> None:
+    """The common kernels, and those that the named algorithms add."""
+    _prepare("search", _call_common_kernels)
+    if PUBLISHED.keys() & algorithms:
+        _prepare("published algorithms'", _call_published_kernels)
+
+
 @cache
-def prepare_kernels() -> None:
-    """Call every kernel once, on a shop of one operation."""
+def _prepare(name: str, call_each: Callable[[], None]) -> None:
     folder = cache_folder()
-    compiled = folder / "compiled" if folder else None
-    if not compiled:
-        _log.warning("Compiling the search kernels. No cache folder is writable; set SHOPFRONT_CACHE_DIR to keep them.")
-    elif not compiled.exists():
-        _log.warning("Compiling the search kernels, once for this installation. That takes up to a minute.")
+    marker = folder / call_each.__name__ if folder else None
+    if not marker:
+        _log.warning(
+            "Compiling the %s kernels. No cache folder is writable; set SHOPFRONT_CACHE_DIR to keep them.", name
+        )
+    elif not marker.exists():
+        _log.warning("Compiling the %s kernels, once for this installation. That takes up to a minute.", name)
+    call_each()
+    if marker:
+        marker.touch()
+
+
+def _tiny_session(iterations: int = 0) -> Session:
     shop = build_shop(parse_instance(b"1 1\n1 1 1 1", "one.fjs"))
-    session = Session(Encoding(shop), {"makespan": 0}, Budget(float("inf"), 0), threads=1, seed=[0])
+    return Session(Encoding(shop), {"makespan": 0}, Budget(float("inf"), iterations), threads=1, seed=[0])
+
+
+def _call_common_kernels() -> None:
+    session = _tiny_session()
     with session.turns.taking_part(0):
         tools, goal = Tools(Lane(session, 0)), session.plain_goal
         genes = tools.dispatching.at_once(goal, Rule()).genes
@@ -34,5 +57,13 @@ def prepare_kernels() -> None:
         tools.annealing.moves_per_slice = 1
         tools.annealing.improve_window(goal, 0, 1, slices=1, temperature=1)
         balanced(tools.lane, goal, genes, slices=0.001, heat=1)
-    if compiled:
-        compiled.touch()
+
+
+def _call_published_kernels() -> None:
+    for name, search in PUBLISHED.items():
+        session = _tiny_session(iterations=1)
+        with session.turns.taking_part(0), suppress(SearchOver):
+            search(
+                Lane(session, 0),
+                complete_options(SolveOptions(algorithm=name, criteria=session.criteria), session.encoding.shop),
+            )

@@ -18,7 +18,7 @@ from shopfront.shop.verifier import verify
 from shopfront.v1.result_pb2 import Effort, Outcome, Result, SearchProgress, StopReason
 from shopfront.v1.run_pb2 import SolveOptions
 from shopfront.v1.store_pb2 import Sketch
-from shopfront_solver.algorithms import THREAD_BODIES, ThreadBody
+from shopfront_solver.algorithms import ThreadBody, thread_body
 from shopfront_solver.compiling import prepare_kernels
 from shopfront_solver.cores import usable_cores
 from shopfront_solver.kernels import layout as at
@@ -27,6 +27,7 @@ from shopfront_solver.kernels.sequences import load
 from shopfront_solver.search.budget import Budget, SearchOver
 from shopfront_solver.search.front import Member
 from shopfront_solver.search.reach import roomy_encoding
+from shopfront_solver.search.rules import Dispatching, usual_rule
 from shopfront_solver.search.seeding import Places, baseline_places, genes_from, sketch_of
 from shopfront_solver.search.session import Lane, Session
 
@@ -38,7 +39,7 @@ class Search:
 
     def __init__(self, shop: Shop, options: SolveOptions, *, island: int = 0, spent: Effort | None = None) -> None:
         """`spent` is what earlier attempts have used of the limits."""
-        prepare_kernels()
+        prepare_kernels(options.algorithm)
         self.shop, self.options = shop, options
         self.budget = Budget(seconds_of(options), options.iteration_limit, spent)
         bounds, threads = lower_bounds(shop, options.criteria), options.threads or usable_cores()
@@ -69,7 +70,7 @@ class Search:
             Lane(session, 0).evaluate(session.plain_goal, new_genes(session.problem))
             session.prove()
             return
-        body = THREAD_BODIES[self.options.algorithm](session, self.options)
+        body = thread_body(session, self.options)
         threads = [
             threading.Thread(target=self._work, args=(body, n), name=f"search-{n}") for n in range(session.threads)
         ]
@@ -80,6 +81,7 @@ class Search:
                 while thread.is_alive():
                     on_tick()
                     thread.join(_TICK_SECONDS)
+            self.budget.stop(StopReason.STOP_REASON_COMPLETED)
         finally:
             self.budget.stop(StopReason.STOP_REASON_CANCELLED)
             for thread in threads:
@@ -132,9 +134,20 @@ class Search:
         """Once the search has ended."""
         session, front = self.session, self.session.front
         lane = Lane(session, 0)
+        if session.problem.size and not len(front) and not session.best_attempt:
+            # Stopped before the algorithm had built anything.
+            Dispatching(lane).at_once(session.plain_goal, usual_rule(session.values[0]))
+            session.notices.append(
+                f"{self.options.algorithm} was stopped before its first plan; this one is from a dispatching rule."
+            )
         for genes in session.arrivals:
             lane.evaluate(session.plain_goal, genes)
-        result = Result(criteria=session.criteria, stop_reason=self.budget.stop_reason, effort=self._effort())
+        result = Result(
+            criteria=session.criteria,
+            stop_reason=self.budget.stop_reason,
+            effort=self._effort(),
+            notices=session.notices,
+        )
         bounds = session.bounds
         if len(front):
             # The kernels' running sums may have drifted by a rounding error.

@@ -9,16 +9,20 @@ from shopfront.formats.benchmarks import read_birgin, read_fjsp, read_jsp
 from shopfront.formats.numbers import MisfitError
 from shopfront.formats.proto_json import read_json_instance
 from shopfront.formats.text import FilePath, decode, faults_in, read_bytes
+from shopfront.shop.due_dates import set_due_dates
 from shopfront.v1.instance_pb2 import Instance
 
 _LAYOUTS: dict[str, Callable[[str], Instance]] = {"fjsp": read_fjsp, "jsp": read_jsp, "birgin": read_birgin}
 FORMATS = ("json", *_LAYOUTS)
 
 
-def read_instance(path: FilePath, *, format: str | None = None) -> Instance:
+def read_instance(path: FilePath, *, format: str | None = None, due_factor: float | None = None) -> Instance:
     """Read an instance file. Its format is told from its content unless one is named."""
     with faults_in(path):
-        return parse_instance(read_bytes(path), PurePath(path).name, format)
+        instance = parse_instance(read_bytes(path), PurePath(path).name, format)
+    if due_factor is not None:
+        set_due_dates(instance, due_factor)
+    return instance
 
 
 def parse_instance(content: bytes, file_name: str, format: str | None = None) -> Instance:

@@ -11,6 +11,7 @@ from shopfront.errors import InvalidInputError, invalid
 
 FilePath = str | os.PathLike[str]
 
+FORMULA_SIGNS = ("=", "+", "-", "@", "\t", "\r")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -83,3 +84,8 @@ def decode(content: bytes, *, errors: str = "strict") -> str:
     if not text or text.isspace():
         raise invalid("", "the file is empty.")
     return text
+
+
+def inert(text: str) -> str:
+    """For a CSV cell: an apostrophe keeps a spreadsheet from running text that looks like a formula."""
+    return f"'{text}" if text.lstrip("'").startswith(FORMULA_SIGNS) else text

@@ -39,7 +39,7 @@ def consistency_of(judgments: Comparisons) -> Consistency:
     judged, places = np.unique([judgments.first, judgments.second], return_inverse=True)
     if len(judged) < 3:
         return Consistency(acceptable=True)
-    (first, second), stated = places.reshape(2, -1), judgments.sign * np.log(judgments.strength)
+    (first, second), stated = places.reshape(2, -1), np.log(judgments.strength.astype(float)) * judgments.sign
     implied, largest = _implied(first, second, stated, np.ones(len(stated), bool))
     index = max(0.0, round((largest - len(judged)) / (len(judged) - 1), 9))
     consistency = Consistency(index=index, acceptable=index <= _ACCEPTABLE)

@@ -42,6 +42,7 @@ class Criterion(NamedTuple):
     words: str
     is_time: bool
     measure: Callable[[Tally], float]
+    is_regular: bool = True  # a function of the jobs' completion times alone
 
 
 CRITERIA: dict[str, Criterion] = {
@@ -56,14 +57,14 @@ CRITERIA: dict[str, Criterion] = {
     "weighted_tardiness": Criterion("weighted tardiness", False, lambda t: t.weighted(t.tardiness)),
     "tardy_jobs": Criterion("late jobs", False, lambda t: sum(t.tardy())),
     "weighted_tardy_jobs": Criterion("weighted late jobs", False, lambda t: t.weighted(t.tardy())),
-    "total_workload": Criterion("total workload", True, lambda t: sum(t.loads)),
-    "max_workload": Criterion("heaviest workload", True, lambda t: max(t.loads)),
-    "workload_variance": Criterion("workload variance", False, Tally.variance),
-    "setup_time": Criterion("setup time", True, lambda t: t.setup_time),
-    "setup_cost": Criterion("setup cost", False, lambda t: t.setup_cost),
-    "processing_cost": Criterion("processing cost", False, lambda t: t.processing_cost),
-    "plan_delay": Criterion("delay against the old plan", True, lambda t: t.plan_delay),
-    "machine_changes": Criterion("machine changes", False, lambda t: t.machine_changes),
+    "total_workload": Criterion("total workload", True, lambda t: sum(t.loads), is_regular=False),
+    "max_workload": Criterion("heaviest workload", True, lambda t: max(t.loads), is_regular=False),
+    "workload_variance": Criterion("workload variance", False, Tally.variance, is_regular=False),
+    "setup_time": Criterion("setup time", True, lambda t: t.setup_time, is_regular=False),
+    "setup_cost": Criterion("setup cost", False, lambda t: t.setup_cost, is_regular=False),
+    "processing_cost": Criterion("processing cost", False, lambda t: t.processing_cost, is_regular=False),
+    "plan_delay": Criterion("delay against the old plan", True, lambda t: t.plan_delay, is_regular=False),
+    "machine_changes": Criterion("machine changes", False, lambda t: t.machine_changes, is_regular=False),
 }
 STABILITY = ("plan_delay", "machine_changes")
 

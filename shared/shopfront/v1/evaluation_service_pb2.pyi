@@ -7,6 +7,7 @@ from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
+from shopfront.v1 import comparison_pb2 as _comparison_pb2
 from shopfront.v1 import instance_pb2 as _instance_pb2
 from shopfront.v1 import plan_pb2 as _plan_pb2
 import builtins as _builtins
@@ -122,3 +123,33 @@ class ExplainPlanRequest(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___ExplainPlanRequest: _TypeAlias = ExplainPlanRequest  # noqa: Y015
+
+@_typing.final
+class CompareFrontsRequest(_message.Message):
+    """The request of CompareFronts."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CRITERIA_FIELD_NUMBER: _builtins.int
+    GROUPS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def criteria(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """All minimized. Default: those of the first run that is named."""
+
+    @_builtins.property
+    def groups(self) -> _containers.RepeatedCompositeFieldContainer[_comparison_pb2.FrontGroup]:
+        """At least one, with up to 400 fronts in all."""
+
+    def __init__(
+        self,
+        *,
+        criteria: _abc.Iterable[_builtins.str] | None = ...,
+        groups: _abc.Iterable[_comparison_pb2.FrontGroup] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["criteria", b"criteria", "groups", b"groups"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CompareFrontsRequest: _TypeAlias = CompareFrontsRequest  # noqa: Y015

@@ -3,6 +3,7 @@
 import grpc
 import warnings
 
+from shopfront.v1 import comparison_pb2 as shopfront_dot_v1_dot_comparison__pb2
 from shopfront.v1 import evaluation_service_pb2 as shopfront_dot_v1_dot_evaluation__service__pb2
 from shopfront.v1 import explanation_pb2 as shopfront_dot_v1_dot_explanation__pb2
 from shopfront.v1 import plan_pb2 as shopfront_dot_v1_dot_plan__pb2
@@ -28,7 +29,7 @@ if _version_not_supported:
 
 
 class EvaluationServiceStub:
-    """Judges plans, whoever made them.
+    """Judges plans and fronts, whoever made them.
     """
 
     def __init__(self, channel):
@@ -47,10 +48,15 @@ class EvaluationServiceStub:
                 request_serializer=shopfront_dot_v1_dot_evaluation__service__pb2.ExplainPlanRequest.SerializeToString,
                 response_deserializer=shopfront_dot_v1_dot_explanation__pb2.Explanation.FromString,
                 _registered_method=True)
+        self.CompareFronts = channel.unary_unary(
+                '/shopfront.v1.EvaluationService/CompareFronts',
+                request_serializer=shopfront_dot_v1_dot_evaluation__service__pb2.CompareFrontsRequest.SerializeToString,
+                response_deserializer=shopfront_dot_v1_dot_comparison__pb2.Comparison.FromString,
+                _registered_method=True)
 
 
 class EvaluationServiceServicer:
-    """Judges plans, whoever made them.
+    """Judges plans and fronts, whoever made them.
     """
 
     def EvaluatePlan(self, request, context):
@@ -62,6 +68,13 @@ class EvaluationServiceServicer:
 
     def ExplainPlan(self, request, context):
         """Says why jobs are late and how busy the machines are. The plan must be valid.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CompareFronts(self, request, context):
+        """Measures fronts for one instance, and compares groups of them.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -80,6 +93,11 @@ def add_EvaluationServiceServicer_to_server(servicer, server):
                     request_deserializer=shopfront_dot_v1_dot_evaluation__service__pb2.ExplainPlanRequest.FromString,
                     response_serializer=shopfront_dot_v1_dot_explanation__pb2.Explanation.SerializeToString,
             ),
+            'CompareFronts': grpc.unary_unary_rpc_method_handler(
+                    servicer.CompareFronts,
+                    request_deserializer=shopfront_dot_v1_dot_evaluation__service__pb2.CompareFrontsRequest.FromString,
+                    response_serializer=shopfront_dot_v1_dot_comparison__pb2.Comparison.SerializeToString,
+            ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
             'shopfront.v1.EvaluationService', rpc_method_handlers)
@@ -89,7 +107,7 @@ def add_EvaluationServiceServicer_to_server(servicer, server):
 
  # This class is part of an EXPERIMENTAL API.
 class EvaluationService:
-    """Judges plans, whoever made them.
+    """Judges plans and fronts, whoever made them.
     """
 
     @staticmethod
@@ -136,6 +154,33 @@ class EvaluationService:
             '/shopfront.v1.EvaluationService/ExplainPlan',
             shopfront_dot_v1_dot_evaluation__service__pb2.ExplainPlanRequest.SerializeToString,
             shopfront_dot_v1_dot_explanation__pb2.Explanation.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CompareFronts(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/shopfront.v1.EvaluationService/CompareFronts',
+            shopfront_dot_v1_dot_evaluation__service__pb2.CompareFrontsRequest.SerializeToString,
+            shopfront_dot_v1_dot_comparison__pb2.Comparison.FromString,
             options,
             channel_credentials,
             insecure,

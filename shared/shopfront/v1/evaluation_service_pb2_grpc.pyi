@@ -5,6 +5,7 @@ isort:skip_file
 
 from collections import abc as _abc
 from grpc import aio as _aio
+from shopfront.v1 import comparison_pb2 as _comparison_pb2
 from shopfront.v1 import evaluation_service_pb2 as _evaluation_service_pb2
 from shopfront.v1 import explanation_pb2 as _explanation_pb2
 from shopfront.v1 import plan_pb2 as _plan_pb2
@@ -29,7 +30,7 @@ GRPC_GENERATED_VERSION: str
 GRPC_VERSION: str
 
 class EvaluationServiceStub:
-    """Judges plans, whoever made them."""
+    """Judges plans and fronts, whoever made them."""
 
     @_typing.overload
     def __new__(cls, channel: _grpc.Channel) -> _Self: ...
@@ -39,19 +40,23 @@ class EvaluationServiceStub:
     """Verifies and scores a plan. A broken plan is an answer, not an error."""
     ExplainPlan: _grpc.UnaryUnaryMultiCallable[_evaluation_service_pb2.ExplainPlanRequest, _explanation_pb2.Explanation]
     """Says why jobs are late and how busy the machines are. The plan must be valid."""
+    CompareFronts: _grpc.UnaryUnaryMultiCallable[_evaluation_service_pb2.CompareFrontsRequest, _comparison_pb2.Comparison]
+    """Measures fronts for one instance, and compares groups of them."""
 
 @_typing.type_check_only
 class EvaluationServiceAsyncStub(EvaluationServiceStub):
-    """Judges plans, whoever made them."""
+    """Judges plans and fronts, whoever made them."""
 
     def __init__(self, channel: _aio.Channel) -> None: ...
     EvaluatePlan: _aio.UnaryUnaryMultiCallable[_evaluation_service_pb2.EvaluatePlanRequest, _plan_pb2.Evaluation]  # type: ignore[assignment]
     """Verifies and scores a plan. A broken plan is an answer, not an error."""
     ExplainPlan: _aio.UnaryUnaryMultiCallable[_evaluation_service_pb2.ExplainPlanRequest, _explanation_pb2.Explanation]  # type: ignore[assignment]
     """Says why jobs are late and how busy the machines are. The plan must be valid."""
+    CompareFronts: _aio.UnaryUnaryMultiCallable[_evaluation_service_pb2.CompareFrontsRequest, _comparison_pb2.Comparison]  # type: ignore[assignment]
+    """Measures fronts for one instance, and compares groups of them."""
 
 class EvaluationServiceServicer(metaclass=_abc_1.ABCMeta):
-    """Judges plans, whoever made them."""
+    """Judges plans and fronts, whoever made them."""
 
     @_abc_1.abstractmethod
     def EvaluatePlan(
@@ -68,5 +73,13 @@ class EvaluationServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_explanation_pb2.Explanation, _abc.Awaitable[_explanation_pb2.Explanation]]:
         """Says why jobs are late and how busy the machines are. The plan must be valid."""
+
+    @_abc_1.abstractmethod
+    def CompareFronts(
+        self,
+        request: _evaluation_service_pb2.CompareFrontsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_comparison_pb2.Comparison, _abc.Awaitable[_comparison_pb2.Comparison]]:
+        """Measures fronts for one instance, and compares groups of them."""
 
 def add_EvaluationServiceServicer_to_server(servicer: EvaluationServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

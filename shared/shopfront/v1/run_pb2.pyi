@@ -10,6 +10,7 @@ from google.protobuf import message as _message
 from google.protobuf import timestamp_pb2 as _timestamp_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from shopfront.v1 import parameters_pb2 as _parameters_pb2
 from shopfront.v1 import preference_pb2 as _preference_pb2
 from shopfront.v1 import result_pb2 as _result_pb2
 import builtins as _builtins
@@ -170,6 +171,11 @@ class SolveOptions(_message.Message):
     MAX_PLANS_FIELD_NUMBER: _builtins.int
     ISLANDS_FIELD_NUMBER: _builtins.int
     PREFERENCE_FIELD_NUMBER: _builtins.int
+    NSGA2_FIELD_NUMBER: _builtins.int
+    GMD_FIELD_NUMBER: _builtins.int
+    PBGA_FIELD_NUMBER: _builtins.int
+    CENSGA_FIELD_NUMBER: _builtins.int
+    MOON2R_FIELD_NUMBER: _builtins.int
     iteration_limit: _builtins.int
     """Stop after so many iterations: slices of some milliseconds of work. With
     the same seed and threads, on one island, the result repeats exactly.
@@ -179,7 +185,9 @@ class SolveOptions(_message.Message):
     seed: _builtins.int
     """Seeds the random choices."""
     algorithm: _builtins.str
-    """"auto" (default) or "cp-sat"."""
+    """"auto" (default), "cp-sat", "nsga2", "moga-rmp", "gmd", "pbga", "censga" or
+    "moon2r".
+    """
     max_plans: _builtins.int
     """Thin the front to so many plans. Default 100, fewer for large instances."""
     islands: _builtins.int
@@ -198,6 +206,26 @@ class SolveOptions(_message.Message):
     def preference(self) -> _preference_pb2.Preference:
         """Ranks the front and steers the search. Its criteria are the default ones."""
 
+    @_builtins.property
+    def nsga2(self) -> _parameters_pb2.Nsga2Parameters:
+        """For "nsga2" and "moga-rmp"."""
+
+    @_builtins.property
+    def gmd(self) -> _parameters_pb2.GmdParameters:
+        """For "gmd"."""
+
+    @_builtins.property
+    def pbga(self) -> _parameters_pb2.PbgaParameters:
+        """For "pbga"."""
+
+    @_builtins.property
+    def censga(self) -> _parameters_pb2.CensgaParameters:
+        """For "censga"."""
+
+    @_builtins.property
+    def moon2r(self) -> _parameters_pb2.Moon2rParameters:
+        """For "moon2r"."""
+
     def __init__(
         self,
         *,
@@ -210,11 +238,18 @@ class SolveOptions(_message.Message):
         max_plans: _builtins.int = ...,
         islands: _builtins.int = ...,
         preference: _preference_pb2.Preference | None = ...,
+        nsga2: _parameters_pb2.Nsga2Parameters | None = ...,
+        gmd: _parameters_pb2.GmdParameters | None = ...,
+        pbga: _parameters_pb2.PbgaParameters | None = ...,
+        censga: _parameters_pb2.CensgaParameters | None = ...,
+        moon2r: _parameters_pb2.Moon2rParameters | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["preference", b"preference", "time_limit", b"time_limit"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["censga", b"censga", "gmd", b"gmd", "moon2r", b"moon2r", "nsga2", b"nsga2", "parameters", b"parameters", "pbga", b"pbga", "preference", b"preference", "time_limit", b"time_limit"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["algorithm", b"algorithm", "criteria", b"criteria", "islands", b"islands", "iteration_limit", b"iteration_limit", "max_plans", b"max_plans", "preference", b"preference", "seed", b"seed", "threads", b"threads", "time_limit", b"time_limit"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["algorithm", b"algorithm", "censga", b"censga", "criteria", b"criteria", "gmd", b"gmd", "islands", b"islands", "iteration_limit", b"iteration_limit", "max_plans", b"max_plans", "moon2r", b"moon2r", "nsga2", b"nsga2", "parameters", b"parameters", "pbga", b"pbga", "preference", b"preference", "seed", b"seed", "threads", b"threads", "time_limit", b"time_limit"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType_parameters: _TypeAlias = _typing.Literal["nsga2", "gmd", "pbga", "censga", "moon2r"]  # noqa: Y015
+    _WhichOneofArgType_parameters: _TypeAlias = _typing.Literal["parameters", b"parameters"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_parameters) -> _WhichOneofReturnType_parameters | None: ...
 
 Global___SolveOptions: _TypeAlias = SolveOptions  # noqa: Y015

@@ -10,7 +10,7 @@ from tests.support.preferences import preference
 from tests.support.shops import hard_shop, points
 
 CRITERIA = ["total_tardiness", "total_workload", "max_workload"]
-EFFORT = {"iteration_limit": 100, "threads": 1, "max_plans": 1000}
+EFFORT = {"iteration_limit": 200, "threads": 1, "max_plans": 1000}
 
 
 @pytest.fixture(scope="module")

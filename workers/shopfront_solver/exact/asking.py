@@ -42,6 +42,8 @@ class Asker:
         workers: int,
         seed: int,
         should_stop: Callable[[], bool],
+        *,
+        keep_machines: bool = False,
     ) -> Answer:
         """Minimize one criterion, or with None their sum, over the plans strictly below a corner."""
         limits = {name: limit for name, limit in zip(self._criteria, corner, strict=False) if limit < math.inf}
@@ -52,6 +54,10 @@ class Asker:
         if hint:
             self._shop_model.hint(hint)
         model = self._shop_model.model.clone()
+        if hint and keep_machines:
+            model.add_bool_and(
+                [task.chosen for task in self._shop_model.tasks if task.machine == hint[task.operation].machine]
+            )
         for objective, limit in zip(self._objectives, corner, strict=False):
             if limit < math.inf:
                 model.add(objective.expression < round(limit * objective.scale))

@@ -9,7 +9,6 @@ from shopfront_solver.exact.boxes import uncovered
 from shopfront_solver.exact.horizon import safe_horizon
 from shopfront_solver.kernels import layout as at
 from shopfront_solver.kernels.archive import TOLERANCE
-from shopfront_solver.search.budget import SearchOver
 from shopfront_solver.search.pursuits import Pursuit, Tools
 from shopfront_solver.search.seeding import genes_from
 from shopfront_solver.search.session import SLICE_SECONDS, Lane, Session
@@ -103,17 +102,13 @@ class Prover:
         makespan = int(lane.evaluate(session.plain_goal, known.genes).values[at.MAKESPAN])
         is_limit = session.values == [at.MAKESPAN] and len(session.front) > 0
 
-        def check_stop() -> None:
-            if session.budget.is_over():
-                raise SearchOver
-
         def build() -> "Asker":
             from shopfront_solver.exact.asking import Asker
 
             shop = session.encoding.shop
             safe = makespan if is_limit else safe_horizon(session.encoding)
             horizon = min(shop.horizon, makespan + max(0, makespan - shop.now) // 2) if safe is None else safe
-            return Asker(shop, session.criteria, horizon, check_stop, is_whole=safe is not None)
+            return Asker(shop, session.criteria, horizon, session.budget.raise_if_cut_short, is_whole=safe is not None)
 
         return lane.run(build)
 
@@ -128,7 +123,7 @@ class Prover:
         if budget.iteration_limit:
             effort = min(effort, (budget.iteration_limit - budget.iterations) * SLICE_SECONDS)
         seed = int(lane.random.integers(2**31))
-        answer = lane.run(self._asker.ask, column, corner, hint, effort, self.workers, seed, budget.is_over)
+        answer = lane.run(self._asker.ask, column, corner, hint, effort, self.workers, seed, budget.is_cut_short)
         extra = int(answer.effort / SLICE_SECONDS)
         lane.slices += extra
         budget.iterations = min(budget.iterations + extra, budget.iteration_limit or 2**63)

@@ -64,11 +64,11 @@ def offer(archive: Archive, plan: Plan) -> None:
     # The point that turned the last plan away most likely turns this one away too.
     hint = archive.counts[LAST_DOMINATOR]
     if plan.values[at.BREACH] == 0 and not (hint < archive.counts[SIZE] and _covers(archive, hint, plan.values)):
-        _admit(archive, plan)
+        admit(archive, plan)
 
 
 @kernel
-def _admit(archive: Archive, plan: Plan) -> None:
+def admit(archive: Archive, plan: Plan) -> None:
     counts, columns = archive.counts, len(archive.criteria)
     for row in range(counts[SIZE]):
         if _covers(archive, row, plan.values):

@@ -22,7 +22,7 @@ STATE = record(
     # bias: what a unit of added duration adds to a move's estimate.
     # tenure: for how long a moved operation is forbidden, in percent of the path's size.
     # samples: how many operations off the path are tried for the sake of the goal's other terms.
-    wide="patience samples tallies_times tenure iteration last_gain evaluations"
+    wide="patience samples tallies_times tenure keeps_options iteration last_gain evaluations"
     # The best move of the current iteration, and the longest path that it starts from.
     " operation option behind ties longest",
     real="bias floor best_cost cost score lead_weight aspiration",
@@ -252,7 +252,7 @@ def _choose_move(problem: Problem, plan: Plan, goal: Goal, tabu: Tabu, dice: Dic
             _try_later(problem, plan, tabu, dice, index, block_end, problem.has_setups or index == block_start)
             _try_earlier(problem, plan, tabu, dice, index, block_start, problem.has_setups or index == block_end)
         block_end = block_start + 1
-    for index in range(size + state.samples):
+    for index in range(0 if state.keeps_options else size + state.samples):
         operation = path[index] if index < size else below(dice, problem.size)
         _try_other_machines(problem, plan, goal, tabu, dice, operation, index < size)
 

@@ -8,6 +8,8 @@ from contextlib import contextmanager
 
 from shopfront.v1.result_pb2 import Effort, StopReason
 
+_UNHURRIED = (StopReason.STOP_REASON_UNSPECIFIED, StopReason.STOP_REASON_ITERATION_LIMIT)
+
 
 class SearchOver(Exception):  # noqa: N818
     """Unwinds a thread's strategy once the search has ended."""
@@ -37,6 +39,14 @@ class Budget:
 
     def stop(self, reason: StopReason.ValueType) -> None:
         self.stop_reason = self.stop_reason or reason
+
+    def is_cut_short(self) -> bool:
+        """For work within an iteration, which another thread's count of iterations must not disturb."""
+        return self.elapsed >= self.seconds or self.stop_reason not in _UNHURRIED
+
+    def raise_if_cut_short(self) -> None:
+        if self.is_cut_short():
+            raise SearchOver
 
     def is_over(self) -> bool:
         if self.iteration_limit and self.iterations >= self.iteration_limit:

@@ -85,8 +85,8 @@ class Reheating(Extreme):
         left = lane.slices_left() * min(1.0, 2 * self.share)
         self.slices *= 2 ** (1 / self.session.threads)
         slices = self.slices if left > 2.5 * self.slices else left * 0.97
-        hot = 0.2 * 2 ** lane.random.uniform(-1, 1)
-        self.keep(tools.annealing.improve(self.goal, self.leader(lane).genes, math.ceil(slices), hot, 0.01))
+        hot = 0.35 * 2 ** lane.random.uniform(-1, 1)
+        self.keep(tools.annealing.improve(self.goal, self.leader(lane).genes, math.ceil(slices), hot, 0.015))
 
 
 class Sweeping(Extreme):

@@ -1,5 +1,7 @@
 """What dispatching rules know of each option."""
 
+from functools import cached_property
+
 import numpy as np
 
 from shopfront_solver.kernels.layout import NEVER, NONE, Floats, Integers, Plan, Problem
@@ -15,7 +17,7 @@ class Features:
         specs, self.owners = problem.operations[:size], options["operation"].astype(np.intp)
         self._firsts = specs["first_option"].astype(np.intp)
         self._counts = np.diff(self._firsts, append=len(options))
-        self._links = [
+        self.links = [
             (row, int(successor))
             for row, (first, more, end) in enumerate(specs[["successor", "more_successors", "end_links"]].tolist())
             for successor in ([first, *problem.links[more:end]] if end > more else [first])
@@ -48,6 +50,14 @@ class Features:
         self.hard_start = self._hard_starts(reach)
         self.pins, self.first_pins = _book_pins(problem)
 
+    @cached_property
+    def depths(self) -> Integers:
+        """How many operations precede each along its longest chain: in a plain routing, its index."""
+        depths = [0] * self.problem.size
+        for row, successor in reversed(self.links):
+            depths[successor] = max(depths[successor], depths[row] + 1)
+        return np.array(depths)
+
     def _mean(self, of_options: Floats) -> Floats:
         mean: Floats = np.add.reduceat(of_options.astype(float), self._firsts) / self._counts
         return mean
@@ -55,7 +65,7 @@ class Features:
     def _downstream(self, own: Floats, at_least: Floats | None = None) -> Floats:
         """For each operation, its own amount plus the largest such sum among its successors."""
         amounts, sums = own.tolist(), (own if at_least is None else at_least).tolist()
-        for row, successor in self._links:
+        for row, successor in self.links:
             sums[row] = max(sums[row], amounts[row] + sums[successor])
         return np.array(sums)
 

@@ -41,8 +41,8 @@ def tabu_suits(encoding: Encoding, goal: Goal) -> bool:
 
 
 class TabuSearch:
-    def __init__(self, lane: Lane) -> None:
-        self.lane = lane
+    def __init__(self, lane: Lane, *, keeps_options: bool = False) -> None:
+        self.lane, self._keeps_options = lane, keeps_options
         self.tabu = new_tabu(lane.problem)
 
     def improve(
@@ -59,7 +59,7 @@ class TabuSearch:
         state["floor"] = max((jobs["begun_end"] + offsets).max(), 0 if lead == at.MAX_TARDINESS else -NEVER)
         state["tallies_times"] = any(depends_on_time(value) and value != lead for value in lane.session.values)
         state["patience"], state["bias"], state["samples"], state["best_cost"] = patience, bias, samples, np.inf
-        state["tenure"] = tenure
+        state["tenure"], state["keeps_options"] = tenure, self._keeps_options
         best = genes.copy()
         lane.evaluate(goal, genes)
         lane.sort_by_time()
@@ -87,13 +87,15 @@ def balanced(lane: Lane, goal: Goal, genes: Genes, slices: float, heat: float) -
 
 
 class Annealing:
-    def __init__(self, lane: Lane) -> None:
+    def __init__(self, lane: Lane, *, keeps_options: bool = False) -> None:
         self.lane, problem = lane, lane.problem
         self.trial, self.annealer = new_trial(problem), new_annealer(problem)
         self.moves_per_slice = int(np.clip(300_000 / math.sqrt(problem.size + 30), 4_000, 40_000))
         self._usable = np.ones(moves.MOVE_KINDS)
         self._usable[moves.REASSIGN] = len(problem.options) > problem.size
         self._usable[moves.FAMILY_RUN] = problem.has_setups
+        if keeps_options:
+            self._usable[[moves.REASSIGN, moves.EXCHANGE, moves.FAMILY_RUN]] = 0
         self._yields: dict[int, Floats] = {}
 
     def improve(self, goal: Goal, genes: Genes, slices: int, hot: float, cold: float) -> Found:

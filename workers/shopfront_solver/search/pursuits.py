@@ -46,7 +46,7 @@ class Tools:
                 int(60 * 2 ** random.uniform(-1, 1)),
             )
         return self.annealing.improve(
-            goal, genes, math.ceil(effort), min(0.2, 0.04 * effort**0.4) * 2 ** random.uniform(-1.5, 1), 0.01
+            goal, genes, math.ceil(effort), min(0.35, 0.04 * effort**0.5) * 2 ** random.uniform(-1.5, 1), 0.01
         )
 
 

@@ -5,7 +5,8 @@ from typing import NamedTuple, ParamSpec, TypeVar
 
 import numpy as np
 
-from shopfront.preferences.ranking import Guide
+from shopfront.preferences.ranking import Guide, guide_for
+from shopfront.v1.preference_pb2 import Preference
 from shopfront.v1.result_pb2 import StopReason
 from shopfront_solver.kernels import archive as archives
 from shopfront_solver.kernels import layout as at
@@ -49,9 +50,18 @@ class Session:
         self.front = Front(len(bounds), capacity=int(np.clip(_FRONT_GENES // max(1, self.problem.size), 64, 2400)))
         self.best_attempt: Found | None = None  # the plan that breaks the rules least, while none meets them
         self.is_proved = False
+        self.notices: list[str] = []
         self.guide: Guide | None = None  # the preference, if there is one
         self.plain_goal = self.alone(self.values[0]).goal(self.units)  # for when only the values matter
         self.arrivals: list[Genes] = []  # plans from outside, for the next thread that looks
+
+    def guide_or(self, neutral: Preference) -> Guide:
+        """For an algorithm that cannot do without a preference."""
+        if not self.guide:
+            self.guide = guide_for(neutral, self.criteria)
+            kind = neutral.WhichOneof("model")
+            self.notices.append(f"No preference was given, so a neutral {kind} model with equal weights was used.")
+        return self.guide
 
     def prove(self) -> None:
         """The front is complete; an empty one means that no plan exists."""

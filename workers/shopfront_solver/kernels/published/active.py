@@ -1,0 +1,87 @@
+"""Decodes a sequence of operations into an active plan: each goes into the first gap that holds it."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from shopfront_solver.kernels import layout as at
+from shopfront_solver.kernels.archive import Archive, offer
+from shopfront_solver.kernels.jit import entry, kernel, span
+from shopfront_solver.kernels.layout import Floats, Goal, Plan, Problem
+from shopfront_solver.kernels.sequences import clear, foot, join
+from shopfront_solver.kernels.timing import fit, ready_time, setup_between, time_all
+from shopfront_solver.kernels.values import tally_choices, tally_times
+
+
+@kernel
+def _insert(problem: Problem, plan: Plan, operation: int, option: int) -> None:
+    steps, machine, duration = plan.steps, problem.options[option].machine, problem.options[option].duration
+    step, ready = steps[operation], ready_time(problem, plan, operation)
+    step.option, step.machine, step.duration = option, machine, duration
+    behind = steps[foot(problem, machine)].previous
+    while behind < problem.size and steps[behind].start >= ready + duration:
+        behind = steps[behind].previous
+    while True:
+        setup, ahead_of = setup_between(problem, machine, behind, operation)[0], steps[behind].next
+        step.start, step.end, step.window = fit(problem, plan, operation, behind, ready, setup, duration)
+        if ahead_of >= problem.size:
+            break
+        start, next_setup = steps[ahead_of].start, setup_between(problem, machine, operation, ahead_of)[0]
+        if (
+            step.end <= start
+            and fit(problem, plan, ahead_of, operation, start, next_setup, steps[ahead_of].duration)[0] == start
+        ):
+            break
+        behind = ahead_of
+    join(problem, plan, behind, operation)
+    join(problem, plan, operation, ahead_of)
+
+
+@kernel
+def _order_from_links(problem: Problem, plan: Plan) -> None:
+    """Kahn's algorithm, counting what each operation still waits for in `positions`."""
+    waiting, count = plan.positions, 0
+    for operation in range(problem.size):
+        spec = problem.operations[operation]
+        waiting[operation] = int(spec.predecessor < problem.size) + int(plan.steps[operation].previous < problem.size)
+        waiting[operation] += len(span(spec.more_predecessors, spec.more_successors))
+        if waiting[operation] == 0:
+            plan.order[count] = operation
+            count += 1
+    for position in range(problem.size):
+        operation = plan.order[position]
+        spec, plan.positions[operation] = problem.operations[operation], position
+        for link in span(spec.more_successors - 2, spec.end_links):
+            follower = plan.steps[operation].next if link == spec.more_successors - 2 else spec.successor
+            if link >= spec.more_successors:
+                follower = problem.links[link]
+            if follower < problem.size:
+                waiting[follower] -= 1
+                if waiting[follower] == 0:
+                    plan.order[count] = follower
+                    count += 1
+
+
+@entry
+def decode_actively(
+    problem: Problem,
+    plan: Plan,
+    goal: Goal,
+    archive: Archive,
+    choices: NDArray[np.uint32],
+    sequences: NDArray[np.uint32],
+    values: Floats,
+) -> None:
+    """Each row of `choices` and topological `sequences` gives a row of `values`. The plan is left as the last one."""
+    for row in range(len(choices)):
+        clear(problem, plan)
+        for index in range(problem.size):
+            _insert(problem, plan, sequences[row, index], choices[row, sequences[row, index]])
+        _order_from_links(problem, plan)
+        if problem.has_setups:
+            # An insertion can shorten the next setup.
+            time_all(problem, plan)
+        tally_choices(problem, plan, goal)
+        tally_times(problem, plan)
+        offer(archive, plan)
+        for value in range(at.VALUE_COUNT):
+            values[row, value] = plan.values[value]

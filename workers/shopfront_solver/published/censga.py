@@ -1,0 +1,93 @@
+"""`censga`: Rahmati's controlled-elitism NSGA-II, with the operators of Wang et al. (2010)."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from shopfront.v1.parameters_pb2 import CensgaParameters
+from shopfront_solver.kernels.layout import Floats, Indices, Problem
+from shopfront_solver.published import evolution
+from shopfront_solver.published.evolution import Rows
+from shopfront_solver.search.session import Lane
+
+Turns = NDArray[np.int32]
+"""Operation sequence vectors: a job's n-th turn stands for its n-th operation."""
+
+_SHORTER_CHANCE = 0.8
+
+
+def first_choices(problem: Problem, count: int, random: np.random.Generator) -> Indices:
+    """Section III.B: of two random machines, the faster one four times in five. Options are sorted by duration."""
+    firsts, counts = evolution.option_ranges(problem)
+    one = (firsts + random.integers(counts, size=(count, problem.size))).astype(np.uint32)
+    other = evolution.changed_options(problem, one, random)
+    return np.where(random.random(one.shape) < _SHORTER_CHANCE, np.minimum(one, other), np.maximum(one, other))
+
+
+def ipox(first: Turns, second: Turns, in_first_set: NDArray[np.bool_]) -> tuple[Turns, Turns]:
+    """Row by row: each child keeps one set of jobs in its own parent's places, and the rest in the other's order."""
+    stays, moves = (np.take_along_axis(in_first_set, parent, axis=1) for parent in (first, second))
+    one, other = first.copy(), second.copy()
+    one[~stays], other[moves] = second[~moves], first[stays]
+    return one, other
+
+
+def quotas(sizes: Rows, places: int, rate: float) -> Rows:
+    """Equation 5: how many each front keeps. Unused places pass to the next front, and from the last to the first."""
+    shares = (1 - rate) / (1 - rate ** len(sizes)) * rate ** np.arange(len(sizes))
+    allowed, kept = np.round(places * np.cumsum(shares)).astype(np.intp), np.zeros(len(sizes), np.intp)
+    for front, size in enumerate(sizes):
+        kept[front] = min(size, allowed[front] - kept.sum())
+    for front, size in enumerate(sizes):
+        kept[front] = min(size, kept[front] + places - kept.sum())
+    return kept
+
+
+def _tournament(fronts: Rows, distances: Floats, count: int, random: np.random.Generator) -> Rows:
+    one, other = random.integers(len(fronts), size=(2, count))
+    wins = (fronts[one] < fronts[other]) | ((fronts[one] == fronts[other]) & (distances[one] >= distances[other]))
+    return np.where(wins, one, other).astype(np.intp)
+
+
+def _offspring(lane: Lane, parameters: CensgaParameters, choices: Indices, turns: Turns) -> tuple[Indices, Turns]:
+    """Of parents that are paired first half with second half."""
+    random, problem, half = lane.random, lane.problem, len(choices) // 2
+    first = np.flatnonzero(random.random(half) < parameters.crossover_rate)
+    second = first + half
+    turns[first], turns[second] = ipox(
+        turns[first], turns[second], random.random((len(first), len(problem.jobs))) < 0.5
+    )
+    choices[first], choices[second] = evolution.uniform_crossover(choices[first], choices[second], random)
+    mutants = np.flatnonzero(random.random(len(choices)) < parameters.mutation_rate)
+    here, there, operations = random.integers(problem.size, size=(3, len(mutants)))
+    turns[mutants, here], turns[mutants, there] = turns[mutants, there], turns[mutants, here]
+    choices[mutants, operations] = evolution.changed_options(problem, choices[mutants, operations], random)
+    return choices, turns
+
+
+def censga(lane: Lane, parameters: CensgaParameters) -> None:
+    random, size = lane.random, parameters.population
+    members, jobs = evolution.job_members(lane.problem)
+
+    def evaluate(choices: Indices, turns: Turns) -> Floats:
+        sequences = np.empty(turns.shape, np.uint32)
+        narrow = turns.astype(np.min_scalar_type(len(lane.problem.jobs)))  # which numpy sorts by radix
+        np.put_along_axis(sequences, np.argsort(narrow, axis=1, kind="stable"), members, axis=1)
+        return evolution.decoded(lane, choices, sequences)
+
+    choices, turns = (
+        first_choices(lane.problem, size, random),
+        random.permuted(np.tile(jobs.astype(np.int32), (size, 1)), axis=1),
+    )
+    values = evaluate(choices, turns)
+    for _ in range(parameters.generations):
+        points = evolution.fitness_points(lane.session, values)
+        fronts = evolution.front_numbers(points)
+        distances = evolution.crowding(points, fronts)
+        kept = enumerate(quotas(np.bincount(fronts), size, parameters.reduction_rate))
+        rows = np.concatenate(
+            [evolution.least_crowded(np.flatnonzero(fronts == n), distances, count) for n, count in kept if count]
+        )
+        parents = rows[_tournament(fronts[rows], distances[rows], size + size % 2, random)]
+        new_choices, new_turns = _offspring(lane, parameters, choices[parents], turns[parents])
+        values = np.vstack([values[rows], evaluate(new_choices, new_turns)])
+        choices, turns = np.vstack([choices[rows], new_choices]), np.vstack([turns[rows], new_turns])

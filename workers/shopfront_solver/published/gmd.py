@@ -1,0 +1,39 @@
+"""`gmd`: the local search of García-León, Dauzère-Pérès and Mati (2019) for regular criteria."""
+
+import numpy as np
+
+from shopfront.v1.parameters_pb2 import GmdParameters
+from shopfront_solver.kernels import layout as at
+from shopfront_solver.kernels.layout import Indices
+from shopfront_solver.kernels.published.descent import descend, new_descent
+from shopfront_solver.kernels.published.greedy import build_earliest
+from shopfront_solver.kernels.published.paths import new_paths
+from shopfront_solver.search.session import Lane, Session
+
+_TAILS_A_SLICE = 400_000
+_WEIGHTED = {at.WEIGHTED_COMPLETION, at.WEIGHTED_TARDINESS, at.WEIGHTED_TARDY_JOBS}
+
+
+def initial_sequence(session: Session) -> Indices:
+    """Section 5.3: the jobs by weight, due date and mean work, each giving its next operation in turn."""
+    problem, features = session.problem, session.encoding.features
+    owners, jobs = problem.operations["job"][: problem.size], problem.jobs
+    weights = jobs["weight"] * bool(_WEIGHTED & set(session.values))
+    by_job = (np.bincount(owners, features.durations, len(jobs)), jobs["due"], weights)
+    return np.lexsort((owners, *(key[owners] for key in by_job), features.depths)).astype(np.uint32)
+
+
+def gmd(lane: Lane, parameters: GmdParameters) -> None:
+    session, problem, goal = lane.session, lane.problem, lane.session.plain_goal
+    build_earliest(problem, lane.plan, goal, initial_sequence(session))
+    lane.note(goal, lane.genes())
+    paths, descent = new_paths(problem), new_descent(len(session.values))
+    state = descent.state[0]
+    state["strategy"], state["blocks_only"] = int(parameters.strategy[1]), parameters.neighbourhood == "N2"
+    state["shortest_walk"], state["longest_walk"] = parameters.min_diversification, parameters.max_diversification
+    state["current"] = lane.random.integers(len(session.values))
+    iterations = 1 + _TAILS_A_SLICE // (problem.size * len(problem.jobs) + 200)
+    while True:
+        lane.run(descend, problem, lane.plan, goal, paths, descent, lane.archive, lane.dice, iterations)
+        session.budget.evaluations += int(state["evaluations"])
+        state["evaluations"] = 0

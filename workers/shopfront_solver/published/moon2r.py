@@ -1,0 +1,60 @@
+"""`moon2r`: Shimizu and Tanaka's (2003) annealing on a value function that an RBF network has learned."""
+
+import numpy as np
+
+from shopfront.preferences.rbf import BEYOND_NADIR, BEYOND_UTOPIA, Rbf
+from shopfront.preferences.simulated import VirtualDecisionMaker
+from shopfront.v1.parameters_pb2 import Moon2rParameters
+from shopfront.v1.preference_pb2 import Preference
+from shopfront_solver.kernels.layout import Indices
+from shopfront_solver.kernels.published.greedy import build_earliest
+from shopfront_solver.kernels.published.insertion import JobOrder, ValueFunction, anneal_jobs
+from shopfront_solver.published.evolution import job_members
+from shopfront_solver.search.session import Lane
+
+_SAMPLES = 20
+_ROWS_A_SLICE = 200_000
+
+
+def value_function(model: Rbf, criteria: Indices) -> ValueFunction:
+    network = model.network
+    own, other = np.hsplit(network.centres, 2)
+    centres, groups = np.unique(own, axis=0, return_inverse=True)
+    folded = network.weights * np.exp(-np.square(other - model.reference).sum(axis=1) / network.width**2)
+    weights = np.bincount(groups, folded).astype(float)
+    return ValueFunction(
+        criteria, model.utopia, model.spans, centres, weights, network.width, BEYOND_NADIR, BEYOND_UTOPIA
+    )
+
+
+def job_order(lane: Lane) -> JobOrder:
+    members, owners = job_members(lane.problem)
+    firsts = np.searchsorted(owners, np.arange(len(lane.problem.jobs) + 1))
+    return JobOrder(lane.random.permutation(np.unique(owners)), members, firsts, members.copy())
+
+
+def _neutral(lane: Lane) -> Preference:
+    """The paper's virtual decision maker with equal weights, between the bounds and the worst of some random orders."""
+    session, (members, owners), samples = lane.session, job_members(lane.problem), []
+    for _ in range(_SAMPLES):
+        turns = lane.random.permutation(len(lane.problem.jobs))[owners]
+        build_earliest(lane.problem, lane.plan, session.plain_goal, members[np.argsort(turns, kind="stable")])
+        samples.append(lane.note(session.plain_goal, lane.genes()).values[session.values])
+    weights = np.full(len(session.values), 1 / len(session.values))
+    return VirtualDecisionMaker(weights, 1, session.bounds, np.max([*samples, session.bounds], axis=0)).preference(
+        session.criteria
+    )
+
+
+def moon2r(lane: Lane, parameters: Moon2rParameters) -> None:
+    session, order = lane.session, job_order(lane)
+    model, columns = session.guide_or(_neutral(lane))
+    assert isinstance(model, Rbf)
+    function = value_function(model, np.array(session.values, np.uint32)[columns])
+    arguments = (lane.problem, lane.plan, session.plain_goal, lane.archive, function, order, lane.dice)
+    batch = 1 + _ROWS_A_SLICE // (len(lane.problem.options) + 100)
+    for step in range(parameters.steps):
+        for done in range(0, parameters.moves, batch):
+            moves = min(batch, parameters.moves - done)
+            lane.run(anneal_jobs, *arguments, moves, parameters.temperature * parameters.cooling**step)
+            session.budget.evaluations += moves
