@@ -18,6 +18,7 @@ from shopfront.v1.run_pb2 import SolveOptions
 from shopfront_cli.files import Loaded
 from shopfront_cli.flags import assignment, flag_place
 from shopfront_cli.searching import connect
+from shopfront_cli.submitting import run_request, submit
 from shopfront_cli.terminal import note, number, print_table, say
 
 _SIGNIFICANT = 0.05
@@ -100,9 +101,13 @@ def _on_server(runs: Sequence[tuple[Loaded, Options]], server: str) -> Iterator[
     with connect(server) as client:
         instances = {id(loaded): loaded.instance for loaded, _ in runs}
         names = {key: client.create_instance(instance).name for key, instance in instances.items()}
-        created = [client.create_run(names[id(loaded)], **options) for loaded, options in runs]
-        for each in created:
-            *_, ended = client.watch_run(each.name)
+        created = submit(
+            client, [run_request(names[id(loaded)], loaded.instance.display_name, options) for loaded, options in runs]
+        )
+        for status in created:
+            if status.code:
+                raise ShopfrontError(status.message)
+            *_, ended = client.watch_run(status.run.name)
             yield ended.result
 
 

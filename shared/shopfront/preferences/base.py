@@ -71,6 +71,10 @@ class Model:
             reasons.append("; ".join(parts) or "differs only where you give no weight")
         return reasons
 
+    def warnings(self) -> list[str]:
+        """What a planner should know before trusting this model."""
+        return []
+
     def add_details(self, ranking: Ranking, points: Points) -> None:
         """Add what only this model can tell to a ranking of the points."""
 

@@ -25,7 +25,10 @@ class RbfNetwork:
 
     @property
     def weights(self) -> Points:
-        return self._inverse @ (self._design.T @ self.outputs)
+        weights = self._inverse @ (self._design.T @ self.outputs)
+        # Wide bases make A ill-conditioned; one step of refinement wins back what its inverse loses.
+        residual = self._design.T @ (self.outputs - self._design @ weights) - self.ridge * weights
+        return weights + self._inverse @ residual
 
     def predict(self, inputs: Points) -> Points:
         return gaussians(inputs, self.centres, self.width) @ self.weights

@@ -16,7 +16,7 @@ from shopfront.v1.preference_pb2 import Preference, Ranking
 
 MAX_TRIALS = 40
 _WIDTHS = (0.5, 0.75, 1.0, 1.5, 2.0, 3.0)
-_RIDGES = (1e-9, 1e-8, 1e-7, 1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 1e-1)
+_RIDGES = (1e-7, 1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 1e-1)
 _MOST_CENTRE_TRIALS = 18
 # The network knows nothing outside its trials' box, so there the value falls, or rises a little, at a fixed slope.
 BEYOND_NADIR, BEYOND_UTOPIA = 1.0, 0.1
@@ -63,16 +63,14 @@ class Rbf(Model):
     def _lead_matrix(self) -> Points:
         """Each trial's lead over each other one: as judged, or else as the judgments suggest."""
         judgments, values = self.judgments, Belief(self._trials, self.judgments).mean
-        leads = values[:, np.newaxis] - values
-        if len(set(map(frozenset, zip(judgments.first, judgments.second, strict=True)))) * 4 >= len(values) * (
-            len(values) - 1
-        ):
-            # With few judgments the estimate is the better figure even for the judged pairs, being less rounded.
-            leads[judgments.first, judgments.second], leads[judgments.second, judgments.first] = (
-                judgments.leads,
-                -judgments.leads,
-            )
-        return leads
+        leads: Points = values[:, np.newaxis] - values
+        sums, times = np.zeros((2, *leads.shape))
+        np.add.at(sums, (judgments.first, judgments.second), judgments.leads)
+        np.add.at(times, (judgments.first, judgments.second), 1)
+        sums, times = sums - sums.T, times + times.T
+        # With few judgments the estimate is the better figure even for the judged pairs, being less rounded.
+        is_mostly_judged = 2 * np.count_nonzero(times) >= len(values) * (len(values) - 1)
+        return np.where(times > 0, sums / np.maximum(times, 1), leads) if is_mostly_judged else leads
 
     @cached_property
     def network(self) -> RbfNetwork:
@@ -99,6 +97,11 @@ class Rbf(Model):
     def keys(self, points: Points, scores: Points) -> Points:
         """A fitted network need not be monotone, so what is dominated comes last."""
         return np.column_stack([~is_dominated(points), np.round(scores, 7)])
+
+    def warnings(self) -> list[str]:
+        consistency = consistency_of(self.judgments)
+        doubt = f"The preference's judgments disagree: their consistency index is {consistency.index:.2f}, above 0.1."
+        return [] if consistency.acceptable else [doubt]
 
     def add_details(self, ranking: Ranking, points: Points) -> None:
         ranking.consistency.CopyFrom(consistency_of(self.judgments))

@@ -66,21 +66,22 @@ class Rmp(Model):
         return np.zeros(len(points), np.intp) if table is None else table[tuple(self._rungs(points).T)]
 
     def scores(self, points: Points) -> Points:
-        """RMP(s): the category over the number of categories, or else the reached weights read as digits."""
+        """RMP(s): the category over the number of categories, or else, roughly, the reached weights as digits."""
         if self._categories is not None:
             return self.categories(points) / float(self._categories.max())
-        places = 0.01 ** np.arange(len(self.profiles))
+        places = 1e-4 ** np.arange(len(self.profiles))
         return self.reached_weights(points) @ places / float(places.sum())
 
     def distances(self, points: Points) -> tuple[Points, Points]:
-        """Δ(s) and ΔRMP(s). Beyond the outermost profiles, the points' own extremes stand in for levels."""
+        """Δ(s) and ΔRMP(s). Beyond the laxest profile, the points' own worst values stand in for a level."""
         rungs, rows = self._rungs(points), np.arange(len(points))
         above = np.minimum(self._corners(rungs), np.maximum(points.max(axis=0), self._ladders[-2]))
-        below = np.where(rungs > 0, self._corners(np.maximum(rungs - 1, 0)), points.min(axis=0))
-        shares = np.divide(points - below, above - below, out=np.ones(points.shape), where=points > below)
+        below = np.where(rungs > 0, self._corners(np.maximum(rungs - 1, 0)), points)
+        # A criterion that meets every level has none left to come near.
+        shares = np.divide(points - below, above - below, out=np.full(points.shape, np.inf), where=rungs > 0)
         nearest, improved = shares.argmin(axis=1), points.copy()
         improved[rows, nearest] = below[rows, nearest]
-        return shares[rows, nearest], self.scores(improved) - self.scores(points)
+        return np.minimum(shares[rows, nearest], 1), self.scores(improved) - self.scores(points)
 
     def reasons(self, points: Points, words: Words) -> list[str]:
         misses = points[:, np.newaxis] - self.profiles

@@ -46,6 +46,7 @@ class VirtualDecisionMaker(NamedTuple):
         """The model that its judgments of every pair of trial solutions give."""
         trials = trial_solutions(self.utopia, self.nadir, trial_count)
         utility = self.utility(trials)
+        utility = utility / ((utility[0] - utility[1]) or 1)
         judgments = [graded_answer(i, j, utility[i] - utility[j]) for i, j in combinations(range(trial_count), 2)]
         return Preference(
             criteria=criteria, rbf=RbfModel(trials=[Alternative(values=t) for t in trials], judgments=judgments)

@@ -85,3 +85,13 @@ def test_the_network_learns_a_virtual_decision_makers_values_to_one_step_of_the_
     model = judge.preference(["delay", "cost"])
     assert build_model(model).scores(points) == pytest.approx(judge.utility(points), abs=1 / 8)
     assert rank(model, table(points)).consistency.acceptable
+
+
+def test_a_pair_that_is_judged_twice_counts_as_the_mean_of_both():
+    def scores(*answers):
+        model = infer(["x", "y"], table([[0, 9], [9, 0]]), answers, model="rbf").preference
+        return build_model(model).scores(np.array([[0.0, 9], [9, 0]]))
+
+    assert np.diff(scores(graded_answer(0, 1, 0.75), graded_answer(1, 0, 0.25))) == pytest.approx(
+        np.diff(scores(graded_answer(0, 1, 0.25))), abs=0.05
+    )

@@ -25,6 +25,13 @@ def test_the_distance_to_the_next_level_and_what_it_would_gain():
     assert (outside.rmp.distance, outside.rmp.score_gain) == pytest.approx((0.25, 2 / 9))
 
 
+def test_a_criterion_that_meets_every_level_is_near_to_none():
+    one, both, _ = in_input_order(TWO_PROFILES, [[0.51, 1.2], [0.5, 0.5], [3, 3]])
+    assert (one.rmp.distance, one.rmp.score_gain, both.rmp.distance, both.rmp.score_gain) == pytest.approx(
+        (0.2, 3 / 9, 1, 0)
+    )
+
+
 def test_sums_of_weights_tie_despite_rounding():
     model = preference(3, rmp={"weights": [0.1, 0.2, 0.3], "profiles": [{"levels": [0, 0, 0]}]})
     assert [each.rank for each in in_input_order(model, [[0, 0, 1], [1, 1, 0]])] == [1, 1]

@@ -22,7 +22,7 @@ def elsewhere(kernels):
 @pytest.mark.parametrize("kind", MODELS)
 def test_each_model_ranks_the_front_with_reasons_and_steers_toward_what_it_prefers(elsewhere, kind):
     best, worst = np.min(points(elsewhere), axis=0), np.max(points(elsewhere), axis=0)
-    profiles = [{"levels": [share * best[0], *worst[1:]]} for share in (1, 0.95, 0.9, 0.8)]
+    profiles = [{"levels": [share * best[0], *worst[1:]]} for share in (0.99, 0.95, 0.9, 0.8)]
     fields = {"weighted": {"weights": [1, 0.3, 1]}, "rmp": {"profiles": profiles}, "promethee": {"weights": [8, 1, 1]}}
     model = VirtualDecisionMaker(np.array([0.9, 0.05, 0.05]), 1, best * [0.5, 1, 1], worst).preference(CRITERIA)
     if kind != "rbf":

@@ -45,7 +45,8 @@ def quotas(sizes: Rows, places: int, rate: float) -> Rows:
 def _tournament(fronts: Rows, distances: Floats, count: int, random: np.random.Generator) -> Rows:
     one, other = random.integers(len(fronts), size=(2, count))
     wins = (fronts[one] < fronts[other]) | ((fronts[one] == fronts[other]) & (distances[one] >= distances[other]))
-    return np.where(wins, one, other).astype(np.intp)
+    winners: Rows = np.where(wins, one, other)
+    return winners
 
 
 def _offspring(lane: Lane, parameters: CensgaParameters, choices: Indices, turns: Turns) -> tuple[Indices, Turns]:
@@ -53,9 +54,12 @@ def _offspring(lane: Lane, parameters: CensgaParameters, choices: Indices, turns
     random, problem, half = lane.random, lane.problem, len(choices) // 2
     first = np.flatnonzero(random.random(half) < parameters.crossover_rate)
     second = first + half
-    turns[first], turns[second] = ipox(
-        turns[first], turns[second], random.random((len(first), len(problem.jobs))) < 0.5
+    draws = random.random((len(first), len(problem.jobs)))
+    # Neither set of jobs may be empty.
+    in_first_set = (draws < draws.max(axis=1, keepdims=True).clip(max=0.5)) | (
+        draws == draws.min(axis=1, keepdims=True)
     )
+    turns[first], turns[second] = ipox(turns[first], turns[second], in_first_set)
     choices[first], choices[second] = evolution.uniform_crossover(choices[first], choices[second], random)
     mutants = np.flatnonzero(random.random(len(choices)) < parameters.mutation_rate)
     here, there, operations = random.integers(problem.size, size=(3, len(mutants)))

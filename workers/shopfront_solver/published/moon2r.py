@@ -48,7 +48,7 @@ def _neutral(lane: Lane) -> Preference:
 
 def moon2r(lane: Lane, parameters: Moon2rParameters) -> None:
     session, order = lane.session, job_order(lane)
-    model, columns = session.guide_or(_neutral(lane))
+    model, columns = session.guide or session.guide_or(_neutral(lane))
     assert isinstance(model, Rbf)
     function = value_function(model, np.array(session.values, np.uint32)[columns])
     arguments = (lane.problem, lane.plan, session.plain_goal, lane.archive, function, order, lane.dice)
@@ -58,3 +58,5 @@ def moon2r(lane: Lane, parameters: Moon2rParameters) -> None:
             moves = min(batch, parameters.moves - done)
             lane.run(anneal_jobs, *arguments, moves, parameters.temperature * parameters.cooling**step)
             session.budget.evaluations += moves
+            if not len(session.front):
+                lane.note(session.plain_goal, lane.genes())

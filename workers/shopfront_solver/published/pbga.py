@@ -74,11 +74,13 @@ def pbga(lane: Lane, parameters: PbgaParameters) -> None:
         # The operator has no chance in it but the position, so a parent's offspring are soon all known.
         if not untried[key]:
             return
-        for _ in range(min(len(untried[key]), parameters.population - (len(population) == 1))):
-            population.append(
-                lane.evaluate(session.plain_goal, lane.run(modified_crossover, lane, string, untried[key].pop()))
-            )
-            session.budget.evaluations += 1
-            if len(population) > parameters.population:
-                # On a tie the newcomer goes: it must be better than the worst.
-                del population[len(population) - 1 - int(positive_flows(population)[::-1].argmin())]
+        count = min(len(untried[key]), parameters.population - (len(population) == 1))
+        children = (lane.run(modified_crossover, lane, string, untried[key].pop()) for _ in range(count))
+        brood = [lane.evaluate(session.plain_goal, child) for child in children]
+        session.budget.evaluations += count
+        if len(population) < parameters.population:
+            population = [*population, *brood][: parameters.population]
+            continue
+        # One of the brood survives, and must be better than the worst: on a tie the newcomer goes.
+        population.append(brood[int(positive_flows([*population, *brood])[len(population) :].argmax())])
+        del population[len(population) - 1 - int(positive_flows(population)[::-1].argmin())]

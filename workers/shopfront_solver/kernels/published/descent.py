@@ -7,7 +7,18 @@ import numpy as np
 from shopfront_solver.kernels.archive import TOLERANCE, Archive, admit
 from shopfront_solver.kernels.chance import Dice, below
 from shopfront_solver.kernels.jit import entry, inlined, kernel
-from shopfront_solver.kernels.layout import NONE, Floats, Goal, Plan, Problem, Records, record
+from shopfront_solver.kernels.layout import (
+    BREACH,
+    MAKESPAN,
+    NONE,
+    TOTAL_COMPLETION,
+    Floats,
+    Goal,
+    Plan,
+    Problem,
+    Records,
+    record,
+)
 from shopfront_solver.kernels.published.paths import Paths, gather, list_moves, trace
 from shopfront_solver.kernels.sequences import relocate
 from shopfront_solver.kernels.timing import time_all
@@ -47,7 +58,7 @@ def _take_stock(plan: Plan, descent: Descent, archive: Archive) -> None:
             covers &= descent.references[column, other] <= plan.values[archive.criteria[other]] + TOLERANCE
         is_reference |= criterion.gained == GLOBAL
         is_covered |= covers
-    if is_reference or not is_covered:
+    if (is_reference or not is_covered) and plan.values[BREACH] == 0:
         admit(archive, plan)
 
 
@@ -135,6 +146,16 @@ def _after_walking(descent: Descent, dice: Dice) -> None:
         state.current = _draw(descent, dice, 0, state.current if state.strategy == 1 and len(criteria) > 1 else NONE)
 
 
+@kernel
+def _make_move(
+    problem: Problem, plan: Plan, goal: Goal, paths: Paths, operation: int, option: int, behind: int
+) -> None:
+    relocate(problem, plan, goal, operation, option, behind)
+    time_all(problem, plan)
+    tally_times(problem, plan)
+    trace(problem, plan, paths)
+
+
 @entry
 def descend(
     problem: Problem,
@@ -154,13 +175,20 @@ def descend(
             operation, option, behind = _any_move(problem, plan, paths, descent, dice, value)
         else:
             operation, option, behind = _steepest(problem, plan, paths, descent, dice, value)
+        before, step = plan.values[value], plan.steps[max(0, operation)]
+        old_option, old_previous = step.option, step.previous
         if operation != NONE:
-            relocate(problem, plan, goal, operation, option, behind)
-            time_all(problem, plan)
-            tally_times(problem, plan)
-            trace(problem, plan, paths)
+            _make_move(problem, plan, goal, paths, operation, option, behind)
         _take_stock(plan, descent, archive)
         if walking:
             _after_walking(descent, dice)
-        else:
-            _after_descending(descent, dice)
+            continue
+        if plan.values[value] > before + TOLERANCE:
+            # The estimate misled, so the plan before was the local optimum.
+            _make_move(problem, plan, goal, paths, operation, old_option, old_previous)
+        _after_descending(descent, dice)
+        if state.walk > 0 and plan.values[archive.criteria[state.current]] == 0:
+            # Section 5.5: with no job late there is no move for tardiness.
+            for column in range(len(archive.criteria)):
+                if archive.criteria[column] == MAKESPAN or archive.criteria[column] == TOTAL_COMPLETION:
+                    state.current = column
