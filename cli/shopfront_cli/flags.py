@@ -22,6 +22,7 @@ Output = Annotated[
     typer.Option("--output", "-o", metavar="FILE", help="Write JSON to a file, or with - to standard output."),
 ]
 MaybeServer = Annotated[str | None, typer.Option(metavar="HOST:PORT", help="Use a server instead of this process.")]
+Urgent = Annotated[bool, typer.Option("--urgent", help="With --server: go ahead of the runs that wait.")]
 Server = Annotated[str, typer.Option(metavar="HOST:PORT", envvar="SHOPFRONT_SERVER", help="The server.")]
 
 

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from shopfront.errors import InvalidInputError, NotFoundError, ShopfrontError, StateError
-from shopfront_cli import choosing, comparing, judging, planning, runs, serving
+from shopfront_cli import batching, choosing, comparing, judging, keys, planning, runs, serving
 from shopfront_cli.flags import EXIT_BAD_INPUT, EXIT_FAILURE, flag_place
 from shopfront_cli.groups import with_groups
 
@@ -25,6 +25,7 @@ app = typer.Typer(
 for command in (
     planning.solve,
     planning.reschedule,
+    batching.batch,
     judging.check,
     judging.explain,
     choosing.rank,
@@ -35,6 +36,7 @@ for command in (
 ):
     app.command()(with_groups(command))
 app.add_typer(runs.app, name="runs")
+app.add_typer(keys.app, name="keys")
 
 
 def _print_version(asked: bool) -> None:

@@ -17,6 +17,7 @@ def solve(
     ] = None,
     output: flags.Output = None,
     server: flags.MaybeServer = None,
+    urgent: flags.Urgent = False,
 ) -> None:
     """Find a front of plans for an instance. Ctrl-C stops early and keeps the best so far."""
     from shopfront_cli import files, searching
@@ -24,7 +25,7 @@ def solve(
     files.check_writable(output, instance)
     options = searching.options_from(search, server)
     loaded = files.load_instance(instance, reading)
-    searching.deliver(searching.solve(loaded, options, start_from, server), output)
+    searching.deliver(searching.solve(loaded, options, start_from, server, urgent), output)
 
 
 def reschedule(
@@ -50,6 +51,7 @@ def reschedule(
     ] = None,
     output: flags.Output = None,
     server: flags.MaybeServer = None,
+    urgent: flags.Urgent = False,
 ) -> None:
     """Plan again after news, disturbing the earlier plan as little as is worth it."""
     from shopfront_cli import files, searching
@@ -62,7 +64,7 @@ def reschedule(
     loaded = files.load_instance(instance, reading)
     happened = gather_news(loaded.shop.clock, news, now, down or [], cancel or [])
     new_instance, result = searching.reschedule(
-        loaded, files.load_plans(plan_file, plan)[plan], happened, options, server
+        loaded, files.load_plans(plan_file, plan)[plan], happened, options, server, urgent
     )
     files.emit(new_instance, revised)
     if output and not revised:

@@ -1,5 +1,6 @@
 """Runs a search in this process or on a server, with a progress bar, and delivers its result."""
 
+import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
@@ -39,9 +40,12 @@ def options_from(search: Limits, server: str | None) -> Options:
 
 
 def connect(server: str) -> "Client":
-    from shopfront import Client
+    """Secrets come from the environment, since a command line is visible to every user."""
+    from shopfront import Client, Tls
 
-    return Client(server)
+    files = [os.environ.get(f"SHOPFRONT_CLIENT_{name}") for name in ("CA", "CERT", "KEY")]
+    tls = Tls(*files) if any(files) or server.startswith("tls://") else None
+    return Client(server.removeprefix("tls://"), api_key=os.environ.get("SHOPFRONT_API_KEY", "").strip(), tls=tls)
 
 
 @contextmanager
@@ -59,12 +63,15 @@ def _wait(client: "Client", run: Run) -> Result:
     return result
 
 
-def solve(loaded: Loaded, options: Options, start_from: str | None, server: str | None) -> Result:
+def solve(loaded: Loaded, options: Options, start_from: str | None, server: str | None, urgent: bool) -> Result:
     if server:
         with connect(server) as client:
             name = loaded.instance.display_name
             return _wait(
-                client, client.create_run(loaded.instance, display_name=name, start_from=start_from or "", **options)
+                client,
+                client.create_run(
+                    loaded.instance, display_name=name, start_from=start_from or "", urgent=urgent, **options
+                ),
             )
     complete = complete_options(options_message(options), loaded.shop)
     plans = read_result(start_from).plans if start_from else ()
@@ -77,10 +84,12 @@ def solve(loaded: Loaded, options: Options, start_from: str | None, server: str 
         return solve_shop(loaded.shop, complete, plans, **callbacks)
 
 
-def reschedule(loaded: Loaded, plan: Plan, news: News, options: Options, server: str | None) -> tuple[Instance, Result]:
+def reschedule(
+    loaded: Loaded, plan: Plan, news: News, options: Options, server: str | None, urgent: bool
+) -> tuple[Instance, Result]:
     if server:
         with connect(server) as client:
-            run = client.reschedule(loaded.instance, plan, news, **options)
+            run = client.reschedule(loaded.instance, plan, news, urgent=urgent, **options)
             return client.get_instance(run.instance), _wait(client, run)
 
     import shopfront_solver

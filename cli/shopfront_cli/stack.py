@@ -3,7 +3,6 @@
 import asyncio
 import signal
 import sys
-from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
@@ -14,25 +13,18 @@ from shopfront.logs import configure_logging
 from shopfront_cli.children import Child
 from shopfront_cli.embedded import embedded_server
 from shopfront_services.server import SERVICES, serving
+from shopfront_services.settings import Settings
 
 _REVIVE_SECONDS = 1.0
 
 
-def run_stack(
-    services: Sequence[str],
-    host: str,
-    port: int,
-    data_dir: Path | None,
-    redis_url: str | None,
-    workers: int,
-    lease_seconds: float,
-) -> None:
+def run_stack(settings: Settings, data_dir: Path | None, redis_url: str | None, workers: int) -> None:
     faults = Faults()
-    for name in services:
+    settings.check(faults)
+    for name in settings.services:
         if name not in SERVICES:
             faults.add("--services", not_one_of("service", name, SERVICES))
     faults.raise_any()
-    services = list(dict.fromkeys(services or SERVICES))
     configure_logging()
 
     async def run(stack: ExitStack) -> None:
@@ -42,9 +34,13 @@ def run_stack(
         if not url:
             url, server = stack.enter_context(embedded_server(data_dir or platformdirs.user_data_path("shopfront")))
             children.append(server)
-        async with serving(services, host, port, url, lease_seconds) as bound_port:
+        async with serving(settings, url) as bound_port:
             # The URL may hold a password, which a command line would show to every user.
-            env = {"SHOPFRONT_REDIS_URL": url, "SHOPFRONT_LEASE_SECONDS": str(lease_seconds)}
+            env = {
+                "SHOPFRONT_REDIS_URL": url,
+                "SHOPFRONT_LEASE_SECONDS": str(settings.lease_seconds),
+                "SHOPFRONT_METRICS_PORT": "",
+            }
             crew = [
                 Child("worker", [sys.executable, "-P", "-m", "shopfront_cli", "worker"], env=env)
                 for _ in range(workers)
@@ -52,7 +48,7 @@ def run_stack(
             for action in (Child.stop, Child.ask_to_stop):
                 for worker in crew:
                     stack.callback(action, worker)
-            print(f"Serving {', '.join(services)} on {host}:{bound_port}", flush=True)
+            print(f"Serving {', '.join(settings.services)} on {settings.host}:{bound_port}", flush=True)
             if not redis_url:
                 print(f"More workers can join with: shopfront worker --redis-url {url}", flush=True)
             while not stopping.is_set():

@@ -15,9 +15,12 @@ from grpc_status import rpc_status
 
 from shopfront import statuses
 from shopfront.errors import ShopfrontError, invalid
-from shopfront.store.collection import DEFAULT_TENANT
+from shopfront.store.collection import DEFAULT_TENANT, NO_QUOTA, Quota
 from shopfront.store.connection import Redis, outages_named
+from shopfront.v1.store_pb2 import Tenant
 from shopfront_services.caller import Caller, ShopCache
+from shopfront_services.keys import Keyring
+from shopfront_services.metrics import CallMetrics
 
 Context = grpc.aio.ServicerContext[bytes, bytes]
 
@@ -27,8 +30,14 @@ _log = structlog.get_logger(__name__)
 class Binder:
     """A unary RPC is `def name(request, caller)` and runs on a thread; a streaming one is an async generator."""
 
-    def __init__(self, redis: Redis) -> None:
-        self._redis, self._shops = redis, ShopCache()
+    def __init__(self, redis: Redis, keyring: Keyring | None, max_queue_depth: int, metrics: CallMetrics) -> None:
+        self._redis, self._keyring, self._max_queue_depth, self._metrics = redis, keyring, max_queue_depth, metrics
+        self._shops = ShopCache()
+
+    def _caller(self, authorization: str) -> Caller:
+        tenant = self._keyring.tenant(authorization) if self._keyring else Tenant(name=DEFAULT_TENANT)
+        runs, stored = tenant.max_unfinished_runs or NO_QUOTA.unfinished_runs, tenant.max_stored or NO_QUOTA.stored
+        return Caller(self._redis, tenant.name, Quota(runs, stored, self._max_queue_depth), self._shops)
 
     def handler(self, descriptor: ServiceDescriptor, service: object) -> grpc.GenericRpcHandler:
         handlers = {}
@@ -43,8 +52,9 @@ class Binder:
             return function(_parsed(kind, request), caller).SerializeToString()
 
         async def handle(request: bytes, context: Context) -> bytes:
-            async with self._call(name, context) as caller:
-                return await asyncio.to_thread(answer, request, caller)
+            with self._metrics.seconds.labels(name).time():
+                async with self._call(name, context) as caller:
+                    return await asyncio.to_thread(answer, request, caller)
 
         return grpc.unary_unary_rpc_method_handler(handle)
 
@@ -62,16 +72,21 @@ class Binder:
     @asynccontextmanager
     async def _call(self, name: str, context: Context) -> AsyncIterator[Caller]:
         headers = {key: value for key, value in context.invocation_metadata() or () if isinstance(value, str)}
+        code = grpc.StatusCode.CANCELLED
         try:
             with outages_named():
-                yield Caller(self._redis, DEFAULT_TENANT, self._shops)
-        except ShopfrontError as error:
-            await _abort(context, error, headers)
-        except Exception:
+                yield self._caller(headers.get("authorization", ""))
+            code = grpc.StatusCode.OK
+        except Exception as error:
             if context.done():
                 return
-            _log.exception("call failed", method=name)
-            await _abort(context, ShopfrontError("the server failed; its log has the cause."), headers)
+            if not isinstance(error, ShopfrontError):
+                _log.exception("call failed", method=name)
+            status = _status(error, headers)
+            code = status.code
+            await context.abort(code, status.details, status.trailing_metadata)
+        finally:
+            self._metrics.calls.labels(name, code.name).inc()
 
 
 def _parsed(kind: type[Message], request: bytes) -> Message:
@@ -81,10 +96,10 @@ def _parsed(kind: type[Message], request: bytes) -> Message:
         raise invalid("", f"the request is not a {kind.DESCRIPTOR.name}.") from None
 
 
-async def _abort(context: Context, error: ShopfrontError, headers: dict[str, str]) -> None:
+def _status(error: Exception, headers: dict[str, str]) -> Any:
     asked = headers.get(statuses.ERROR_BYTES_HEADER, "")
     room = (
         min(int(asked), statuses.MOST_ERROR_BYTES) if re.fullmatch("[0-9]{4,9}", asked) else statuses.STOCK_ERROR_BYTES
     )
-    status = rpc_status.to_status(statuses.status_of(error, room))
-    await context.abort(status.code, status.details, status.trailing_metadata)
+    named = error if isinstance(error, ShopfrontError) else ShopfrontError("the server failed; its log has the cause.")
+    return rpc_status.to_status(statuses.status_of(named, room))

@@ -9,6 +9,7 @@ from shopfront.errors import InvalidInputError, StateError
 from shopfront.shop.indexing import build_shop
 from shopfront.shop.model import Shop
 from shopfront.store import names
+from shopfront.store.collection import Quota
 from shopfront.store.connection import Redis
 from shopfront.store.resources import Elicitations, Instances, Preferences
 from shopfront.store.runs import Runs
@@ -51,8 +52,8 @@ class ShopCache:
 
 
 class Caller:
-    def __init__(self, redis: Redis, tenant: str, shops: ShopCache) -> None:
-        self.tenant, self._shops = tenant, shops
+    def __init__(self, redis: Redis, tenant: str, quota: Quota, shops: ShopCache) -> None:
+        self.tenant, self.quota, self._shops = tenant, quota, shops
         self.instances, self.runs = Instances(redis, tenant), Runs(redis, tenant)
         self.preferences, self.elicitations = Preferences(redis, tenant), Elicitations(redis, tenant)
 

@@ -63,4 +63,8 @@ def _store(
     instance: Instance, request: pb.CreateInstanceRequest | pb.ImportInstanceRequest, caller: Caller
 ) -> Instance:
     creation = names.creation("instances", request.request_id, instance)
-    return caller.instances.brief(instance) if request.validate_only else caller.instances.create(creation, instance)
+    return (
+        caller.instances.brief(instance)
+        if request.validate_only
+        else caller.instances.create(creation, instance, caller.quota)
+    )

@@ -20,7 +20,11 @@ class PreferenceService:
         creation = names.creation("preferences", request.request_id, request.preference)
         with faults_under("preference"):
             build_model(request.preference)
-        return request.preference if request.validate_only else caller.preferences.create(creation, request.preference)
+        return (
+            request.preference
+            if request.validate_only
+            else caller.preferences.create(creation, request.preference, caller.quota)
+        )
 
     def get_preference(self, request: pb.GetPreferenceRequest, caller: Caller) -> Preference:
         return caller.preference(request.name, "name")
@@ -69,7 +73,7 @@ class PreferenceService:
         return (
             started
             if request.validate_only
-            else caller.elicitations.get(caller.elicitations.create(creation, started).name)
+            else caller.elicitations.get(caller.elicitations.create(creation, started, caller.quota).name)
         )
 
     def get_elicitation(self, request: pb.GetElicitationRequest, caller: Caller) -> Elicitation:

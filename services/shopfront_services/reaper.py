@@ -1,14 +1,16 @@
-"""Sees to it that no run is stuck: one whose worker is gone, or one whose message is."""
+"""Sees to it that no run is stuck: one whose worker is gone, or one whose message is. It also expires old runs."""
 
 import threading
+from contextlib import suppress
 
 import structlog
 
-from shopfront.errors import NotFoundError, UnavailableError
+from shopfront.errors import NotFoundError, StateError, UnavailableError
+from shopfront.store import tallies
 from shopfront.store.connection import OUTAGES, Redis, server_time
 from shopfront.store.leases import SERVED, reclaim
 from shopfront.store.queue import Queue, broker_key
-from shopfront.store.runs import LEASES, QUEUES, URGENT, RunRef, Runs, has_ended, waiting_key
+from shopfront.store.runs import ENDED, LEASES, QUEUES, URGENT, RunRef, Runs, has_ended, waiting_key
 
 _AT_ONCE = 200
 
@@ -18,7 +20,8 @@ _log = structlog.get_logger(__name__)
 class Reaper:
     """Every replica of RunService runs one. They need no leader, since each step is safe to repeat."""
 
-    def __init__(self, redis: Redis, queue: Queue, lease_seconds: float) -> None:
+    def __init__(self, redis: Redis, queue: Queue, lease_seconds: float, retention_seconds: float = 0) -> None:
+        self._retention_seconds = retention_seconds
         self._redis, self._queue, self._lease_seconds = redis, queue, lease_seconds
 
     def watch(self, stopping: threading.Event) -> None:
@@ -42,6 +45,10 @@ class Reaper:
             self._reclaim(ref)
         for queue in QUEUES:
             self._resend(queue, now)
+        for ref in self._refs(ENDED, now - self._retention_seconds) if self._retention_seconds else ():
+            # One that a later run starts from has its turn once that has ended.
+            with suppress(NotFoundError, StateError):
+                Runs(self._redis, ref.tenant).delete(ref.name)
 
     def _refs(self, key: str, until: float) -> list[RunRef]:
         return [RunRef.parse(ref) for ref in self._redis.zrangebyscore(key, "-inf", until, start=0, num=_AT_ONCE)]
@@ -64,4 +71,5 @@ class Reaper:
         for ref in self._refs(waiting_key(queue), gone_before):
             if self._redis.zadd(waiting_key(queue), {str(ref): now}, xx=True, ch=True):
                 _log.warning("message lost; sending it again", run=ref.name, tenant=ref.tenant)
+                tallies.count(self._redis, "retries", "message_lost")
                 self._queue.send_run(str(ref), queue)

@@ -8,13 +8,15 @@ from itertools import islice
 import structlog
 from google.protobuf.empty_pb2 import Empty
 
-from shopfront.errors import UnavailableError, invalid
+from shopfront.errors import QuotaError, ShopfrontError, UnavailableError, invalid
+from shopfront.limits import MAX_BATCH, refuse_above
 from shopfront.options import complete_options
 from shopfront.replanning import kept_result, replanning_options
 from shopfront.shop.revising import revise
+from shopfront.statuses import status_of
 from shopfront.store import names
 from shopfront.store.queue import Queue
-from shopfront.store.runs import NORMAL, has_ended
+from shopfront.store.runs import has_ended, queue_of
 from shopfront.v1 import run_service_pb2 as pb
 from shopfront.v1.plan_pb2 import Plan
 from shopfront.v1.result_pb2 import Result
@@ -46,9 +48,28 @@ class RunService:
             instance=asked.instance,
             options=options,
             start_from=asked.start_from,
+            urgent=asked.urgent,
             preference=asked.preference,
         )
         return run if request.validate_only else self._accept(creation, run, caller)
+
+    def batch_create_runs(self, request: pb.BatchCreateRunsRequest, caller: Caller) -> pb.BatchCreateRunsResponse:
+        refuse_above(MAX_BATCH, len(request.requests), "runs", "requests")
+        response = pb.BatchCreateRunsResponse()
+        for each in request.requests:
+            status = response.statuses.add()
+            try:
+                status.run.CopyFrom(self.create_run(each, caller))
+            except ShopfrontError as error:
+                refusal = status_of(error)
+                status.code, status.message = refusal.code, refusal.message
+                if isinstance(error, QuotaError):
+                    status.retry_delay.FromMilliseconds(round(1000 * error.retry_seconds))
+            else:
+                # So that a thousand of them fit in 4 MiB.
+                status.run.ClearField("result")
+                status.run.options.ClearField("preference")
+        return response
 
     def reschedule(self, request: pb.RescheduleRequest, caller: Caller) -> Run:
         creation = names.creation("runs", request.request_id, request)
@@ -63,19 +84,22 @@ class RunService:
         revision = revise(caller.instances.get(names.checked("instances", name, "instance")), plan, request.news)
         options = _with_stored(request.options, request.preference, "preference", caller)
         with faults_under("options"):
-            run = Run(options=replanning_options(options, revision), preference=request.preference)
+            run = Run(
+                options=replanning_options(options, revision), preference=request.preference, urgent=request.urgent
+            )
         if request.validate_only:
             return run
+        caller.runs.refuse_past(caller.quota, caller.runs.redis, queue_of(run))
         revised = names.creation("instances", creation.name, revision.instance)
-        run.instance = caller.instances.create(revised, revision.instance).name
+        run.instance = caller.instances.create(revised, revision.instance, caller.quota).name
         return self._accept(creation, run, caller, kept_result(revision, run.options))
 
     def _accept(self, creation: names.Creation, draft: Run, caller: Caller, result: Result | None = None) -> Run:
-        run, needs_message = caller.runs.create(creation, draft, result)
+        run, needs_message = caller.runs.create(creation, draft, caller.quota, result)
         if needs_message:
             # The run is accepted once it is stored. If its message fails, the reaper sends another.
             with suppress(UnavailableError):
-                self._queue.send_run(caller.runs.ref(run.name), NORMAL)
+                self._queue.send_run(caller.runs.ref(run.name), queue_of(run))
             _log.info("run accepted", run=run.name, tenant=caller.tenant)
         return run
 

@@ -2,27 +2,29 @@
 
 import asyncio
 import threading
-from collections.abc import AsyncIterator, Callable, Sequence
+from collections.abc import AsyncIterator, Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import asynccontextmanager
-from typing import Any
 
 import grpc
-from grpc_health.v1 import health, health_pb2, health_pb2_grpc
-from grpc_reflection.v1alpha import reflection
 
 from shopfront import limits
 from shopfront.errors import ShopfrontError
-from shopfront.store.connection import OUTAGES, Redis, check_format, connect, outages_named
+from shopfront.monitoring import monitoring, new_registry
+from shopfront.store.connection import check_format, connect, outages_named
 from shopfront.store.queue import Queue
 from shopfront.v1 import evaluation_service_pb2, instance_service_pb2, preference_service_pb2, run_service_pb2
 from shopfront_services.binding import Binder
 from shopfront_services.changes import Changes
 from shopfront_services.evaluation import EvaluationService
+from shopfront_services.health import Health
 from shopfront_services.instances import InstanceService
+from shopfront_services.keys import Keyring
+from shopfront_services.metrics import CallMetrics, RunMetrics
 from shopfront_services.preferences import PreferenceService
 from shopfront_services.reaper import Reaper
 from shopfront_services.runs import RunService
+from shopfront_services.settings import Settings
 
 SERVICES = {
     "instances": instance_service_pb2.DESCRIPTOR.services_by_name["InstanceService"],
@@ -32,7 +34,7 @@ SERVICES = {
 }
 _THREADS = 16
 _GRACE_SECONDS = 1.0
-_HEALTH_SECONDS = 1.0
+_LOOK_SECONDS = 1.0
 _OPTIONS = [
     # A little more, so that an instance just past the limit gets Shopfront's message rather than gRPC's.
     ("grpc.max_receive_message_length", limits.MAX_BYTES + 2**20),
@@ -43,67 +45,64 @@ _OPTIONS = [
 
 
 @asynccontextmanager
-async def serving(
-    services: Sequence[str], host: str, port: int, redis_url: str, lease_seconds: float
-) -> AsyncIterator[int]:
+async def serving(settings: Settings, redis_url: str) -> AsyncIterator[int]:
     """Serve while the context lasts. It gives the port, which is a free one if 0 was asked for."""
-    redis = connect(redis_url)
+    redis, registry = connect(redis_url), new_registry()
+    keyring = Keyring(settings.keys_file) if settings.keys_file else None
     with outages_named():
         check_format(redis)
     asyncio.get_running_loop().set_default_executor(ThreadPoolExecutor(_THREADS, "call"))
-    server, binder = grpc.aio.server(options=_OPTIONS), Binder(redis)
+    server, binder = (
+        grpc.aio.server(options=_OPTIONS),
+        Binder(redis, keyring, settings.max_queue_depth, CallMetrics(registry)),
+    )
     implementations: dict[str, object] = {
         "instances": InstanceService(),
         "preferences": PreferenceService(),
         "evaluation": EvaluationService(),
     }
     chores: list[Callable[[threading.Event], None]] = []
-    if "runs" in services:
+    if "runs" in settings.services:
         queue, changes = Queue(redis_url), Changes(redis)
         implementations["runs"] = RunService(queue, changes)
-        chores += [changes.listen, Reaper(redis, queue, lease_seconds).watch]
-    server.add_generic_rpc_handlers([binder.handler(SERVICES[name], implementations[name]) for name in services])
+        chores += [changes.listen, Reaper(redis, queue, settings.lease_seconds, 86_400 * settings.retention_days).watch]
+        registry.register(RunMetrics(redis))
+    server.add_generic_rpc_handlers(
+        [binder.handler(SERVICES[name], implementations[name]) for name in settings.services]
+    )
+    health = Health(server, redis, [SERVICES[name].full_name for name in settings.services], registry)
+    port, stopping = _listen(server, settings), threading.Event()
 
-    full_names = [SERVICES[name].full_name for name in services]
-    checker = health.aio.HealthServicer()
-    health_pb2_grpc.add_HealthServicer_to_server(checker, server)
-    reflection.enable_server_reflection([*full_names, health.SERVICE_NAME, reflection.SERVICE_NAME], server)
-    await _report_health(checker, redis, full_names)
-    try:
-        port = server.add_insecure_port(f"[{host}]:{port}" if ":" in host else f"{host}:{port}")
-    except RuntimeError:
-        raise ShopfrontError(
-            f"cannot listen on {host}:{port}. Is the port taken? Choose another with --port."
-        ) from None
+    async def look_around() -> None:
+        while True:
+            await asyncio.sleep(_LOOK_SECONDS)
+            await health.check()
+            if keyring:
+                await asyncio.to_thread(keyring.refresh)
 
-    stopping = threading.Event()
-    threads = [threading.Thread(target=chore, args=(stopping,), daemon=True) for chore in chores]
-    for thread in threads:
-        thread.start()
-    await server.start()
-    reporting = asyncio.create_task(_keep_reporting_health(checker, redis, full_names))
-    try:
-        yield port
-    finally:
-        reporting.cancel()
-        await checker.enter_graceful_shutdown()
-        stopping.set()
-        await server.stop(_GRACE_SECONDS)
+    with monitoring(settings.host, settings.metrics_port, registry, lambda: health.is_ready):
+        threads = [threading.Thread(target=chore, args=(stopping,), daemon=True) for chore in chores]
         for thread in threads:
-            thread.join(_GRACE_SECONDS)
+            thread.start()
+        await server.start()
+        await health.check()
+        looking = asyncio.create_task(look_around())
+        try:
+            yield port
+        finally:
+            looking.cancel()
+            await health.shut_down()
+            stopping.set()
+            await server.stop(_GRACE_SECONDS)
+            for thread in threads:
+                thread.join(_GRACE_SECONDS)
 
 
-async def _report_health(checker: Any, redis: Redis, names: Sequence[str]) -> None:
+def _listen(server: grpc.aio.Server, settings: Settings) -> int:
+    host, credentials = settings.host, settings.credentials()
+    address = f"[{host}]:{settings.port}" if ":" in host else f"{host}:{settings.port}"
     try:
-        await asyncio.to_thread(redis.ping)
-        status = health_pb2.HealthCheckResponse.SERVING
-    except OUTAGES:
-        status = health_pb2.HealthCheckResponse.NOT_SERVING
-    for name in ("", *names):
-        await checker.set(name, status)
-
-
-async def _keep_reporting_health(checker: Any, redis: Redis, names: Sequence[str]) -> None:
-    while True:
-        await asyncio.sleep(_HEALTH_SECONDS)
-        await _report_health(checker, redis, names)
+        return server.add_secure_port(address, credentials) if credentials else server.add_insecure_port(address)
+    except RuntimeError:
+        doubt = ", or does the key not match the certificate" * bool(credentials)
+        raise ShopfrontError(f"cannot listen on {address}. Is the port taken{doubt}?") from None

@@ -3,9 +3,19 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from shopfront.errors import Fault, InvalidInputError, NotFoundError, ShopfrontError, StateError, UnavailableError
+from shopfront.errors import (
+    AuthenticationError,
+    Fault,
+    InvalidInputError,
+    NotFoundError,
+    QuotaError,
+    ShopfrontError,
+    StateError,
+    UnavailableError,
+)
 
 if TYPE_CHECKING:
+    from shopfront.channel import Tls
     from shopfront.client import Client
     from shopfront.evaluation import evaluate, explain
     from shopfront.formats.instances import read_instance
@@ -17,13 +27,16 @@ if TYPE_CHECKING:
     from shopfront.preferences.ranking import rank
 
 __all__ = [
+    "AuthenticationError",
     "Client",
     "Fault",
     "InvalidInputError",
     "NotFoundError",
+    "QuotaError",
     "RbfNetwork",
     "ShopfrontError",
     "StateError",
+    "Tls",
     "UnavailableError",
     "compare_fronts",
     "elicit",
@@ -38,6 +51,7 @@ __all__ = [
 
 # Imported on first use, so that the command starts quickly and a worker forks before gRPC is loaded.
 _HOMES = {
+    "Tls": "channel",
     "Client": "client",
     "RbfNetwork": "preferences.network",
     "compare_fronts": "fronts.comparing",

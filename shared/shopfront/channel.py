@@ -3,11 +3,13 @@
 import random
 import time
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import grpc
 
-from shopfront.errors import ShopfrontError, UnavailableError
+from shopfront.errors import ShopfrontError, UnavailableError, invalid
+from shopfront.formats.text import FilePath, faults_in, read_bytes
 from shopfront.statuses import ERROR_BYTES_HEADER, MOST_ERROR_BYTES, error_of_call
 
 R = TypeVar("R")
@@ -25,11 +27,40 @@ _OPTIONS = [
 ]
 
 
+@dataclass(frozen=True)
+class Tls:
+    """PEM files. Without `ca_file` the usual public authorities are trusted. The other two are for mutual TLS."""
+
+    ca_file: FilePath | None = None
+    cert_file: FilePath | None = None
+    key_file: FilePath | None = None
+
+    def __post_init__(self) -> None:
+        if bool(self.cert_file) != bool(self.key_file):
+            raise invalid("tls", "a certificate and its key go together.")
+
+
+def read_pem(path: FilePath) -> bytes:
+    with faults_in(path):
+        if b"-----BEGIN" not in (content := read_bytes(path)):
+            raise invalid("", "this is not a PEM file.")
+        return content
+
+
 class Channel:
-    def __init__(self, address: str, retry_seconds: float) -> None:
+    def __init__(self, address: str, api_key: str, tls: Tls | None, retry_seconds: float) -> None:
         self.address, self._retry_seconds = address, retry_seconds
-        self.raw = grpc.insecure_channel(address, _OPTIONS)
-        self._metadata = ((ERROR_BYTES_HEADER, str(MOST_ERROR_BYTES)),)
+        if tls is None:
+            self.raw = grpc.insecure_channel(address, _OPTIONS)
+        else:
+            files = (read_pem(path) if path else None for path in (tls.ca_file, tls.key_file, tls.cert_file))
+            self.raw = grpc.secure_channel(address, grpc.ssl_channel_credentials(*files), _OPTIONS)
+        if not (api_key.isascii() and api_key.isprintable()):
+            raise invalid("api_key", "it holds a character that no key has.")
+        self._metadata = [
+            (ERROR_BYTES_HEADER, str(MOST_ERROR_BYTES)),
+            *[("authorization", f"Bearer {api_key}")] * bool(api_key),
+        ]
         self._has_answered = False
 
     def call(self, method: Callable[..., R], request: Any) -> R:

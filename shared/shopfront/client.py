@@ -2,13 +2,13 @@
 
 import threading
 import uuid
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import Any, Self, Unpack
 
 from shopfront import limits
-from shopfront.channel import Channel
-from shopfront.errors import InvalidInputError, NotFoundError, ShopfrontError, StateError
+from shopfront.channel import Channel, Tls
+from shopfront.errors import InvalidInputError, NotFoundError, QuotaError, ShopfrontError, StateError
 from shopfront.options import Options, options_message
 from shopfront.v1 import evaluation_service_pb2 as evaluation_pb
 from shopfront.v1 import instance_service_pb2 as instance_pb
@@ -39,8 +39,10 @@ class Client:
     Failures are raised as ShopfrontError and its subclasses. A client may be shared among threads.
     """
 
-    def __init__(self, address: str = DEFAULT_ADDRESS, *, retry_seconds: float = 60.0) -> None:
-        self._channel = Channel(address, retry_seconds)
+    def __init__(
+        self, address: str = DEFAULT_ADDRESS, *, api_key: str = "", tls: Tls | None = None, retry_seconds: float = 60.0
+    ) -> None:
+        self._channel = Channel(address, api_key, tls, retry_seconds)
         self._call = self._channel.call
         self._instances = InstanceServiceStub(self._channel.raw)
         self._runs = RunServiceStub(self._channel.raw)
@@ -89,6 +91,7 @@ class Client:
         *,
         display_name: str = "",
         start_from: str = "",
+        urgent: bool = False,
         request_id: str = "",
         **options: Unpack[Options],
     ) -> Run:
@@ -96,6 +99,7 @@ class Client:
         run = Run(
             display_name=display_name,
             start_from=start_from,
+            urgent=urgent,
             options=options_message(options),
             preference=_stored_preference(options),
         )
@@ -107,18 +111,30 @@ class Client:
 
         return self._on_stored(instance, request.request_id, create)
 
+    def create_runs(self, requests: Iterable[run_pb.CreateRunRequest]) -> list[run_pb.RunStatus]:
+        """Queue many runs on stored instances. Each status holds the run, or why it was refused."""
+        batch, statuses = run_pb.BatchCreateRunsRequest(requests=requests).requests, list[run_pb.RunStatus]()
+        for request in batch:
+            request.request_id = request.request_id or _request_id()
+        for first in range(0, len(batch), limits.MAX_BATCH):
+            part = run_pb.BatchCreateRunsRequest(requests=batch[first : first + limits.MAX_BATCH])
+            statuses += self._call(self._runs.BatchCreateRuns, part).statuses
+        return statuses
+
     def reschedule(
         self,
         instance: Instance | str,
         plan: Plan | str,
         news: News,
         *,
+        urgent: bool = False,
         request_id: str = "",
         **options: Unpack[Options],
     ) -> Run:
         """Queue a run on the instance that a plan and the news since then make. The run names that instance."""
         request = run_pb.RescheduleRequest(
             news=news,
+            urgent=urgent,
             options=options_message(options),
             preference=_stored_preference(options),
             request_id=request_id or _request_id(),
@@ -281,7 +297,7 @@ class Client:
         name = self.create_instance(instance, request_id=request_id).name
         try:
             return create(name)
-        except (InvalidInputError, NotFoundError, StateError):
+        except (InvalidInputError, NotFoundError, QuotaError, StateError):
             with suppress(ShopfrontError):
                 self.delete_instance(name)
             raise

@@ -53,6 +53,18 @@ class UnavailableError(ShopfrontError):
     """A server cannot be reached. Trying again may work."""
 
 
+class AuthenticationError(ShopfrontError):
+    """The server needs an API key, and got none that it knows."""
+
+
+class QuotaError(ShopfrontError):
+    """The queue is full, or the tenant's quota is used up. Try again after `retry_seconds`."""
+
+    def __init__(self, message: str, retry_seconds: float = 5.0) -> None:
+        super().__init__(message)
+        self.retry_seconds = retry_seconds
+
+
 def invalid(place: str, cause: str) -> InvalidInputError:
     return InvalidInputError([Fault(place, cause)])
 

@@ -14,6 +14,7 @@ MAX_RUN_SECONDS = 24 * 3600
 MAX_THREADS = 256
 MAX_ISLANDS = 100
 MAX_PLANS = 2_000
+MAX_BATCH = 1_000
 
 
 def refuse_above(limit: int, count: int, what: str, place: str = "") -> None:

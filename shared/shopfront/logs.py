@@ -24,5 +24,6 @@ def configure_logging(level: str = "INFO") -> None:
     renderer = plain if sys.stderr.isatty() else structlog.processors.JSONRenderer()
     handler.setFormatter(structlog.stdlib.ProcessorFormatter(renderer, foreign_pre_chain=shared))
     logging.basicConfig(handlers=[handler], level=logging.WARNING, force=True)
+    logging.captureWarnings(True)
     for package in ("shopfront", "shopfront_solver", "shopfront_services", "shopfront_cli"):
         logging.getLogger(package).setLevel(level)

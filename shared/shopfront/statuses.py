@@ -21,6 +21,8 @@ _CODES: dict[type[ShopfrontError], tuple[grpc.StatusCode, str]] = {
     errors.NotFoundError: (grpc.StatusCode.NOT_FOUND, "NOT_FOUND"),
     errors.StateError: (grpc.StatusCode.FAILED_PRECONDITION, "WRONG_STATE"),
     errors.UnavailableError: (grpc.StatusCode.UNAVAILABLE, "STORE_UNAVAILABLE"),
+    errors.AuthenticationError: (grpc.StatusCode.UNAUTHENTICATED, "UNKNOWN_KEY"),
+    errors.QuotaError: (grpc.StatusCode.RESOURCE_EXHAUSTED, "QUOTA"),
     ShopfrontError: (grpc.StatusCode.INTERNAL, "INTERNAL"),
 }
 
@@ -41,6 +43,9 @@ def status_of(error: ShopfrontError, room: int = STOCK_ERROR_BYTES) -> status_pb
                 del request.field_violations[-1]
                 break
         details.append(request)
+    if isinstance(error, errors.QuotaError):
+        details.append(retry := error_details_pb2.RetryInfo())
+        retry.retry_delay.FromMilliseconds(round(1000 * error.retry_seconds))
     message = message.encode(errors="replace")[:_MESSAGE_BYTES].decode(errors="ignore") + more
     return status_pb2.Status(code=code.value[0], message=message, details=map(_packed, details))
 
@@ -53,11 +58,13 @@ def _packed(message: Message) -> Any:
 
 def error_of_status(status: status_pb2.Status) -> ShopfrontError:
     kind = next((kind for kind, (code, _) in _CODES.items() if code.value[0] == status.code), ShopfrontError)
-    if kind is not InvalidInputError:
-        return kind(status.message)
-    request = error_details_pb2.BadRequest()
+    request, retry = error_details_pb2.BadRequest(), error_details_pb2.RetryInfo()
     for detail in status.details:
         detail.Unpack(request)
+        if detail.Unpack(retry):
+            return errors.QuotaError(status.message, retry.retry_delay.ToMilliseconds() / 1000)
+    if kind is not InvalidInputError:
+        return kind(status.message)
     faults = [Fault(violation.field, violation.description) for violation in request.field_violations]
     return InvalidInputError(faults or [Fault("", status.message)])
 

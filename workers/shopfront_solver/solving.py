@@ -47,6 +47,7 @@ class Search:
         self.session = Session(roomy_encoding(shop), bounds, self.budget, threads, seed)
         if options.HasField("preference"):
             self.session.guide = guide_for(options.preference, options.criteria)
+            self.session.notices += self.session.guide.model.warnings()
         self._plan = new_plan(self.session.problem)
         self._failure: BaseException | None = None
         if baseline := baseline_places(shop):

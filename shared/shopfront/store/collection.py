@@ -1,11 +1,11 @@
 """What stored resources of every kind have in common: a hash each, an index by age, and the runs that use them."""
 
 from collections.abc import Callable
-from typing import Generic, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 from google.protobuf.message import Message
 
-from shopfront.errors import StateError, invalid
+from shopfront.errors import QuotaError, StateError, invalid
 from shopfront.store.connection import PREFIX, Redis
 from shopfront.store.names import Creation, not_found
 
@@ -13,6 +13,17 @@ M = TypeVar("M", bound=Message)
 R = TypeVar("R")
 
 DEFAULT_TENANT = "default"
+
+
+class Quota(NamedTuple):
+    """Calls that race each other may pass a limit by as many as they are."""
+
+    unfinished_runs: int = 2**31
+    stored: int = 2**31  # resources of each kind
+    queue_depth: int = 2**31  # shared by all tenants
+
+
+NO_QUOTA = Quota()
 
 
 class Collection(Generic[M]):
@@ -42,6 +53,10 @@ class Collection(Generic[M]):
         if stored is not None and fingerprint != creation.fingerprint:
             raise invalid("request_id", f"a different request has used this id, and created {creation.name}.")
         return None if stored is None else self._message.FromString(stored)
+
+    def refuse_past(self, quota: Quota, pipe: Redis) -> None:
+        if pipe.zcard(self.key(self.kind)) >= quota.stored:
+            raise QuotaError(f"the quota of {quota.stored:,} stored {self.kind} is used up. Delete some.", 60)
 
     def write(self, pipe: Redis, name: str, brief: M, whole: M) -> None:
         pipe.hset(self.key(name), mapping={"brief": brief.SerializeToString(), "whole": whole.SerializeToString()})

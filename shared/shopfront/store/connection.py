@@ -8,11 +8,12 @@ import redis
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
-from shopfront.errors import StateError, UnavailableError, invalid
+from shopfront.errors import StateError, UnavailableError
+from shopfront.store.address import Address
 
 FORMAT_VERSION = 1
 PREFIX = "shopfront"
-SOCKET_SECONDS = 5
+TIMEOUTS = {"socket_timeout": 5, "socket_connect_timeout": 5}
 
 Redis = Any
 """A redis-py client or pipeline, whose own annotations mix the blocking and the asyncio forms."""
@@ -22,16 +23,18 @@ OUTAGES = (redis.ConnectionError, redis.TimeoutError, redis.ReadOnlyError, redis
 
 
 def connect(url: str) -> Redis:
+    address = Address.parse(url)
     # One retry replaces a pooled connection that a restart has closed. Longer outages are the callers' business.
-    options = {
-        "socket_timeout": SOCKET_SECONDS,
-        "socket_connect_timeout": SOCKET_SECONDS,
-        "retry": Retry(NoBackoff(), 1),
-    }
-    try:
-        return redis.Redis.from_url(url, **options)
-    except ValueError:
-        raise invalid("--redis-url", "expected redis://HOST:PORT/DB, rediss://… or unix:///PATH.") from None
+    patience: dict[str, Any] = {**TIMEOUTS, "retry": Retry(NoBackoff(), 1)}
+    options = {**patience, **address.login, **address.tls, "db": address.db, "ssl": bool(address.tls)}
+    if address.socket:
+        return redis.Redis(unix_socket_path=address.socket, **options)
+    if address.master:
+        sentinels: Any = redis.Sentinel
+        return sentinels(address.hosts, sentinel_kwargs=patience | address.sentinel_options(), **options).master_for(
+            address.master
+        )
+    return redis.Redis(*address.hosts[0], **options)
 
 
 @contextmanager
@@ -50,6 +53,13 @@ def check_format(client: Redis) -> None:
         raise StateError(
             f"the store has format {found}, and this release reads up to {FORMAT_VERSION}. Upgrade Shopfront."
         )
+
+
+def answers(client: Redis) -> bool:
+    try:
+        return bool(client.ping())
+    except OUTAGES:
+        return False
 
 
 def server_time(client: Redis) -> float:

@@ -3,8 +3,9 @@
 from collections.abc import Callable
 
 from shopfront.errors import NotFoundError
+from shopfront.store import tallies
 from shopfront.store.connection import PREFIX, Redis
-from shopfront.store.runs import LEASES, QUEUES, URGENT, Runs, waiting_key
+from shopfront.store.runs import LEASES, QUEUES, URGENT, Runs, queue_of, waiting_key
 from shopfront.v1.result_pb2 import Result, SearchProgress, StopReason
 from shopfront.v1.run_pb2 import Run, RunState
 from shopfront.v1.store_pb2 import Sketches
@@ -37,6 +38,7 @@ class Lease:
             run.state, run.attempt = RunState.RUN_STATE_RUNNING, run.attempt + 1
             if not run.HasField("start_time"):
                 run.start_time.FromMicroseconds(int(now * 1e6))
+                tallies.observe(pipe, "waiting", queue_of(run), now - run.create_time.ToMicroseconds() / 1e6)
             for queue, time in sent.items():
                 if time is not None:
                     pipe.zrem(waiting_key(queue), runs.ref(name))
@@ -94,6 +96,7 @@ class Lease:
 
         def write(pipe: Redis, run: Run, now: float) -> None:
             self._note(pipe, run, progress, checkpoint)
+            tallies.count(pipe, "retries", "drained")
             self.runs.enqueue(pipe, run, now, URGENT)
 
         return self._fenced(write)
@@ -116,6 +119,7 @@ def reclaim(runs: Runs, name: str) -> Run | None:
         pipe.multi()
         pipe.hset(runs.key(name), "losses", losses)
         if losses < MAX_LOSSES:
+            tallies.count(pipe, "retries", "lease_expired")
             runs.enqueue(pipe, run, now, URGENT)
         else:
             run.failure = (

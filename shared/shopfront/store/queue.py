@@ -1,13 +1,12 @@
 """The Celery side of the queue: its settings, and the messages, which hold no more than a run's name."""
 
-from urllib.parse import parse_qs, urlsplit
-
 from celery import Celery
 from kombu.exceptions import OperationalError
 
 from shopfront.errors import UnavailableError
 from shopfront.limits import MAX_RUN_SECONDS
-from shopfront.store.connection import PREFIX, SOCKET_SECONDS
+from shopfront.store.address import Address
+from shopfront.store.connection import OUTAGES, PREFIX, TIMEOUTS
 from shopfront.store.runs import QUEUES, URGENT
 
 RUN_TASK = "shopfront.run"
@@ -19,18 +18,14 @@ def broker_key(queue: str) -> str:
     return f"{PREFIX}:queue:{queue}"
 
 
-def _broker_url(url: str) -> str:
-    parts = urlsplit(url)
-    if parts.scheme != "unix":
-        return url
-    return f"redis+socket://{parts.netloc}{parts.path}?virtual_host={parse_qs(parts.query).get('db', ['0'])[0]}"
-
-
 class Queue:
     def __init__(self, url: str) -> None:
+        address = Address.parse(url)
+        sentinels = {"master_name": address.master, "sentinel_kwargs": TIMEOUTS | address.sentinel_options()}
         self.app = Celery("shopfront", set_as_current=False)
         self.app.conf.update(
-            broker_url=_broker_url(url),
+            broker_url=address.broker_url(),
+            broker_use_ssl=address.tls or False,
             broker_connection_retry_on_startup=True,
             broker_connection_max_retries=None,
             broker_transport_options={
@@ -38,8 +33,8 @@ class Queue:
                 "visibility_timeout": 2 * MAX_RUN_SECONDS,
                 "queue_order_strategy": "priority",
                 "priority_steps": [0],
-                "socket_timeout": SOCKET_SECONDS,
-                "socket_connect_timeout": SOCKET_SECONDS,
+                **TIMEOUTS,
+                **(sentinels if address.master else {}),
                 "max_retries": 1,
             },
             accept_content=["json"],
@@ -68,5 +63,5 @@ class Queue:
     def _send(self, task: str, arguments: list[object], queue: str) -> None:
         try:
             self.app.send_task(task, arguments, queue=broker_key(queue))
-        except OperationalError as error:
+        except (OperationalError, *OUTAGES) as error:
             raise UnavailableError(f"Redis is unavailable: {error}") from None

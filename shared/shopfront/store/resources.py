@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-from shopfront.store.collection import Collection
+from shopfront.store.collection import NO_QUOTA, Collection, Quota
 from shopfront.store.connection import Redis, server_time
 from shopfront.store.names import Creation
 from shopfront.v1.elicitation_pb2 import Elicitation
@@ -17,12 +17,13 @@ class _Resources(Collection[M]):
     def brief(self, whole: M) -> M:
         return whole
 
-    def create(self, creation: Creation, resource: M) -> M:
+    def create(self, creation: Creation, resource: M, quota: Quota = NO_QUOTA) -> M:
         """Store a validated resource, giving it its name and time. Returns it in brief."""
 
         def change(pipe: Redis) -> M:
             if earlier := self.earlier(creation, "brief", pipe):
                 return earlier
+            self.refuse_past(quota, pipe)
             resource.name = creation.name
             resource.create_time.FromMicroseconds(int(server_time(pipe) * 1e6))
             pipe.multi()
@@ -37,9 +38,9 @@ class Instances(_Resources[Instance]):
     def __init__(self, redis: Redis, tenant: str) -> None:
         super().__init__(redis, tenant, "instances", Instance)
 
-    def create(self, creation: Creation, resource: Instance) -> Instance:
+    def create(self, creation: Creation, resource: Instance, quota: Quota = NO_QUOTA) -> Instance:
         resource.size.CopyFrom(self.brief(resource).size)
-        return super().create(creation, resource)
+        return super().create(creation, resource, quota)
 
     def brief(self, whole: Instance) -> Instance:
         operations = sum(len(job.operations) for job in whole.jobs)

@@ -6,12 +6,13 @@ Every change is a transaction on the record, so a run reaches exactly one final 
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from shopfront.errors import StateError
-from shopfront.store.collection import Collection
+from shopfront.errors import QuotaError, StateError
+from shopfront.store import tallies
+from shopfront.store.collection import NO_QUOTA, Collection, Quota
 from shopfront.store.connection import PREFIX, Redis, server_time
 from shopfront.store.names import Creation, not_found, plan_name
 from shopfront.v1.plan_pb2 import Plan
-from shopfront.v1.result_pb2 import Result
+from shopfront.v1.result_pb2 import Outcome, Result
 from shopfront.v1.run_pb2 import Run, RunState
 
 CHANGES = f"{PREFIX}:changes"
@@ -43,6 +44,16 @@ def has_ended(run: Run) -> bool:
     return run.HasField("end_time")
 
 
+def queue_of(run: Run) -> str:
+    return URGENT if run.urgent else NORMAL
+
+
+def outcome_label(run: Run) -> str:
+    if run.state == RunState.RUN_STATE_SUCCEEDED:
+        return Outcome.Name(run.result.outcome).removeprefix("OUTCOME_").lower()
+    return RunState.Name(run.state).removeprefix("RUN_STATE_").lower()
+
+
 class Runs(Collection[Run]):
     def __init__(self, redis: Redis, tenant: str) -> None:
         super().__init__(redis, tenant, "runs", Run)
@@ -50,7 +61,9 @@ class Runs(Collection[Run]):
     def ref(self, name: str) -> str:
         return str(RunRef(self.tenant, name))
 
-    def create(self, creation: Creation, draft: Run, result: Result | None = None) -> tuple[Run, bool]:
+    def create(
+        self, creation: Creation, draft: Run, quota: Quota = NO_QUOTA, result: Result | None = None
+    ) -> tuple[Run, bool]:
         """Store a run as queued, or with a result as ended. Returns it, and whether it needs a message."""
         used = [name for name in (draft.instance, draft.preference, draft.start_from) if name]
 
@@ -60,6 +73,7 @@ class Runs(Collection[Run]):
             for name in used:
                 if not pipe.exists(self.key(name)):
                     raise not_found(name)
+            self.refuse_past(quota, pipe, queue_of(draft))
             now, run = server_time(pipe), Run()
             run.CopyFrom(draft)
             run.name = creation.name
@@ -69,13 +83,21 @@ class Runs(Collection[Run]):
             for name in used:
                 pipe.sadd(self.key(name, "users"), run.name)
             if result is None:
-                self.enqueue(pipe, run, now, NORMAL)
+                pipe.sadd(self.key("unfinished"), run.name)
+                self.enqueue(pipe, run, now, queue_of(run))
             else:
                 self.end(pipe, run, now, RunState.RUN_STATE_SUCCEEDED, result)
             return run, result is None
 
         # Watching what it uses makes a race with a delete end in one order or the other.
         return self.atomically(change, self.key(creation.name), *map(self.key, used))
+
+    def refuse_past(self, quota: Quota, pipe: Redis, queue: str = NORMAL) -> None:
+        super().refuse_past(quota, pipe)
+        if pipe.scard(self.key("unfinished")) >= quota.unfinished_runs:
+            raise QuotaError(f"the quota of {quota.unfinished_runs:,} unfinished runs is used up.")
+        if pipe.zcard(waiting_key(queue)) >= quota.queue_depth:
+            raise QuotaError(f"the {queue} queue is full, with {quota.queue_depth:,} runs waiting.")
 
     def update(self, name: str, change: Callable[[Redis, Run, float], None]) -> Run:
         """`change` gets the run as it stands and the time. To write, it calls `multi` and then `save` or the like."""
@@ -110,6 +132,8 @@ class Runs(Collection[Run]):
             self._store_result(pipe, run, result)
         for key in (LEASES, *map(waiting_key, QUEUES)):
             pipe.zrem(key, self.ref(run.name))
+        pipe.srem(self.key("unfinished"), run.name)
+        tallies.count(pipe, "runs", outcome_label(run))
         pipe.zadd(ENDED, {self.ref(run.name): now})
         pipe.unlink(self.key(run.name, "checkpoint"), self.key(run.name, "islands"))
         if run.start_from:
@@ -128,6 +152,8 @@ class Runs(Collection[Run]):
         run.result.CopyFrom(Result(**rest, plans=summaries))
         run.progress.plan_count, run.progress.fraction = len(result.plans), 1.0
         run.progress.effort.CopyFrom(result.effort)
+        tallies.count(pipe, "evaluations", run.options.algorithm, result.effort.evaluations)
+        tallies.observe(pipe, "solving", run.options.algorithm, result.effort.search_duration.ToMilliseconds() / 1000)
 
     def cancel(self, name: str) -> Run:
         def change(pipe: Redis, run: Run, now: float) -> None:

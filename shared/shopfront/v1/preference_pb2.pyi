@@ -321,9 +321,13 @@ class PreferenceFunction(_message.Message):
     shape: Global___Shape.ValueType
     """Default: linear."""
     indifference: _builtins.float
-    """Differences up to this do not count. Default s / 10."""
+    """Differences up to this do not count. Default s / 10, or a tenth of
+    `preference` if that is less.
+    """
     preference: _builtins.float
-    """Differences beyond this count in full. Default 2 s."""
+    """Differences beyond this count in full. Default 2 s beyond `indifference`,
+    if that is set, or else 2 s.
+    """
     sigma: _builtins.float
     """The inflection point of the Gaussian shape. Default s."""
     def __init__(

@@ -82,6 +82,7 @@ class Run(_message.Message):
     START_TIME_FIELD_NUMBER: _builtins.int
     END_TIME_FIELD_NUMBER: _builtins.int
     PREFERENCE_FIELD_NUMBER: _builtins.int
+    URGENT_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """Output only. `runs/{id}`."""
     display_name: _builtins.str
@@ -102,6 +103,8 @@ class Run(_message.Message):
     """Output only. How often a worker has taken it up."""
     preference: _builtins.str
     """A stored model, `preferences/{id}`, in place of `options.preference`."""
+    urgent: _builtins.bool
+    """If true, it goes ahead of all waiting runs that are not urgent."""
     @_builtins.property
     def options(self) -> Global___SolveOptions:
         """How to search. A stored run shows the defaults filled in."""
@@ -147,10 +150,11 @@ class Run(_message.Message):
         start_time: _timestamp_pb2.Timestamp | None = ...,
         end_time: _timestamp_pb2.Timestamp | None = ...,
         preference: _builtins.str = ...,
+        urgent: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["create_time", b"create_time", "end_time", b"end_time", "options", b"options", "progress", b"progress", "result", b"result", "start_time", b"start_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["attempt", b"attempt", "cancel_requested", b"cancel_requested", "create_time", b"create_time", "display_name", b"display_name", "end_time", b"end_time", "failure", b"failure", "instance", b"instance", "name", b"name", "options", b"options", "preference", b"preference", "progress", b"progress", "result", b"result", "revision", b"revision", "start_from", b"start_from", "start_time", b"start_time", "state", b"state"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["attempt", b"attempt", "cancel_requested", b"cancel_requested", "create_time", b"create_time", "display_name", b"display_name", "end_time", b"end_time", "failure", b"failure", "instance", b"instance", "name", b"name", "options", b"options", "preference", b"preference", "progress", b"progress", "result", b"result", "revision", b"revision", "start_from", b"start_from", "start_time", b"start_time", "state", b"state", "urgent", b"urgent"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -5,6 +5,7 @@ isort:skip_file
 
 from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
+from google.protobuf import duration_pb2 as _duration_pb2
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
@@ -79,6 +80,92 @@ class CreateRunRequest(_message.Message):
 Global___CreateRunRequest: _TypeAlias = CreateRunRequest  # noqa: Y015
 
 @_typing.final
+class BatchCreateRunsRequest(_message.Message):
+    """The request of BatchCreateRuns."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REQUESTS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def requests(self) -> _containers.RepeatedCompositeFieldContainer[Global___CreateRunRequest]:
+        """With request ids, the whole call is safe to repeat."""
+
+    def __init__(
+        self,
+        *,
+        requests: _abc.Iterable[Global___CreateRunRequest] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["requests", b"requests"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___BatchCreateRunsRequest: _TypeAlias = BatchCreateRunsRequest  # noqa: Y015
+
+@_typing.final
+class BatchCreateRunsResponse(_message.Message):
+    """The response of BatchCreateRuns."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    STATUSES_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def statuses(self) -> _containers.RepeatedCompositeFieldContainer[Global___RunStatus]:
+        """One for each request, in their order."""
+
+    def __init__(
+        self,
+        *,
+        statuses: _abc.Iterable[Global___RunStatus] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["statuses", b"statuses"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___BatchCreateRunsResponse: _TypeAlias = BatchCreateRunsResponse  # noqa: Y015
+
+@_typing.final
+class RunStatus(_message.Message):
+    """What CreateRun would have answered to one request of a batch."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    RUN_FIELD_NUMBER: _builtins.int
+    CODE_FIELD_NUMBER: _builtins.int
+    MESSAGE_FIELD_NUMBER: _builtins.int
+    RETRY_DELAY_FIELD_NUMBER: _builtins.int
+    code: _builtins.int
+    """A gRPC status code: 0 if it was accepted."""
+    message: _builtins.str
+    """Why it was refused."""
+    @_builtins.property
+    def run(self) -> _run_pb2.Run:
+        """The run, without its result and preference, if it was accepted."""
+
+    @_builtins.property
+    def retry_delay(self) -> _duration_pb2.Duration:
+        """With RESOURCE_EXHAUSTED: when to try again."""
+
+    def __init__(
+        self,
+        *,
+        run: _run_pb2.Run | None = ...,
+        code: _builtins.int = ...,
+        message: _builtins.str = ...,
+        retry_delay: _duration_pb2.Duration | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["retry_delay", b"retry_delay", "run", b"run"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["code", b"code", "message", b"message", "retry_delay", b"retry_delay", "run", b"run"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___RunStatus: _TypeAlias = RunStatus  # noqa: Y015
+
+@_typing.final
 class RescheduleRequest(_message.Message):
     """The request of Reschedule."""
 
@@ -92,6 +179,7 @@ class RescheduleRequest(_message.Message):
     REQUEST_ID_FIELD_NUMBER: _builtins.int
     VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
     PREFERENCE_FIELD_NUMBER: _builtins.int
+    URGENT_FIELD_NUMBER: _builtins.int
     instance: _builtins.str
     """The instance that was planned: `instances/{id}`. A stored plan implies it."""
     plan_name: _builtins.str
@@ -102,6 +190,8 @@ class RescheduleRequest(_message.Message):
     """Check the request and store nothing."""
     preference: _builtins.str
     """A stored model, `preferences/{id}`, in place of `options.preference`."""
+    urgent: _builtins.bool
+    """As in Run."""
     @_builtins.property
     def plan(self) -> _plan_pb2.Plan:
         """Any plan."""
@@ -127,10 +217,11 @@ class RescheduleRequest(_message.Message):
         request_id: _builtins.str = ...,
         validate_only: _builtins.bool = ...,
         preference: _builtins.str = ...,
+        urgent: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["earlier_plan", b"earlier_plan", "news", b"news", "options", b"options", "plan", b"plan", "plan_name", b"plan_name"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["earlier_plan", b"earlier_plan", "instance", b"instance", "news", b"news", "options", b"options", "plan", b"plan", "plan_name", b"plan_name", "preference", b"preference", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["earlier_plan", b"earlier_plan", "instance", b"instance", "news", b"news", "options", b"options", "plan", b"plan", "plan_name", b"plan_name", "preference", b"preference", "request_id", b"request_id", "urgent", b"urgent", "validate_only", b"validate_only"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType_earlier_plan: _TypeAlias = _typing.Literal["plan_name", "plan"]  # noqa: Y015
     _WhichOneofArgType_earlier_plan: _TypeAlias = _typing.Literal["earlier_plan", b"earlier_plan"]  # noqa: Y015

@@ -44,6 +44,11 @@ class RunServiceStub:
                 request_serializer=shopfront_dot_v1_dot_run__service__pb2.CreateRunRequest.SerializeToString,
                 response_deserializer=shopfront_dot_v1_dot_run__pb2.Run.FromString,
                 _registered_method=True)
+        self.BatchCreateRuns = channel.unary_unary(
+                '/shopfront.v1.RunService/BatchCreateRuns',
+                request_serializer=shopfront_dot_v1_dot_run__service__pb2.BatchCreateRunsRequest.SerializeToString,
+                response_deserializer=shopfront_dot_v1_dot_run__service__pb2.BatchCreateRunsResponse.FromString,
+                _registered_method=True)
         self.Reschedule = channel.unary_unary(
                 '/shopfront.v1.RunService/Reschedule',
                 request_serializer=shopfront_dot_v1_dot_run__service__pb2.RescheduleRequest.SerializeToString,
@@ -97,7 +102,15 @@ class RunServiceServicer:
     """
 
     def CreateRun(self, request, context):
-        """Queues a run and returns at once.
+        """Queues a run and returns at once. A full queue or a used-up quota is
+        RESOURCE_EXHAUSTED, with a google.rpc.RetryInfo.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def BatchCreateRuns(self, request, context):
+        """Queues up to 1,000 runs. Each is accepted or refused on its own.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -175,6 +188,11 @@ def add_RunServiceServicer_to_server(servicer, server):
                     request_deserializer=shopfront_dot_v1_dot_run__service__pb2.CreateRunRequest.FromString,
                     response_serializer=shopfront_dot_v1_dot_run__pb2.Run.SerializeToString,
             ),
+            'BatchCreateRuns': grpc.unary_unary_rpc_method_handler(
+                    servicer.BatchCreateRuns,
+                    request_deserializer=shopfront_dot_v1_dot_run__service__pb2.BatchCreateRunsRequest.FromString,
+                    response_serializer=shopfront_dot_v1_dot_run__service__pb2.BatchCreateRunsResponse.SerializeToString,
+            ),
             'Reschedule': grpc.unary_unary_rpc_method_handler(
                     servicer.Reschedule,
                     request_deserializer=shopfront_dot_v1_dot_run__service__pb2.RescheduleRequest.FromString,
@@ -250,6 +268,33 @@ class RunService:
             '/shopfront.v1.RunService/CreateRun',
             shopfront_dot_v1_dot_run__service__pb2.CreateRunRequest.SerializeToString,
             shopfront_dot_v1_dot_run__pb2.Run.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def BatchCreateRuns(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/shopfront.v1.RunService/BatchCreateRuns',
+            shopfront_dot_v1_dot_run__service__pb2.BatchCreateRunsRequest.SerializeToString,
+            shopfront_dot_v1_dot_run__service__pb2.BatchCreateRunsResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -39,7 +39,11 @@ class RunServiceStub:
     @_typing.overload
     def __new__(cls, channel: _aio.Channel) -> RunServiceAsyncStub: ...
     CreateRun: _grpc.UnaryUnaryMultiCallable[_run_service_pb2.CreateRunRequest, _run_pb2.Run]
-    """Queues a run and returns at once."""
+    """Queues a run and returns at once. A full queue or a used-up quota is
+    RESOURCE_EXHAUSTED, with a google.rpc.RetryInfo.
+    """
+    BatchCreateRuns: _grpc.UnaryUnaryMultiCallable[_run_service_pb2.BatchCreateRunsRequest, _run_service_pb2.BatchCreateRunsResponse]
+    """Queues up to 1,000 runs. Each is accepted or refused on its own."""
     Reschedule: _grpc.UnaryUnaryMultiCallable[_run_service_pb2.RescheduleRequest, _run_pb2.Run]
     """Stores the instance that a plan and the news since then make, and queues a
     run on it that starts from the repaired plan.
@@ -69,7 +73,11 @@ class RunServiceAsyncStub(RunServiceStub):
 
     def __init__(self, channel: _aio.Channel) -> None: ...
     CreateRun: _aio.UnaryUnaryMultiCallable[_run_service_pb2.CreateRunRequest, _run_pb2.Run]  # type: ignore[assignment]
-    """Queues a run and returns at once."""
+    """Queues a run and returns at once. A full queue or a used-up quota is
+    RESOURCE_EXHAUSTED, with a google.rpc.RetryInfo.
+    """
+    BatchCreateRuns: _aio.UnaryUnaryMultiCallable[_run_service_pb2.BatchCreateRunsRequest, _run_service_pb2.BatchCreateRunsResponse]  # type: ignore[assignment]
+    """Queues up to 1,000 runs. Each is accepted or refused on its own."""
     Reschedule: _aio.UnaryUnaryMultiCallable[_run_service_pb2.RescheduleRequest, _run_pb2.Run]  # type: ignore[assignment]
     """Stores the instance that a plan and the news since then make, and queues a
     run on it that starts from the repaired plan.
@@ -102,7 +110,17 @@ class RunServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _run_service_pb2.CreateRunRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_run_pb2.Run, _abc.Awaitable[_run_pb2.Run]]:
-        """Queues a run and returns at once."""
+        """Queues a run and returns at once. A full queue or a used-up quota is
+        RESOURCE_EXHAUSTED, with a google.rpc.RetryInfo.
+        """
+
+    @_abc_1.abstractmethod
+    def BatchCreateRuns(
+        self,
+        request: _run_service_pb2.BatchCreateRunsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_run_service_pb2.BatchCreateRunsResponse, _abc.Awaitable[_run_service_pb2.BatchCreateRunsResponse]]:
+        """Queues up to 1,000 runs. Each is accepted or refused on its own."""
 
     @_abc_1.abstractmethod
     def Reschedule(

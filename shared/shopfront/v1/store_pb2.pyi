@@ -73,3 +73,65 @@ class Sketch(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Sketch: _TypeAlias = Sketch  # noqa: Y015
+
+@_typing.final
+class Keys(_message.Message):
+    """The content of a keys file, which `shopfront keys` writes. No RPC carries this."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TENANTS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def tenants(self) -> _containers.RepeatedCompositeFieldContainer[Global___Tenant]:
+        """Each sees only its own resources."""
+
+    def __init__(
+        self,
+        *,
+        tenants: _abc.Iterable[Global___Tenant] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["tenants", b"tenants"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Keys: _TypeAlias = Keys  # noqa: Y015
+
+@_typing.final
+class Tenant(_message.Message):
+    """One user of a server."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    KEY_HASHES_FIELD_NUMBER: _builtins.int
+    MAX_UNFINISHED_RUNS_FIELD_NUMBER: _builtins.int
+    MAX_STORED_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Lower-case letters, digits and hyphens. A server without keys has the one
+    tenant "default".
+    """
+    max_unfinished_runs: _builtins.int
+    """The most runs that it may have queued or running. 0 means no limit."""
+    max_stored: _builtins.int
+    """The most resources of each kind that it may store. 0 means no limit."""
+    @_builtins.property
+    def key_hashes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The SHA-256 of each of its keys, in hex."""
+
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        key_hashes: _abc.Iterable[_builtins.str] | None = ...,
+        max_unfinished_runs: _builtins.int = ...,
+        max_stored: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["key_hashes", b"key_hashes", "max_stored", b"max_stored", "max_unfinished_runs", b"max_unfinished_runs", "name", b"name"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Tenant: _TypeAlias = Tenant  # noqa: Y015

@@ -3,46 +3,66 @@
 import mmap
 import os
 import socket
+import warnings
 
 import structlog
 from celery import signals
+from celery.exceptions import SecurityWarning
+from prometheus_client import Gauge
 
-from shopfront.store.connection import check_format, connect, outages_named
+from shopfront.monitoring import monitoring, new_registry
+from shopfront.store.connection import answers, check_format, connect, outages_named
 from shopfront.store.queue import ISLAND_TASK, RUN_TASK, Queue
 from shopfront.store.runs import RunRef
 from shopfront_solver.compiling import prepare_kernels
 from shopfront_solver.worker.execution import Executor
 
+_CONSUMING, _DRAINING, _BUSY = range(3)
+
 _log = structlog.get_logger(__name__)
 
 
-def run_worker(redis_url: str, lease_seconds: float) -> None:
+def run_worker(redis_url: str, lease_seconds: float, metrics_host: str, metrics_port: int | None) -> None:
     """Work until SIGTERM or SIGINT. A run under way is then checkpointed and queued again."""
-    redis, queue = connect(redis_url), Queue(redis_url)
+    redis, queue, registry = connect(redis_url), Queue(redis_url), new_registry()
     with outages_named():
         check_format(redis)
-    # Before the fork, so that a child that replaces a dead one is ready at once.
-    prepare_kernels()
-    draining = mmap.mmap(-1, 1)
-    executor = Executor(redis, queue, lease_seconds, is_draining=lambda: draining[0] == 1)
+    # The child shares these through the fork, which spares the files of prometheus-client's multiprocess mode.
+    flags = mmap.mmap(-1, 3)
 
+    def is_ready() -> bool:
+        return bool(flags[_CONSUMING] and not flags[_DRAINING] and answers(redis))
+
+    Gauge("shopfront_ready", "1 while this process can do its work.", registry=registry).set_function(is_ready)
+    Gauge("shopfront_worker_busy", "1 during a run.", registry=registry).set_function(lambda: flags[_BUSY])
+    with monitoring(metrics_host, metrics_port, registry, is_ready):
+        # Before the fork, so that a child that replaces a dead one is ready at once.
+        prepare_kernels()
+        _consume(queue, Executor(redis, queue, lease_seconds, is_draining=lambda: flags[_DRAINING] == 1), flags)
+
+
+def _consume(queue: Queue, executor: Executor, flags: mmap.mmap) -> None:
     def run(ref: str) -> None:
         executor.execute_run(RunRef.parse(ref))
 
     def island(ref: str, attempt: int, number: int) -> None:
         executor.execute_island(RunRef.parse(ref), attempt, number)
 
-    def drain(**_: object) -> None:
-        draining[0] = 1
-
     queue.app.task(name=RUN_TASK)(run)
     queue.app.task(name=ISLAND_TASK)(island)
-    signals.worker_shutting_down.connect(drain, weak=False)
+    for signal, flag, value in (
+        (signals.worker_ready, _CONSUMING, 1),
+        (signals.worker_shutting_down, _DRAINING, 1),
+        (signals.worker_process_init, _BUSY, 0),
+        (signals.task_prerun, _BUSY, 1),
+        (signals.task_postrun, _BUSY, 0),
+    ):
+        signal.connect(lambda flag=flag, value=value, **_: flags.__setitem__(flag, value), weak=False)
     signals.worker_ready.connect(lambda **_: _log.info("worker ready"), weak=False)
     # Connecting anything to this signal keeps Celery from setting logging up its own way.
     signals.setup_logging.connect(lambda **_: None, weak=False)
     # Celery's warning about root concerns pickle, which is never accepted here.
-    os.environ.setdefault("C_FORCE_ROOT", "1")
+    warnings.filterwarnings("ignore", category=SecurityWarning)
     worker = queue.app.Worker(
         hostname=f"{os.getpid()}@{socket.gethostname()}",
         pool_cls="prefork",

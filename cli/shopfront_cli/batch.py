@@ -1,0 +1,116 @@
+"""A folder of instances on its way to a folder of results."""
+
+import hashlib
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from shopfront.errors import InvalidInputError, ShopfrontError, UnavailableError, invalid
+from shopfront.formats.messages import write_message
+from shopfront.formats.text import write_bytes
+from shopfront.options import Options, complete_options, options_message
+from shopfront.v1.result_pb2 import Result, StopReason
+from shopfront_cli.files import Loaded, load_instance
+from shopfront_cli.flags import EXIT_BAD_INPUT, EXIT_FAILURE, EXIT_NO_PLAN, Reading
+from shopfront_cli.searching import connect
+from shopfront_cli.submitting import run_request, submit
+from shopfront_cli.terminal import counted, note, print_table
+
+_SUFFIXES = (".json", ".fjs", ".txt", ".csv", ".xlsx")
+_LEDGER = ".batch"
+
+
+class Batch:
+    """A file is done if the ledger has its result for the same instance and options."""
+
+    def __init__(self, folder: Path, output: Path, reading: Reading, options: Options) -> None:
+        self._output, self._reading, self._options = output, reading, options
+        self._asked = (
+            options_message(options).SerializeToString(deterministic=True) + str(options.get("preference")).encode()
+        )
+        try:
+            self._files = sorted(p for p in folder.iterdir() if p.suffix.lower() in _SUFFIXES and p.name[0] not in ".~")
+            output.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise invalid(error.filename, f"{error.strerror}.") from None
+        if not self._files:
+            raise invalid(str(folder), f"it holds no file that ends in {', '.join(_SUFFIXES)}.")
+        if output.samefile(folder):
+            raise invalid("--output", "results need a folder of their own.")
+        self._ledger: dict[str, list[str]] = {}
+        with suppress(OSError, ValueError):
+            self._ledger = json.loads((output / _LEDGER).read_text())
+        self._outcomes: dict[Path, tuple[int, str]] = {}
+
+    def _result_file(self, path: Path) -> Path:
+        return self._output / f"{path.name}.result.json"
+
+    @contextmanager
+    def _alone(self, path: Path) -> Iterator[None]:
+        """One file's failure does not stop the others."""
+        try:
+            yield
+        except UnavailableError:
+            raise
+        except ShopfrontError as error:
+            self._outcomes[path] = (
+                EXIT_BAD_INPUT if isinstance(error, InvalidInputError) else EXIT_FAILURE,
+                str(error).splitlines()[0],
+            )
+
+    def _pending(self) -> Iterator[tuple[Path, Loaded, str]]:
+        for path in self._files:
+            with self._alone(path):
+                loaded = load_instance(path, self._reading)
+                digest = hashlib.sha256(
+                    loaded.instance.SerializeToString(deterministic=True)
+                    + self._asked
+                    + bytes(path.name, "utf-8", "replace")
+                ).hexdigest()
+                done_for, code, words = self._ledger.get(path.name, ["", "", ""])
+                if done_for == digest and self._result_file(path).exists():
+                    self._outcomes[path] = (int(code), f"{words}, from before")
+            if path not in self._outcomes:
+                yield path, loaded, digest
+
+    def _keep(self, path: Path, digest: str, result: Result) -> None:
+        write_message(self._result_file(path), result)
+        self._outcomes[path] = code, words = (
+            (0, counted(len(result.plans), "plan")) if result.plans else (EXIT_NO_PLAN, "no plan")
+        )
+        self._ledger[path.name] = [digest, str(code), words]
+        write_bytes(self._output / _LEDGER, json.dumps(self._ledger).encode())
+        note(f"{len(self._outcomes)} of {len(self._files)}: {path.name}")
+
+    def run_here(self) -> None:
+        from shopfront_solver.api import solve_shop
+
+        for path, loaded, digest in self._pending():
+            with self._alone(path):
+                options = complete_options(options_message(self._options), loaded.shop)
+                self._keep(path, digest, solve_shop(loaded.shop, options, (), None, None))
+
+    def run_on(self, server: str) -> None:
+        """The digest is the request id, so a second call finds the first one's runs."""
+        with connect(server) as client:
+            requests = {}
+            for path, loaded, digest in self._pending():
+                with self._alone(path):
+                    name = client.create_instance(loaded.instance, request_id=digest).name
+                    requests[path] = run_request(name, path.name, self._options, digest)
+            for (path, request), status in zip(requests.items(), submit(client, list(requests.values())), strict=True):
+                with self._alone(path):
+                    if status.code:
+                        raise invalid("", status.message)
+                    *_, run = client.watch_run(status.run.name)
+                    if not run.HasField("result") or run.result.stop_reason == StopReason.STOP_REASON_CANCELLED:
+                        # Its request id is then free for the next try.
+                        client.delete_run(run.name)
+                        raise ShopfrontError(run.failure or "its run was cancelled.")
+                    self._keep(path, request.request_id, client.get_result(run.name))
+
+    def report(self) -> int:
+        """Print every file's outcome, and return the exit code of the gravest."""
+        print_table(["file", "outcome"], ([path.name, self._outcomes[path][1]] for path in self._files), left=(0, 1))
+        return min((code for code, _ in self._outcomes.values() if code), default=0)

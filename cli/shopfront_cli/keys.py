@@ -1,0 +1,75 @@
+"""`keys`: the API keys and quotas of a server's tenants."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from shopfront_cli.flags import flag
+
+app = typer.Typer(help="Add, list and revoke API keys. A running server follows the file.", no_args_is_help=True)
+
+KeysFile = Annotated[Path, flag("FILE", "The file for `serve --keys-file`.", envvar="SHOPFRONT_KEYS_FILE")]
+TenantName = Annotated[str, typer.Argument(metavar="TENANT", help="Lower-case letters, digits and hyphens.")]
+
+
+@app.command()
+def add(tenant: TenantName, keys_file: KeysFile) -> None:
+    """Print a new key for a tenant. Only its hash is kept."""
+    from shopfront.formats.messages import write_message
+    from shopfront.v1.store_pb2 import Keys
+    from shopfront_services.keys import add_key, read_keys, tenant_named
+
+    keys = read_keys(keys_file) if keys_file.exists() else Keys()
+    key = add_key(tenant_named(keys, tenant))
+    write_message(keys_file, keys)
+    print(key)
+
+
+@app.command()
+def quota(
+    tenant: TenantName,
+    keys_file: KeysFile,
+    max_unfinished_runs: Annotated[int | None, flag("N", "Queued or running; 0 for any.", min=0, max=2**31)] = None,
+    max_stored: Annotated[int | None, flag("N", "Resources of each kind; 0 for any.", min=0, max=2**31)] = None,
+) -> None:
+    """Set a tenant's quota."""
+    from shopfront.formats.messages import write_message
+    from shopfront_services.keys import read_keys, tenant_named
+
+    entry = tenant_named(keys := read_keys(keys_file), tenant)
+    if max_unfinished_runs is not None:
+        entry.max_unfinished_runs = max_unfinished_runs
+    if max_stored is not None:
+        entry.max_stored = max_stored
+    write_message(keys_file, keys)
+
+
+@app.command("list")
+def list_keys(keys_file: KeysFile) -> None:
+    """List the tenants, their quotas and the ids of their keys."""
+    from shopfront_cli.terminal import print_table
+    from shopfront_services.keys import key_id, read_keys
+
+    rows = (
+        [
+            each.name,
+            str(each.max_unfinished_runs or "any"),
+            str(each.max_stored or "any"),
+            " ".join(map(key_id, each.key_hashes)),
+        ]
+        for each in read_keys(keys_file).tenants
+    )
+    print_table(["tenant", "unfinished runs", "stored", "keys, oldest first"], rows, left=(0, 3))
+
+
+@app.command()
+def revoke(
+    key_id: Annotated[str, typer.Argument(metavar="ID", help="As `keys list` shows it.")], keys_file: KeysFile
+) -> None:
+    """Withdraw a key. Its tenant's resources stay."""
+    from shopfront.formats.messages import write_message
+    from shopfront_services.keys import read_keys, revoke_key
+
+    revoke_key(keys := read_keys(keys_file), key_id)
+    write_message(keys_file, keys)

@@ -1,0 +1,34 @@
+# Nothing may connect but what is listed. Label the ingress controller's namespace shopfront/client=true,
+# and Prometheus's shopfront/monitoring=true.
+apiVersion: networking.k8s.io/v1
+kind: NetworkPolicy
+metadata: {name: shopfront-every-pod}
+spec:
+  podSelector: {}
+  policyTypes: [Ingress, Egress]
+  ingress:
+    - from: [{namespaceSelector: {matchLabels: {shopfront/monitoring: "true"}}}]
+      ports: [{port: 9464}]
+  egress:
+    - to: [{podSelector: {matchLabels: {app: shopfront-redis}}}]
+      ports: [{port: 6379}]
+    - to: [{namespaceSelector: {matchLabels: {kubernetes.io/metadata.name: kube-system}}}]
+      ports: [{port: 53, protocol: UDP}, {port: 53, protocol: TCP}]
+---
+apiVersion: networking.k8s.io/v1
+kind: NetworkPolicy
+metadata: {name: shopfront-api}
+spec:
+  podSelector: {matchLabels: {tier: api}}
+  ingress:
+    - from: [{namespaceSelector: {matchLabels: {shopfront/client: "true"}}}]
+      ports: [{port: 50051}]
+---
+apiVersion: networking.k8s.io/v1
+kind: NetworkPolicy
+metadata: {name: shopfront-redis}
+spec:
+  podSelector: {matchLabels: {app: shopfront-redis}}
+  ingress:
+    - from: [{podSelector: {matchExpressions: [{key: tier, operator: In, values: [api, worker]}]}}]
+      ports: [{port: 6379}]

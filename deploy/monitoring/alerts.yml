@@ -1,0 +1,47 @@
+# Figures about runs are the whole cluster's and come from every replica of the run service, hence max() and not sum().
+# docs/operations.md says what to do for each alert.
+groups:
+  - name: shopfront
+    rules:
+      - record: shopfront:wanted_workers
+        expr: max(shopfront_running_runs) + ceil(sum(max by (queue) (shopfront_queue_depth)) / 4)
+
+      - alert: ShopfrontRunServiceDown
+        expr: absent(shopfront_queue_depth)
+        for: 2m
+        labels: {severity: page}
+        annotations: {summary: No run service that reaches Redis is being scraped.}
+
+      - alert: ShopfrontNotReady
+        expr: shopfront_ready == 0
+        for: 5m
+        labels: {severity: ticket}
+        annotations: {summary: "{{ $labels.instance }} cannot do its work."}
+
+      - alert: ShopfrontRunsWaiting
+        expr: max(shopfront_oldest_queued_seconds{queue="urgent"}) > 120 or max(shopfront_oldest_queued_seconds) > 1800
+        for: 2m
+        labels: {severity: page}
+        annotations: {summary: A run has waited too long for a worker.}
+
+      - alert: ShopfrontRunsFailing
+        expr: max(increase(shopfront_runs_total{outcome="failed"}[15m])) > 0
+        labels: {severity: page}
+        annotations: {summary: A run has ended without a result.}
+
+      - alert: ShopfrontWorkersDying
+        expr: max(increase(shopfront_retries_total{cause="lease_expired"}[15m])) > 3
+        labels: {severity: ticket}
+        annotations: {summary: Workers keep losing their runs.}
+
+      - alert: ShopfrontRpcErrors
+        expr: sum(rate(shopfront_rpcs_total{code=~"INTERNAL|UNAVAILABLE"}[5m])) / sum(rate(shopfront_rpcs_total[5m])) > 0.05
+        for: 5m
+        labels: {severity: page}
+        annotations: {summary: More than 5% of calls fail on the server's side.}
+
+      - alert: ShopfrontStoreFilling
+        expr: max(shopfront_store_bytes / (shopfront_store_limit_bytes > 0)) > 0.8
+        for: 10m
+        labels: {severity: ticket}
+        annotations: {summary: Redis has used 80% of its memory.}

@@ -1,0 +1,80 @@
+"""The services' metrics. Every label comes from a fixed list, never from a user."""
+
+from collections.abc import Iterable, Iterator
+from itertools import accumulate
+
+from prometheus_client import CollectorRegistry, Counter, Histogram, Metric
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily
+from prometheus_client.registry import Collector
+
+from shopfront.algorithms import ALGORITHMS
+from shopfront.store import tallies
+from shopfront.store.connection import OUTAGES, Redis, server_time
+from shopfront.store.runs import LEASES, QUEUES, waiting_key
+
+_OUTCOMES = ("optimal", "feasible", "infeasible", "no_plan_found", "cancelled", "failed")
+_RETRY_CAUSES = ("lease_expired", "message_lost", "drained")
+_RPC_BUCKETS = (0.002, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 60)
+
+
+class CallMetrics:
+    def __init__(self, registry: CollectorRegistry) -> None:
+        self.calls = Counter("shopfront_rpcs", "RPCs that have ended.", ["method", "code"], registry=registry)
+        self.seconds = Histogram(
+            "shopfront_rpc_seconds", "Latency of unary RPCs.", ["method"], buckets=_RPC_BUCKETS, registry=registry
+        )
+
+
+class RunMetrics(Collector):
+    """Read from Redis at each scrape. They are for the whole cluster, so every replica gives the same figures."""
+
+    def __init__(self, redis: Redis) -> None:
+        self._redis = redis
+
+    def collect(self) -> Iterable[Metric]:
+        try:
+            return [*self._gauges(), *self._tallies()]
+        except OUTAGES:
+            return []
+
+    def _gauges(self) -> Iterator[Metric]:
+        depth = GaugeMetricFamily("shopfront_queue_depth", "Runs that wait for a worker.", labels=["queue"])
+        age = GaugeMetricFamily(
+            "shopfront_oldest_queued_seconds", "How long the first of them has waited.", labels=["queue"]
+        )
+        now = server_time(self._redis)
+        for queue in QUEUES:
+            depth.add_metric([queue], self._redis.zcard(waiting_key(queue)))
+            age.add_metric(
+                [queue], sum(now - since for _, since in self._redis.zrange(waiting_key(queue), 0, 0, withscores=True))
+            )
+        yield from (
+            depth,
+            age,
+            GaugeMetricFamily("shopfront_running_runs", "Runs on a worker.", self._redis.zcard(LEASES)),
+        )
+        memory = self._redis.info("memory")
+        yield GaugeMetricFamily("shopfront_store_bytes", "Memory that Redis uses.", memory["used_memory"])
+        yield GaugeMetricFamily("shopfront_store_limit_bytes", "Its maxmemory, or 0.", memory.get("maxmemory", 0))
+
+    def _tallies(self) -> Iterator[Metric]:
+        counts = tallies.read(self._redis)
+        for name, words, label, values in (
+            ("runs", "Runs that have ended.", "outcome", _OUTCOMES),
+            ("retries", "Runs that were queued again.", "cause", _RETRY_CAUSES),
+            ("evaluations", "Moves and plans that ended runs evaluated.", "algorithm", tuple(ALGORITHMS)),
+        ):
+            counter = CounterMetricFamily(f"shopfront_{name}", words, labels=[label])
+            for value in values:
+                counter.add_metric([value], counts[name][value])
+            yield counter
+        edges = [*map(str, map(float, tallies.SECONDS_BUCKETS)), "+Inf"]
+        for name, words, label, values in (
+            ("waiting", "From acceptance to a worker.", "queue", QUEUES),
+            ("solving", "Search time of ended runs.", "algorithm", tuple(ALGORITHMS)),
+        ):
+            histogram = HistogramMetricFamily(f"shopfront_{name}_seconds", words, labels=[label])
+            for value in values:
+                below = accumulate(counts[f"{name}:{bucket}"][value] for bucket in range(len(edges)))
+                histogram.add_metric([value], list(zip(edges, below, strict=True)), counts[f"{name}:sum"][value])
+            yield histogram

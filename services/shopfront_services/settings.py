@@ -1,0 +1,48 @@
+"""What a server is told when it starts."""
+
+import ipaddress
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import grpc
+
+from shopfront.channel import read_pem
+from shopfront.errors import Faults
+
+
+@dataclass(frozen=True)
+class Settings:
+    services: Sequence[str]
+    host: str
+    port: int
+    metrics_port: int | None
+    lease_seconds: float
+    max_queue_depth: int
+    retention_days: float  # 0 keeps runs for good
+    keys_file: Path | None
+    tls_cert: Path | None
+    tls_key: Path | None
+    tls_client_ca: Path | None
+    allow_insecure: bool
+
+    def check(self, faults: Faults) -> None:
+        if bool(self.tls_cert) != bool(self.tls_key) or (self.tls_client_ca and not self.tls_cert):
+            faults.add("--tls-cert", "TLS needs both --tls-cert and --tls-key.")
+        if not (self._is_loopback() or self.allow_insecure or (self.tls_cert and self.keys_file)):
+            cause = "needs both TLS (--tls-cert, --tls-key) and API keys (--keys-file), or else --allow-insecure."
+            faults.add("--host", f"listening on {self.host or 'every address'} {cause}")
+
+    def _is_loopback(self) -> bool:
+        try:
+            return self.host == "localhost" or ipaddress.ip_address(self.host).is_loopback
+        except ValueError:
+            return False
+
+    def credentials(self) -> grpc.ServerCredentials | None:
+        if not (self.tls_key and self.tls_cert):
+            return None
+        authority = read_pem(self.tls_client_ca) if self.tls_client_ca else None
+        return grpc.ssl_server_credentials(
+            [(read_pem(self.tls_key), read_pem(self.tls_cert))], authority, bool(authority)
+        )

@@ -1,0 +1,59 @@
+"""The HTTP port of a long-running process: /metrics, /healthz and /readyz."""
+
+import socket
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from http import HTTPStatus
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, ProcessCollector, generate_latest
+
+from shopfront.errors import ShopfrontError
+
+
+def new_registry() -> CollectorRegistry:
+    registry = CollectorRegistry()
+    ProcessCollector(namespace="shopfront", registry=registry)
+    return registry
+
+
+@contextmanager
+def monitoring(
+    host: str, port: int | None, registry: CollectorRegistry, is_ready: Callable[[], bool]
+) -> Iterator[None]:
+    """Without a port it does nothing."""
+    if port is None:
+        yield
+        return
+
+    class Handler(BaseHTTPRequestHandler):
+        timeout = 10
+
+        def do_GET(self) -> None:
+            path = self.path.partition("?")[0]
+            status = HTTPStatus.OK if path in ("/metrics", "/healthz", "/readyz") else HTTPStatus.NOT_FOUND
+            if path == "/readyz" and not is_ready():
+                status = HTTPStatus.SERVICE_UNAVAILABLE
+            body = generate_latest(registry) if path == "/metrics" else f"{status.phrase}\n".encode()
+            self.send_response(status)
+            self.send_header("Content-Type", CONTENT_TYPE_LATEST if path == "/metrics" else "text/plain")
+            self.end_headers()
+            self.wfile.write(body)
+
+        def log_message(self, *_: object) -> None:
+            """Probes would drown the log."""
+
+    class Server(ThreadingHTTPServer):
+        address_family = socket.AF_INET6 if ":" in host else socket.AF_INET
+
+    try:
+        server = Server((host, port), Handler)
+    except OSError as error:
+        raise ShopfrontError(f"cannot serve metrics on {host}:{port}: {error.strerror}.") from None
+    with server:
+        threading.Thread(target=server.serve_forever, args=(0.1,), name="monitoring", daemon=True).start()
+        try:
+            yield
+        finally:
+            server.shutdown()

@@ -1,0 +1,78 @@
+import json
+
+import pytest
+
+from shopfront import Client, NotFoundError, QuotaError, write_message
+from shopfront.store.connection import connect
+from shopfront.store.queue import broker_key
+from shopfront.v1.run_service_pb2 import CreateRunRequest
+from tests.support.processes import Serve, Worker, eventually, shopfront
+from tests.support.servers import free_port, metrics
+from tests.support.shops import classic_shop
+
+pytestmark = pytest.mark.usefixtures("kernels")
+
+
+def test_a_batch_fills_the_queue_and_an_urgent_run_passes_it(tmp_path):
+    port = free_port()
+    with (
+        Serve(tmp_path, "--workers", 0, "--max-queue-depth", 200, "--metrics-port", port) as serve,
+        Client(serve.address) as client,
+    ):
+        name = client.create_instance(classic_shop(0, jobs=1)).name
+        requests = [
+            CreateRunRequest(run={"instance": name, "options": {"criteria": ["total_workload"]}}, request_id=f"r{n}")
+            for n in range(203)
+        ]
+        requests[1].run.options.criteria[0] = "speed"
+        statuses = client.create_runs(requests)
+        assert [status.code for status in statuses] == [0, 3, *[0] * 199, 8, 8]
+        assert ("unknown criterion" in statuses[1].message, statuses[-1].retry_delay.seconds > 0) == (True, True)
+        assert client.create_runs(requests) == statuses
+        with pytest.raises(QuotaError, match="queue is full") as raised:
+            client.create_run(name)
+        assert raised.value.retry_seconds == statuses[-1].retry_delay.seconds
+
+        urgent, figures = client.create_run(name, urgent=True, iteration_limit=1), metrics(port)
+        assert (figures["shopfront_queue_depth", "normal"], figures["shopfront_queue_depth", "urgent"]) == (200, 1)
+        assert figures["shopfront_oldest_queued_seconds", "normal"] > 0
+        assert figures["shopfront_rpcs_total", "RESOURCE_EXHAUSTED", "CreateRun"] == 1
+        assert all(key[0].startswith("shopfront_") for key in figures)
+        assert (
+            json.loads(connect(serve.redis_url).lindex(broker_key("urgent"), 0))["content-type"] == "application/json"
+        )
+        with Worker(tmp_path, serve.redis_url):
+            client.wait(statuses[200].run.name)
+        assert min(client.list_runs(), key=lambda run: run.start_time.ToMicroseconds()).name == urgent.name
+        assert metrics(port)["shopfront_waiting_seconds_count", "normal"] == 200
+
+
+def test_old_runs_expire_and_their_instances_stay(tmp_path):
+    with (
+        Serve(tmp_path, "--workers", 0, "--retention-days", 1e-6, "--lease-seconds", 2) as serve,
+        Client(serve.address) as client,
+    ):
+        waiting, ended = client.create_run(classic_shop(0)), client.create_run(classic_shop(1))
+        client.cancel_run(ended.name)
+        eventually(lambda: [run.name for run in client.list_runs()] == [waiting.name])
+        with pytest.raises(NotFoundError):
+            client.get_run(ended.name)
+        assert client.get_instance(ended.instance).jobs
+
+
+@pytest.mark.parametrize("remote", [False, True])
+def test_a_batch_of_files_resumes_and_one_bad_file_stops_nothing(stack, client, tmp_path, remote):
+    (folder := tmp_path / "in").mkdir()
+    for seed in range(2):
+        write_message(folder / f"shop{seed}.json", classic_shop(40 + seed))
+    (folder / "broken.fjs").write_text("2 2\n1 1")
+    command = ["batch", folder, "-o", tmp_path / "out", "--iteration-limit", 2, *["--server", stack.address] * remote]
+    first = shopfront(*command)
+    assert (first.returncode, "truncated" in first.stdout, len(list((tmp_path / "out").glob("*.json")))) == (2, True, 2)
+
+    (folder / "broken.fjs").unlink()
+    (tmp_path / "out" / "shop0.json.result.json").unlink()
+    runs = len(list(client.list_runs()))
+    second = shopfront(*command)
+    assert (second.returncode, second.stdout.count("from before"), len(list(client.list_runs()))) == (0, 1, runs)
+    assert "from before" not in shopfront(*command, "--seed", 1).stdout
