@@ -13,7 +13,7 @@ import grpc
 
 from benchmarks.common import SHOPFRONT, WORKLOADS, hardware, print_table, stack
 from shopfront import Client, evaluate, explain, read_instance, write_message
-from shopfront.formats.instances import parse_instance
+from shopfront.formats.benchmarks import read_fjsp
 from shopfront.v1.instance_pb2 import Instance
 from shopfront.v1.news_pb2 import News
 from shopfront.v1.plan_pb2 import Plan
@@ -81,7 +81,7 @@ def first_plans(plants: list[Path], scratch: Path) -> Rows:
 
 def through_grpc(plant: Instance) -> str:
     with stack() as server, Client(server.address) as client, grpc.insecure_channel(server.address) as stock:
-        client.solve(parse_instance(b"1 1\n1 1 1 1", "warm-up.fjs"))
+        client.solve(read_fjsp("1 1\n1 1 1 1"))
         began = time.monotonic()
         run = client.create_run(plant, criteria=[DELIVERY], iteration_limit=1)
         *_, ended = client.watch_run(run.name)

@@ -9,7 +9,7 @@ from pathlib import Path
 from shopfront_solver.compiling import prepare_kernels
 
 SHOPFRONT = [sys.executable, "-m", "shopfront_cli"]
-PLANT, RESULT = "examples/pump-works.json", "build/demo.json"
+PLANT, RESULT, REPORT = "examples/pump-works.json", "build/demo.json", "build/demo.html"
 
 
 def shopfront(*arguments: str) -> None:
@@ -31,10 +31,22 @@ def main() -> None:
                 if not announcement:
                     sys.exit(f"The server did not start; see {log.name}.")
                 print(announcement)
-                shopfront("solve", PLANT, "--server", announcement.split()[-1], "--time-limit", "3", "--output", RESULT)
+                shopfront(
+                    "solve",
+                    PLANT,
+                    "--server",
+                    announcement.split()[-1],
+                    "--time-limit",
+                    "3",
+                    "--output",
+                    RESULT,
+                    "--report",
+                    REPORT,
+                )
             finally:
                 server.terminate()
     shopfront("explain", PLANT, RESULT, "--max-jobs", "1")
+    print(f"\nOpen {REPORT} in a browser.")
 
 
 if __name__ == "__main__":

@@ -4,14 +4,16 @@ import os
 import sys
 from dataclasses import asdict
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from google.protobuf.message import Message
 
-from shopfront.errors import invalid
-from shopfront.formats.instances import read_instance
+from shopfront.errors import InvalidInputError, invalid
+from shopfront.formats.instances import ReadingOptions, import_options, placed_in, read_files, read_instance
 from shopfront.formats.json_writer import to_json
 from shopfront.formats.messages import read_message, read_result, write_message
+from shopfront.formats.plans import SPREADSHEET_SUFFIXES
+from shopfront.formats.tables.dispatch import read_dispatch_list
 from shopfront.formats.text import faults_in
 from shopfront.preferences.ranking import build_model
 from shopfront.shop.indexing import build_shop
@@ -19,7 +21,9 @@ from shopfront.shop.model import Shop
 from shopfront.v1.instance_pb2 import Instance
 from shopfront.v1.plan_pb2 import Plan
 from shopfront.v1.preference_pb2 import Preference
-from shopfront_cli.flags import Reading
+from shopfront.v1.result_pb2 import Result
+from shopfront_cli.flags import Reading, assignment
+from shopfront_cli.terminal import note
 
 STANDARD_OUTPUT = Path("-")
 
@@ -29,15 +33,35 @@ class Loaded(NamedTuple):
     shop: Shop
 
 
+def _reading_options(reading: Reading) -> ReadingOptions:
+    options = asdict(reading)
+    columns = dict(assignment(setting, "--column") for setting in options.pop("column") or ())
+    return cast(ReadingOptions, {**options, "columns": columns})
+
+
 def load_instance(path: Path, reading: Reading) -> Loaded:
-    instance = read_instance(path, **asdict(reading))
+    instance = read_instance(path, on_notice=note, **_reading_options(reading))
     with faults_in(path):
         return Loaded(instance, build_shop(instance))
 
 
-def load_plans(path: Path, number: int | None) -> dict[int, Plan]:
+def load_result(path: Path, shop: Shop, reading: Reading) -> Result:
+    """From JSON, or with the one plan of a dispatch list."""
+    if path.suffix.lower() not in SPREADSHEET_SUFFIXES:
+        return read_result(path)
+    notices: list[str] = []
+    try:
+        plan = read_dispatch_list(read_files(path)[0], shop, import_options(_reading_options(reading)), notices)
+    except InvalidInputError as error:
+        raise placed_in(path, error) from None
+    for notice in notices:
+        note(notice)
+    return Result(plans=[plan])
+
+
+def load_plans(path: Path, number: int | None, shop: Shop, reading: Reading) -> dict[int, Plan]:
     """By their numbers: the one that is asked for, or all."""
-    plans = read_result(path).plans
+    plans = load_result(path, shop, reading).plans
     if number is None:
         return dict(enumerate(plans, start=1))
     if number > len(plans):

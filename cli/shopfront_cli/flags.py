@@ -12,22 +12,36 @@ from shopfront.errors import invalid, quoted
 EXIT_FAILURE, EXIT_BAD_INPUT, EXIT_NO_PLAN = 1, 2, 3
 DEFAULT_SERVER = "localhost:50051"
 
+
+def flag(metavar: str, help: str, **more: Any) -> Any:
+    return typer.Option(metavar=metavar, help=help, **more)
+
+
 InstanceFile = Annotated[
-    Path, typer.Argument(metavar="INSTANCE", help="Instance JSON, or a classic FJSP, job-shop or Birgin file.")
+    Path,
+    typer.Argument(metavar="INSTANCE", help="Instance JSON, a workbook, a CSV, a folder of CSVs, or a benchmark file."),
 ]
-PlanFile = Annotated[Path, typer.Argument(metavar="PLAN", help="A result, or a single plan, as JSON.")]
+PlanFile = Annotated[
+    Path, typer.Argument(metavar="PLAN", help="A result or a plan as JSON, or an exported dispatch list.")
+]
 PlanNumber = Annotated[int, typer.Option("--plan", min=1, metavar="N", help="Which plan of a result, counted from 1.")]
 Output = Annotated[
     Path | None,
     typer.Option("--output", "-o", metavar="FILE", help="Write JSON to a file, or with - to standard output."),
 ]
 MaybeServer = Annotated[str | None, typer.Option(metavar="HOST:PORT", help="Use a server instead of this process.")]
+Delivery = Annotated[
+    Path | None,
+    typer.Option(
+        "--output",
+        "-o",
+        metavar="FILE",
+        help="Write the result as JSON (- for standard output), or the first plan as .xlsx or .csv.",
+    ),
+]
+Report = Annotated[Path | None, flag("FILE.html", "Write a report that works offline.")]
 Urgent = Annotated[bool, typer.Option("--urgent", help="With --server: go ahead of the runs that wait.")]
 Server = Annotated[str, typer.Option(metavar="HOST:PORT", envvar="SHOPFRONT_SERVER", help="The server.")]
-
-
-def flag(metavar: str, help: str, **more: Any) -> Any:
-    return typer.Option(metavar=metavar, help=help, **more)
 
 
 Criteria = Annotated[
@@ -38,10 +52,24 @@ PreferenceSource = Annotated[str, flag("FILE", "A preference as JSON, or with --
 
 @dataclass
 class Reading:
-    format: Annotated[str | None, flag("NAME", "json, fjsp, jsp or birgin. Default: told from the content.")] = None
+    format: Annotated[
+        str | None, flag("NAME", "json, fjsp, jsp, birgin, csv or xlsx. Default: told from the file.")
+    ] = None
     due_factor: Annotated[float | None, flag("X", "Set each job's due date to X times its mean work, as in 1.3.")] = (
         None
     )
+    column: Annotated[
+        list[str] | None, flag("HEADER=FIELD", "Say what a column holds, or that it is to be ignored. Repeatable.")
+    ] = None
+    origin: Annotated[str | None, flag("TIME", "Spreadsheets: the local date and time at which planning starts.")] = (
+        None
+    )
+    time_zone: Annotated[str | None, flag("ZONE", "Spreadsheets: the plant's IANA zone. Default: UTC.")] = None
+    unit: Annotated[str | None, flag("LENGTH", "Spreadsheets: the unit of time, such as 30s. Default: 1min.")] = None
+    date_order: Annotated[str | None, flag("dmy|mdy", "For dates such as 03/04/2027.")] = None
+    decimal: Annotated[str | None, flag(".|,", "The decimal mark, for numbers such as 1.250.")] = None
+    date_numbers: Annotated[str | None, flag("units|excel", "What a plain number among dates is.")] = None
+    encoding: Annotated[str | None, flag("NAME", "The code page of CSV files, such as cp1250.")] = None
 
 
 @dataclass
@@ -68,12 +96,15 @@ class Search(Limits):
     islands: Annotated[int | None, flag("N", "With --server: search on up to N workers at once.")] = None
 
 
-_FLAG_FIELDS = "criteria|time_limit|iteration_limit|threads|seed|algorithm|max_plans|islands|due_factor"
+_FLAG_FIELDS = "criteria|time_limit|iteration_limit|threads|seed|algorithm|max_plans|islands|due_factor|format|origin"
+_FLAG_FIELDS += "|time_zone|unit|date_order|decimal|date_numbers|encoding"
 
 
 def flag_place(place: str) -> str:
     """The flag that set a field of the options, for a fault that is placed at one."""
     match = re.fullmatch(rf"(?:run\.)?(?:options\.)?({_FLAG_FIELDS})(?:\[\d+\])?", place)
+    if place == "columns":
+        return "--column"
     if parameter := re.fullmatch(r"parameters|(?:run\.options\.)?(?:nsga2|gmd|pbga|censga|moon2r)\.(\w+)", place):
         return f"--parameter {parameter[1] or ''}".rstrip()
     return f"--{match[1].replace('_', '-')}" if match else place

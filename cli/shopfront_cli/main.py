@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from shopfront.errors import InvalidInputError, NotFoundError, ShopfrontError, StateError
-from shopfront_cli import batching, choosing, comparing, judging, keys, planning, runs, serving
+from shopfront_cli import batching, choosing, comparing, converting, judging, keys, planning, runs, serving
 from shopfront_cli.flags import EXIT_BAD_INPUT, EXIT_FAILURE, flag_place
 from shopfront_cli.groups import with_groups
 
@@ -28,6 +28,10 @@ for command in (
     batching.batch,
     judging.check,
     judging.explain,
+    converting.report,
+    converting.export,
+    converting.convert,
+    converting.template,
     choosing.rank,
     choosing.elicit,
     comparing.compare,

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from shopfront.errors import invalid
 from shopfront_cli import flags
 
 
@@ -15,17 +16,21 @@ def solve(
     start_from: Annotated[
         str | None, typer.Option(metavar="RESULT", help="Improve on a result file's plans, or with --server a run's.")
     ] = None,
-    output: flags.Output = None,
+    output: flags.Delivery = None,
+    report: flags.Report = None,
     server: flags.MaybeServer = None,
     urgent: flags.Urgent = False,
 ) -> None:
     """Find a front of plans for an instance. Ctrl-C stops early and keeps the best so far."""
     from shopfront_cli import files, searching
 
-    files.check_writable(output, instance)
+    for path in (output, report):
+        files.check_writable(path, instance)
     options = searching.options_from(search, server)
     loaded = files.load_instance(instance, reading)
-    searching.deliver(searching.solve(loaded, options, start_from, server, urgent), output)
+    searching.deliver(
+        searching.solve(loaded, options, start_from, server, urgent), lambda: loaded.instance, output, report
+    )
 
 
 def reschedule(
@@ -49,24 +54,30 @@ def reschedule(
     revised: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the revised instance, to which the new plans belong.")
     ] = None,
-    output: flags.Output = None,
+    output: flags.Delivery = None,
+    report: flags.Report = None,
     server: flags.MaybeServer = None,
     urgent: flags.Urgent = False,
 ) -> None:
     """Plan again after news, disturbing the earlier plan as little as is worth it."""
+    from shopfront import write_instance
     from shopfront_cli import files, searching
     from shopfront_cli.news import gather_news
     from shopfront_cli.terminal import note
 
-    files.check_writable(output, instance)
+    for path in (output, report):
+        files.check_writable(path, instance)
     files.check_writable(revised, plan_file)
+    if revised and revised.suffix.lower() not in (".json", ".xlsx"):
+        raise invalid("--revised", f"{revised} must end in .json or .xlsx.")
     options = searching.options_from(search, server)
     loaded = files.load_instance(instance, reading)
     happened = gather_news(loaded.shop.clock, news, now, down or [], cancel or [])
     new_instance, result = searching.reschedule(
-        loaded, files.load_plans(plan_file, plan)[plan], happened, options, server, urgent
+        loaded, files.load_plans(plan_file, plan, loaded.shop, reading)[plan], happened, options, server, urgent
     )
-    files.emit(new_instance, revised)
+    if revised:
+        write_instance(revised, new_instance)
     if output and not revised:
         note("These plans belong to a revised instance. To check, explain or replan them, keep it with --revised FILE.")
-    searching.deliver(result, output)
+    searching.deliver(result, lambda: new_instance, output, report)

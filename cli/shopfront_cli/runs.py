@@ -58,16 +58,21 @@ def watch(run: RunName, server: flags.Server = flags.DEFAULT_SERVER) -> None:
         for latest in client.watch_run(run):
             if (line := f"{_state(latest)}: {best_values(latest.progress)}") != last:
                 note(last := line)
-        deliver(client.get_result(run), None)
+        deliver(client.get_result(run), lambda: client.get_instance(latest.instance), None, None)
 
 
 @app.command()
-def fetch(run: RunName, output: flags.Output = None, server: flags.Server = flags.DEFAULT_SERVER) -> None:
+def fetch(
+    run: RunName,
+    output: flags.Delivery = None,
+    report: flags.Report = None,
+    server: flags.Server = flags.DEFAULT_SERVER,
+) -> None:
     """Show or save the result of an ended run."""
     from shopfront_cli.searching import connect, deliver
 
     with connect(server) as client:
-        deliver(client.get_result(run), output)
+        deliver(client.get_result(run), lambda: client.get_instance(client.get_run(run).instance), output, report)
 
 
 @app.command()

@@ -9,7 +9,10 @@ from typing import TYPE_CHECKING, TypedDict, cast
 
 import typer
 
+import shopfront
 from shopfront.formats.messages import read_result
+from shopfront.formats.plans import SPREADSHEET_SUFFIXES, export_plan
+from shopfront.formats.text import write_bytes
 from shopfront.options import Options, complete_options, options_message
 from shopfront.v1.instance_pb2 import Instance
 from shopfront.v1.news_pb2 import News
@@ -100,11 +103,16 @@ def reschedule(
         return shopfront_solver.reschedule(loaded.instance, plan, news, **callbacks, **options)
 
 
-def deliver(result: Result, output: Path | None) -> None:
+def deliver(result: Result, instance: Callable[[], Instance], output: Path | None, report: Path | None) -> None:
     for notice in result.notices:
         note(notice)
-    if emit(result, output):
+    as_spreadsheet = output is not None and output.suffix.lower() in SPREADSHEET_SUFFIXES
+    if emit(result, None if as_spreadsheet else output):
         show_result(result)
+    if output and as_spreadsheet and result.plans:
+        export_plan(output, instance(), result.plans[0])
+    if report and result.plans:
+        write_bytes(report, shopfront.render_report(instance(), result).encode())
     if not result.plans:
         note(f"No plan: {result.violations[0].description}" if result.violations else "No plan was found.")
         raise typer.Exit(EXIT_NO_PLAN)

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from shopfront.shop.clock import Clock
 from shopfront.shop.criteria import CRITERIA
-from shopfront.v1.explanation_pb2 import Explanation, Hold, HoldCause, JobExplanation
+from shopfront.shop.explaining import cause_name
+from shopfront.v1.explanation_pb2 import Explanation, JobExplanation
 from shopfront.v1.plan_pb2 import Violation
 from shopfront.v1.preference_pb2 import Consistency, Ranking
 from shopfront.v1.result_pb2 import Outcome, Result, StopReason
@@ -130,7 +131,7 @@ def _show_job(job: JobExplanation, clock: Clock) -> None:
     say(f"In an empty shop it could end at {clock.show(job.earliest_completion)}.")
     totals: dict[str, int] = {}
     for hold in job.chain:
-        totals[_cause(hold)] = totals.get(_cause(hold), 0) + hold.end - hold.start
+        totals[cause_name(hold)] = totals.get(cause_name(hold), 0) + hold.end - hold.start
     if totals:
         say(
             "Its time goes to: "
@@ -144,7 +145,3 @@ def _show_job(job: JobExplanation, clock: Clock) -> None:
             len(rows) > _SHOWN_LINKS
         )
         print_table(["from", "for", "held up by"], [*earlier, *rows[-_SHOWN_LINKS:]], left=(0, 2))
-
-
-def _cause(hold: Hold) -> str:
-    return HoldCause.Name(hold.cause).removeprefix("HOLD_CAUSE_").lower()

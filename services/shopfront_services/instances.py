@@ -4,12 +4,13 @@ from itertools import islice
 
 from google.protobuf.empty_pb2 import Empty
 
-from shopfront.errors import InvalidInputError
+from shopfront.errors import Fault, InvalidInputError
 from shopfront.formats.instances import parse_instance
 from shopfront.shop.indexing import build_shop
 from shopfront.shop.obstacles import find_obstacles
 from shopfront.store import names
 from shopfront.v1 import instance_service_pb2 as pb
+from shopfront.v1.import_options_pb2 import ImportOptions
 from shopfront.v1.instance_pb2 import Instance
 from shopfront_services.caller import Caller, faults_under
 from shopfront_services.paging import page_of_collection, page_of_sequence, position_of
@@ -19,15 +20,21 @@ class InstanceService:
     def create_instance(self, request: pb.CreateInstanceRequest, caller: Caller) -> Instance:
         with faults_under("instance"):
             build_shop(request.instance)
-        return _store(request.instance, request, caller)
+        creation = names.creation("instances", request.request_id, request.instance)
+        return _store(request.instance, creation, request.validate_only, caller)
 
-    def import_instance(self, request: pb.ImportInstanceRequest, caller: Caller) -> Instance:
+    def import_instance(self, request: pb.ImportInstanceRequest, caller: Caller) -> pb.ImportInstanceResponse:
+        notices: list[str] = []
         try:
-            instance = parse_instance(request.content, request.file_name, request.format)
+            instance = parse_instance(request.files, request.options, notices)
             build_shop(instance)
         except InvalidInputError as error:
-            raise error.within("content", ", ") from None
-        return _store(instance, request, caller)
+            raise InvalidInputError(_placed(fault) for fault in error.faults) from None
+        # The files, since what they give may depend on the day.
+        creation = names.creation("instances", request.request_id, *request.files, request.options)
+        return pb.ImportInstanceResponse(
+            instance=_store(instance, creation, request.validate_only, caller), notices=notices
+        )
 
     def get_instance(self, request: pb.GetInstanceRequest, caller: Caller) -> Instance:
         name = names.checked("instances", request.name, "name")
@@ -59,12 +66,13 @@ class InstanceService:
             )
 
 
-def _store(
-    instance: Instance, request: pb.CreateInstanceRequest | pb.ImportInstanceRequest, caller: Caller
-) -> Instance:
-    creation = names.creation("instances", request.request_id, instance)
+def _placed(fault: Fault) -> Fault:
+    if fault.place in ImportOptions.DESCRIPTOR.fields_by_name:
+        return Fault(f"options.{fault.place}", fault.cause)
+    return Fault("files", str(fault))
+
+
+def _store(instance: Instance, creation: names.Creation, validate_only: bool, caller: Caller) -> Instance:
     return (
-        caller.instances.brief(instance)
-        if request.validate_only
-        else caller.instances.create(creation, instance, caller.quota)
+        caller.instances.brief(instance) if validate_only else caller.instances.create(creation, instance, caller.quota)
     )

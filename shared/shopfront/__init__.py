@@ -18,13 +18,15 @@ if TYPE_CHECKING:
     from shopfront.channel import Tls
     from shopfront.client import Client
     from shopfront.evaluation import evaluate, explain
-    from shopfront.formats.instances import read_instance
+    from shopfront.formats.instances import read_instance, write_instance
     from shopfront.formats.messages import read_message, write_message
+    from shopfront.formats.plans import export_plan
     from shopfront.fronts.comparing import compare_fronts
     from shopfront.preferences.elicitation import elicit
     from shopfront.preferences.inference import infer
     from shopfront.preferences.network import RbfNetwork
     from shopfront.preferences.ranking import rank
+    from shopfront.report.page import render_report
 
 __all__ = [
     "AuthenticationError",
@@ -42,10 +44,13 @@ __all__ = [
     "elicit",
     "evaluate",
     "explain",
+    "export_plan",
     "infer",
     "rank",
     "read_instance",
     "read_message",
+    "render_report",
+    "write_instance",
     "write_message",
 ]
 
@@ -60,6 +65,9 @@ _HOMES = {
     "rank": "preferences.ranking",
     "evaluate": "evaluation",
     "explain": "evaluation",
+    "export_plan": "formats.plans",
+    "render_report": "report.page",
+    "write_instance": "formats.instances",
     "read_instance": "formats.instances",
     "read_message": "formats.messages",
     "write_message": "formats.messages",

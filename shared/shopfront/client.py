@@ -9,6 +9,8 @@ from typing import Any, Self, Unpack
 from shopfront import limits
 from shopfront.channel import Channel, Tls
 from shopfront.errors import InvalidInputError, NotFoundError, QuotaError, ShopfrontError, StateError
+from shopfront.formats.instances import ReadingOptions, import_options, read_files
+from shopfront.formats.text import FilePath, faults_in
 from shopfront.options import Options, options_message
 from shopfront.v1 import evaluation_service_pb2 as evaluation_pb
 from shopfront.v1 import instance_service_pb2 as instance_pb
@@ -74,6 +76,17 @@ class Client:
         limits.refuse_oversized(instance.ByteSize())
         request = instance_pb.CreateInstanceRequest(instance=instance, request_id=request_id or _request_id())
         return self._call(self._instances.CreateInstance, request)
+
+    def import_instance(
+        self, path: FilePath, *, request_id: str = "", **options: Unpack[ReadingOptions]
+    ) -> instance_pb.ImportInstanceResponse:
+        """Have the server read and store a file, or a folder of CSVs."""
+        with faults_in(path):
+            files = read_files(path)
+        request = instance_pb.ImportInstanceRequest(
+            files=files, options=import_options(options), request_id=request_id or _request_id()
+        )
+        return self._call(self._instances.ImportInstance, request)
 
     def get_instance(self, name: str) -> Instance:
         return self._call(self._instances.GetInstance, instance_pb.GetInstanceRequest(name=name))

@@ -162,9 +162,7 @@ def test_a_duplicate_delivery_does_nothing_and_a_lost_message_is_sent_again(clus
 def test_a_cancel_racing_the_finish(cluster):
     states = set()
     for pause in range(0, 450, 30):
-        name = cluster.client.create_run(
-            cluster.instance, criteria=["total_tardiness"], time_limit=0.3, threads=1
-        ).name
+        name = cluster.client.create_run(cluster.instance, criteria=["total_tardiness"], time_limit=0.3, threads=1).name
         time.sleep(pause / 1000)
         cluster.client.cancel_run(name)
         *_, last = cluster.client.watch_run(name)

@@ -68,12 +68,23 @@ def test_validation_names_obstacles_and_stores_nothing(stub, client):
     assert list(client.list_instances()) == before
 
 
-def test_import(stub):
-    content = (EXAMPLES / "small.fjs").read_bytes()
-    brief = stub.ImportInstance(pb.ImportInstanceRequest(content=content, file_name="small.fjs"))
-    assert (brief.display_name, brief.size.jobs) == ("small", 5)
+def test_import(stub, client):
+    imported = client.import_instance(
+        EXAMPLES / "work-orders.csv", time_zone="Europe/Berlin", origin="2027-04-05 06:00"
+    )
+    assert (imported.instance.display_name, imported.instance.size.jobs, "ignored" in imported.notices[0]) == (
+        "work-orders",
+        6,
+        True,
+    )
+    with pytest.raises(InvalidInputError, match=r"options\.time_zone"):
+        client.import_instance(EXAMPLES / "work-orders.csv", time_zone="Mars")
     with pytest.raises(grpc.RpcError, match="truncated"):
-        stub.ImportInstance(pb.ImportInstanceRequest(content=content[:-9], file_name="small.fjs"))
+        stub.ImportInstance(
+            pb.ImportInstanceRequest(
+                files=[{"name": "small.fjs", "content": (EXAMPLES / "small.fjs").read_bytes()[:-9]}]
+            )
+        )
 
 
 def test_pages_neither_skip_nor_repeat_while_instances_come_and_go(stub, client):

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 
-from shopfront.formats.instances import parse_instance
+from shopfront.formats.benchmarks import read_fjsp
 from shopfront.options import complete_options
 from shopfront.shop.indexing import build_shop
 from shopfront.v1.run_pb2 import SolveOptions
@@ -44,7 +44,7 @@ def _prepare(name: str, call_each: Callable[[], None]) -> None:
 
 
 def _tiny_session(iterations: int = 0) -> Session:
-    shop = build_shop(parse_instance(b"1 1\n1 1 1 1", "one.fjs"))
+    shop = build_shop(read_fjsp("1 1\n1 1 1 1"))
     return Session(Encoding(shop), {"makespan": 0}, Budget(float("inf"), iterations), threads=1, seed=[0])
 
 

@@ -21,6 +21,10 @@ def valid_slots(shop: Shop, plan: Plan) -> list[Slot]:
     return verdict.slots
 
 
+def cause_name(hold: Hold) -> str:
+    return HoldCause.Name(hold.cause).removeprefix("HOLD_CAUSE_").lower()
+
+
 def explain_plan(shop: Shop, plan: Plan, jobs: Sequence[str] = (), max_jobs: int = 0) -> Explanation:
     faults, job_index = Faults(), {job.id: index for index, job in enumerate(shop.jobs)}
     for number, name in enumerate(jobs):

@@ -23,41 +23,44 @@ _sym_db = _symbol_database.Default()
 
 
 from google.protobuf import empty_pb2 as google_dot_protobuf_dot_empty__pb2
+from shopfront.v1 import import_options_pb2 as shopfront_dot_v1_dot_import__options__pb2
 from shopfront.v1 import instance_pb2 as shopfront_dot_v1_dot_instance__pb2
 from shopfront.v1 import plan_pb2 as shopfront_dot_v1_dot_plan__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n#shopfront/v1/instance_service.proto\x12\x0cshopfront.v1\x1a\x1bgoogle/protobuf/empty.proto\x1a\x1bshopfront/v1/instance.proto\x1a\x17shopfront/v1/plan.proto\"l\n\x15\x43reateInstanceRequest\x12(\n\x08instance\x18\x01 \x01(\x0b\x32\x16.shopfront.v1.Instance\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12\x15\n\rvalidate_only\x18\x03 \x01(\x08\"v\n\x15ImportInstanceRequest\x12\x0f\n\x07\x63ontent\x18\x01 \x01(\x0c\x12\x11\n\tfile_name\x18\x02 \x01(\t\x12\x0e\n\x06\x66ormat\x18\x03 \x01(\t\x12\x12\n\nrequest_id\x18\x04 \x01(\t\x12\x15\n\rvalidate_only\x18\x05 \x01(\x08\"L\n\x12GetInstanceRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12(\n\x04view\x18\x02 \x01(\x0e\x32\x1a.shopfront.v1.InstanceView\"=\n\x14ListInstancesRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\"[\n\x15ListInstancesResponse\x12)\n\tinstances\x18\x01 \x03(\x0b\x32\x16.shopfront.v1.Instance\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"H\n\x0fListJobsRequest\x12\x0e\n\x06parent\x18\x01 \x01(\t\x12\x11\n\tpage_size\x18\x02 \x01(\x05\x12\x12\n\npage_token\x18\x03 \x01(\t\"L\n\x10ListJobsResponse\x12\x1f\n\x04jobs\x18\x01 \x03(\x0b\x32\x11.shopfront.v1.Job\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"%\n\x15\x44\x65leteInstanceRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"C\n\x17ValidateInstanceRequest\x12(\n\x08instance\x18\x01 \x01(\x0b\x32\x16.shopfront.v1.Instance\"q\n\x18ValidateInstanceResponse\x12(\n\x06\x66\x61ults\x18\x01 \x03(\x0b\x32\x18.shopfront.v1.FieldFault\x12+\n\nviolations\x18\x02 \x03(\x0b\x32\x17.shopfront.v1.Violation\"0\n\nFieldFault\x12\r\n\x05\x66ield\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x02 \x01(\t*~\n\x0cInstanceView\x12\x1d\n\x19INSTANCE_VIEW_UNSPECIFIED\x10\x00\x12\x17\n\x13INSTANCE_VIEW_BASIC\x10\x01\x12\x1e\n\x1aINSTANCE_VIEW_WITHOUT_JOBS\x10\x02\x12\x16\n\x12INSTANCE_VIEW_FULL\x10\x03\x32\xcf\x04\n\x0fInstanceService\x12M\n\x0e\x43reateInstance\x12#.shopfront.v1.CreateInstanceRequest\x1a\x16.shopfront.v1.Instance\x12M\n\x0eImportInstance\x12#.shopfront.v1.ImportInstanceRequest\x1a\x16.shopfront.v1.Instance\x12G\n\x0bGetInstance\x12 .shopfront.v1.GetInstanceRequest\x1a\x16.shopfront.v1.Instance\x12X\n\rListInstances\x12\".shopfront.v1.ListInstancesRequest\x1a#.shopfront.v1.ListInstancesResponse\x12I\n\x08ListJobs\x12\x1d.shopfront.v1.ListJobsRequest\x1a\x1e.shopfront.v1.ListJobsResponse\x12M\n\x0e\x44\x65leteInstance\x12#.shopfront.v1.DeleteInstanceRequest\x1a\x16.google.protobuf.Empty\x12\x61\n\x10ValidateInstance\x12%.shopfront.v1.ValidateInstanceRequest\x1a&.shopfront.v1.ValidateInstanceResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n#shopfront/v1/instance_service.proto\x12\x0cshopfront.v1\x1a\x1bgoogle/protobuf/empty.proto\x1a!shopfront/v1/import_options.proto\x1a\x1bshopfront/v1/instance.proto\x1a\x17shopfront/v1/plan.proto\"l\n\x15\x43reateInstanceRequest\x12(\n\x08instance\x18\x01 \x01(\x0b\x32\x16.shopfront.v1.Instance\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12\x15\n\rvalidate_only\x18\x03 \x01(\x08\"\x93\x01\n\x15ImportInstanceRequest\x12!\n\x05\x66iles\x18\x01 \x03(\x0b\x32\x12.shopfront.v1.File\x12,\n\x07options\x18\x02 \x01(\x0b\x32\x1b.shopfront.v1.ImportOptions\x12\x12\n\nrequest_id\x18\x03 \x01(\t\x12\x15\n\rvalidate_only\x18\x04 \x01(\x08\"S\n\x16ImportInstanceResponse\x12(\n\x08instance\x18\x01 \x01(\x0b\x32\x16.shopfront.v1.Instance\x12\x0f\n\x07notices\x18\x02 \x03(\t\"L\n\x12GetInstanceRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12(\n\x04view\x18\x02 \x01(\x0e\x32\x1a.shopfront.v1.InstanceView\"=\n\x14ListInstancesRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\"[\n\x15ListInstancesResponse\x12)\n\tinstances\x18\x01 \x03(\x0b\x32\x16.shopfront.v1.Instance\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"H\n\x0fListJobsRequest\x12\x0e\n\x06parent\x18\x01 \x01(\t\x12\x11\n\tpage_size\x18\x02 \x01(\x05\x12\x12\n\npage_token\x18\x03 \x01(\t\"L\n\x10ListJobsResponse\x12\x1f\n\x04jobs\x18\x01 \x03(\x0b\x32\x11.shopfront.v1.Job\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"%\n\x15\x44\x65leteInstanceRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"C\n\x17ValidateInstanceRequest\x12(\n\x08instance\x18\x01 \x01(\x0b\x32\x16.shopfront.v1.Instance\"q\n\x18ValidateInstanceResponse\x12(\n\x06\x66\x61ults\x18\x01 \x03(\x0b\x32\x18.shopfront.v1.FieldFault\x12+\n\nviolations\x18\x02 \x03(\x0b\x32\x17.shopfront.v1.Violation\"0\n\nFieldFault\x12\r\n\x05\x66ield\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x02 \x01(\t*~\n\x0cInstanceView\x12\x1d\n\x19INSTANCE_VIEW_UNSPECIFIED\x10\x00\x12\x17\n\x13INSTANCE_VIEW_BASIC\x10\x01\x12\x1e\n\x1aINSTANCE_VIEW_WITHOUT_JOBS\x10\x02\x12\x16\n\x12INSTANCE_VIEW_FULL\x10\x03\x32\xdd\x04\n\x0fInstanceService\x12M\n\x0e\x43reateInstance\x12#.shopfront.v1.CreateInstanceRequest\x1a\x16.shopfront.v1.Instance\x12[\n\x0eImportInstance\x12#.shopfront.v1.ImportInstanceRequest\x1a$.shopfront.v1.ImportInstanceResponse\x12G\n\x0bGetInstance\x12 .shopfront.v1.GetInstanceRequest\x1a\x16.shopfront.v1.Instance\x12X\n\rListInstances\x12\".shopfront.v1.ListInstancesRequest\x1a#.shopfront.v1.ListInstancesResponse\x12I\n\x08ListJobs\x12\x1d.shopfront.v1.ListJobsRequest\x1a\x1e.shopfront.v1.ListJobsResponse\x12M\n\x0e\x44\x65leteInstance\x12#.shopfront.v1.DeleteInstanceRequest\x1a\x16.google.protobuf.Empty\x12\x61\n\x10ValidateInstance\x12%.shopfront.v1.ValidateInstanceRequest\x1a&.shopfront.v1.ValidateInstanceResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'shopfront.v1.instance_service_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_INSTANCEVIEW']._serialized_start=1025
-  _globals['_INSTANCEVIEW']._serialized_end=1151
-  _globals['_CREATEINSTANCEREQUEST']._serialized_start=136
-  _globals['_CREATEINSTANCEREQUEST']._serialized_end=244
-  _globals['_IMPORTINSTANCEREQUEST']._serialized_start=246
-  _globals['_IMPORTINSTANCEREQUEST']._serialized_end=364
-  _globals['_GETINSTANCEREQUEST']._serialized_start=366
-  _globals['_GETINSTANCEREQUEST']._serialized_end=442
-  _globals['_LISTINSTANCESREQUEST']._serialized_start=444
-  _globals['_LISTINSTANCESREQUEST']._serialized_end=505
-  _globals['_LISTINSTANCESRESPONSE']._serialized_start=507
-  _globals['_LISTINSTANCESRESPONSE']._serialized_end=598
-  _globals['_LISTJOBSREQUEST']._serialized_start=600
-  _globals['_LISTJOBSREQUEST']._serialized_end=672
-  _globals['_LISTJOBSRESPONSE']._serialized_start=674
-  _globals['_LISTJOBSRESPONSE']._serialized_end=750
-  _globals['_DELETEINSTANCEREQUEST']._serialized_start=752
-  _globals['_DELETEINSTANCEREQUEST']._serialized_end=789
-  _globals['_VALIDATEINSTANCEREQUEST']._serialized_start=791
-  _globals['_VALIDATEINSTANCEREQUEST']._serialized_end=858
-  _globals['_VALIDATEINSTANCERESPONSE']._serialized_start=860
-  _globals['_VALIDATEINSTANCERESPONSE']._serialized_end=973
-  _globals['_FIELDFAULT']._serialized_start=975
-  _globals['_FIELDFAULT']._serialized_end=1023
-  _globals['_INSTANCESERVICE']._serialized_start=1154
-  _globals['_INSTANCESERVICE']._serialized_end=1745
+  _globals['_INSTANCEVIEW']._serialized_start=1175
+  _globals['_INSTANCEVIEW']._serialized_end=1301
+  _globals['_CREATEINSTANCEREQUEST']._serialized_start=171
+  _globals['_CREATEINSTANCEREQUEST']._serialized_end=279
+  _globals['_IMPORTINSTANCEREQUEST']._serialized_start=282
+  _globals['_IMPORTINSTANCEREQUEST']._serialized_end=429
+  _globals['_IMPORTINSTANCERESPONSE']._serialized_start=431
+  _globals['_IMPORTINSTANCERESPONSE']._serialized_end=514
+  _globals['_GETINSTANCEREQUEST']._serialized_start=516
+  _globals['_GETINSTANCEREQUEST']._serialized_end=592
+  _globals['_LISTINSTANCESREQUEST']._serialized_start=594
+  _globals['_LISTINSTANCESREQUEST']._serialized_end=655
+  _globals['_LISTINSTANCESRESPONSE']._serialized_start=657
+  _globals['_LISTINSTANCESRESPONSE']._serialized_end=748
+  _globals['_LISTJOBSREQUEST']._serialized_start=750
+  _globals['_LISTJOBSREQUEST']._serialized_end=822
+  _globals['_LISTJOBSRESPONSE']._serialized_start=824
+  _globals['_LISTJOBSRESPONSE']._serialized_end=900
+  _globals['_DELETEINSTANCEREQUEST']._serialized_start=902
+  _globals['_DELETEINSTANCEREQUEST']._serialized_end=939
+  _globals['_VALIDATEINSTANCEREQUEST']._serialized_start=941
+  _globals['_VALIDATEINSTANCEREQUEST']._serialized_end=1008
+  _globals['_VALIDATEINSTANCERESPONSE']._serialized_start=1010
+  _globals['_VALIDATEINSTANCERESPONSE']._serialized_end=1123
+  _globals['_FIELDFAULT']._serialized_start=1125
+  _globals['_FIELDFAULT']._serialized_end=1173
+  _globals['_INSTANCESERVICE']._serialized_start=1304
+  _globals['_INSTANCESERVICE']._serialized_end=1909
 # @@protoc_insertion_point(module_scope)

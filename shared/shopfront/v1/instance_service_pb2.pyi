@@ -8,6 +8,7 @@ from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from shopfront.v1 import import_options_pb2 as _import_options_pb2
 from shopfront.v1 import instance_pb2 as _instance_pb2
 from shopfront.v1 import plan_pb2 as _plan_pb2
 import builtins as _builtins
@@ -87,37 +88,69 @@ class ImportInstanceRequest(_message.Message):
 
     DESCRIPTOR: _descriptor.Descriptor
 
-    CONTENT_FIELD_NUMBER: _builtins.int
-    FILE_NAME_FIELD_NUMBER: _builtins.int
-    FORMAT_FIELD_NUMBER: _builtins.int
+    FILES_FIELD_NUMBER: _builtins.int
+    OPTIONS_FIELD_NUMBER: _builtins.int
     REQUEST_ID_FIELD_NUMBER: _builtins.int
     VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
-    content: _builtins.bytes
-    """The file's bytes."""
-    file_name: _builtins.str
-    """Names the file in messages, and the instance if it has no title."""
-    format: _builtins.str
-    """"json", "fjsp", "jsp" or "birgin". Default: told from the content."""
     request_id: _builtins.str
     """Makes a retry safe: the same id returns the same instance while it is stored."""
     validate_only: _builtins.bool
     """Check the request and store nothing."""
+    @_builtins.property
+    def files(self) -> _containers.RepeatedCompositeFieldContainer[_import_options_pb2.File]:
+        """One file, or several CSVs that are named after their tables. The first
+        names the instance if it has no title.
+        """
+
+    @_builtins.property
+    def options(self) -> _import_options_pb2.ImportOptions:
+        """What the files leave open."""
+
     def __init__(
         self,
         *,
-        content: _builtins.bytes = ...,
-        file_name: _builtins.str = ...,
-        format: _builtins.str = ...,
+        files: _abc.Iterable[_import_options_pb2.File] | None = ...,
+        options: _import_options_pb2.ImportOptions | None = ...,
         request_id: _builtins.str = ...,
         validate_only: _builtins.bool = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["options", b"options"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["content", b"content", "file_name", b"file_name", "format", b"format", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["files", b"files", "options", b"options", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___ImportInstanceRequest: _TypeAlias = ImportInstanceRequest  # noqa: Y015
+
+@_typing.final
+class ImportInstanceResponse(_message.Message):
+    """The response of ImportInstance."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    INSTANCE_FIELD_NUMBER: _builtins.int
+    NOTICES_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def instance(self) -> _instance_pb2.Instance:
+        """In the BASIC view."""
+
+    @_builtins.property
+    def notices(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """What was understood, assumed, rounded or ignored. Show them to the user."""
+
+    def __init__(
+        self,
+        *,
+        instance: _instance_pb2.Instance | None = ...,
+        notices: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["instance", b"instance"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["instance", b"instance", "notices", b"notices"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ImportInstanceResponse: _TypeAlias = ImportInstanceResponse  # noqa: Y015
 
 @_typing.final
 class GetInstanceRequest(_message.Message):

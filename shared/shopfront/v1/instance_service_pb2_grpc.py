@@ -47,7 +47,7 @@ class InstanceServiceStub:
         self.ImportInstance = channel.unary_unary(
                 '/shopfront.v1.InstanceService/ImportInstance',
                 request_serializer=shopfront_dot_v1_dot_instance__service__pb2.ImportInstanceRequest.SerializeToString,
-                response_deserializer=shopfront_dot_v1_dot_instance__pb2.Instance.FromString,
+                response_deserializer=shopfront_dot_v1_dot_instance__service__pb2.ImportInstanceResponse.FromString,
                 _registered_method=True)
         self.GetInstance = channel.unary_unary(
                 '/shopfront.v1.InstanceService/GetInstance',
@@ -90,7 +90,7 @@ class InstanceServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def ImportInstance(self, request, context):
-        """Reads a file and stores it as CreateInstance does.
+        """Reads a file or a set of CSVs, and stores it as CreateInstance does.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -142,7 +142,7 @@ def add_InstanceServiceServicer_to_server(servicer, server):
             'ImportInstance': grpc.unary_unary_rpc_method_handler(
                     servicer.ImportInstance,
                     request_deserializer=shopfront_dot_v1_dot_instance__service__pb2.ImportInstanceRequest.FromString,
-                    response_serializer=shopfront_dot_v1_dot_instance__pb2.Instance.SerializeToString,
+                    response_serializer=shopfront_dot_v1_dot_instance__service__pb2.ImportInstanceResponse.SerializeToString,
             ),
             'GetInstance': grpc.unary_unary_rpc_method_handler(
                     servicer.GetInstance,
@@ -226,7 +226,7 @@ class InstanceService:
             target,
             '/shopfront.v1.InstanceService/ImportInstance',
             shopfront_dot_v1_dot_instance__service__pb2.ImportInstanceRequest.SerializeToString,
-            shopfront_dot_v1_dot_instance__pb2.Instance.FromString,
+            shopfront_dot_v1_dot_instance__service__pb2.ImportInstanceResponse.FromString,
             options,
             channel_credentials,
             insecure,

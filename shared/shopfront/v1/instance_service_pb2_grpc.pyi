@@ -40,8 +40,8 @@ class InstanceServiceStub:
     def __new__(cls, channel: _aio.Channel) -> InstanceServiceAsyncStub: ...
     CreateInstance: _grpc.UnaryUnaryMultiCallable[_instance_service_pb2.CreateInstanceRequest, _instance_pb2.Instance]
     """Validates and stores an instance. Returns its BASIC view."""
-    ImportInstance: _grpc.UnaryUnaryMultiCallable[_instance_service_pb2.ImportInstanceRequest, _instance_pb2.Instance]
-    """Reads a file and stores it as CreateInstance does."""
+    ImportInstance: _grpc.UnaryUnaryMultiCallable[_instance_service_pb2.ImportInstanceRequest, _instance_service_pb2.ImportInstanceResponse]
+    """Reads a file or a set of CSVs, and stores it as CreateInstance does."""
     GetInstance: _grpc.UnaryUnaryMultiCallable[_instance_service_pb2.GetInstanceRequest, _instance_pb2.Instance]
     """Gets a stored instance."""
     ListInstances: _grpc.UnaryUnaryMultiCallable[_instance_service_pb2.ListInstancesRequest, _instance_service_pb2.ListInstancesResponse]
@@ -63,8 +63,8 @@ class InstanceServiceAsyncStub(InstanceServiceStub):
     def __init__(self, channel: _aio.Channel) -> None: ...
     CreateInstance: _aio.UnaryUnaryMultiCallable[_instance_service_pb2.CreateInstanceRequest, _instance_pb2.Instance]  # type: ignore[assignment]
     """Validates and stores an instance. Returns its BASIC view."""
-    ImportInstance: _aio.UnaryUnaryMultiCallable[_instance_service_pb2.ImportInstanceRequest, _instance_pb2.Instance]  # type: ignore[assignment]
-    """Reads a file and stores it as CreateInstance does."""
+    ImportInstance: _aio.UnaryUnaryMultiCallable[_instance_service_pb2.ImportInstanceRequest, _instance_service_pb2.ImportInstanceResponse]  # type: ignore[assignment]
+    """Reads a file or a set of CSVs, and stores it as CreateInstance does."""
     GetInstance: _aio.UnaryUnaryMultiCallable[_instance_service_pb2.GetInstanceRequest, _instance_pb2.Instance]  # type: ignore[assignment]
     """Gets a stored instance."""
     ListInstances: _aio.UnaryUnaryMultiCallable[_instance_service_pb2.ListInstancesRequest, _instance_service_pb2.ListInstancesResponse]  # type: ignore[assignment]
@@ -95,8 +95,8 @@ class InstanceServiceServicer(metaclass=_abc_1.ABCMeta):
         self,
         request: _instance_service_pb2.ImportInstanceRequest,
         context: _ServicerContext,
-    ) -> _typing.Union[_instance_pb2.Instance, _abc.Awaitable[_instance_pb2.Instance]]:
-        """Reads a file and stores it as CreateInstance does."""
+    ) -> _typing.Union[_instance_service_pb2.ImportInstanceResponse, _abc.Awaitable[_instance_service_pb2.ImportInstanceResponse]]:
+        """Reads a file or a set of CSVs, and stores it as CreateInstance does."""
 
     @_abc_1.abstractmethod
     def GetInstance(

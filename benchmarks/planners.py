@@ -1,0 +1,57 @@
+"""How long a planner waits: for a workbook to be imported, and for a report to open and to answer a click."""
+
+import argparse
+import shutil
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from statistics import median
+
+from playwright.sync_api import Page, sync_playwright
+
+from benchmarks.common import hardware, print_table
+from shopfront import read_instance, render_report, write_instance
+from shopfront_solver import solve
+
+_PAINTED = "new Promise(done => requestAnimationFrame(() => setTimeout(done)))"
+
+
+def timed(action: Callable[[], object]) -> str:
+    seconds = []
+    for _ in range(3):
+        began = time.monotonic()
+        action()
+        seconds.append(time.monotonic() - began)
+    return f"{median(seconds):.2f} s"
+
+
+def measure(path: Path, scratch: Path, page: Page) -> list[object]:
+    plant, workbook, report = read_instance(path), scratch / "plant.xlsx", scratch / "report.html"
+    write_instance(workbook, plant)
+    report.write_text(render_report(plant, solve(plant, time_limit=4)), encoding="utf-8")
+    return [
+        path.stem,
+        timed(lambda: read_instance(workbook, on_notice=lambda _: None)),
+        "yes" if read_instance(workbook, on_notice=lambda _: None) == plant else "no",
+        f"{report.stat().st_size / 2**20:.1f} MiB",
+        timed(lambda: (page.goto(report.as_uri()), page.evaluate(_PAINTED))),
+        timed(lambda: (page.locator("#scatter").press("ArrowRight"), page.evaluate(_PAINTED))),
+    ]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("plants", type=Path, nargs="+")
+    plants = parser.parse_args().plants
+    print(hardware())
+    with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
+        print_table(
+            ["plant", "workbook import", "the same message", "report", "opens in", "shows another plan in"],
+            (measure(path, Path(scratch), page) for path in plants),
+        )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,89 @@
+"""A plan as a dispatch list for each machine and a list of orders, and an edited dispatch list as a plan."""
+
+from shopfront.errors import Faults, invalid, quoted
+from shopfront.formats.tables.book import Book
+from shopfront.formats.tables.importing import mapped_headers, read_sheets
+from shopfront.formats.tables.names import Names
+from shopfront.formats.tables.schema import DISPATCH
+from shopfront.formats.tables.table import Table, find_header
+from shopfront.formats.tables.writing import Listing, Value, local_time, without_empty_columns
+from shopfront.shop.explaining import Explainer, valid_slots
+from shopfront.shop.model import Shop
+from shopfront.v1.import_options_pb2 import File, ImportOptions
+from shopfront.v1.plan_pb2 import Plan
+
+
+def plan_listings(shop: Shop, plan: Plan) -> list[Listing]:
+    """Of a valid plan, in local time."""
+    slots, clock = valid_slots(shop, plan), shop.clock
+    facts, unit = Explainer(shop, slots), f" ({clock.unit_name})" if clock.has_origin else ""
+
+    def when(units: int | None) -> Value:
+        return local_time(clock.local(units), clock.zone) if clock.has_origin and units is not None else units
+
+    dispatch: list[list[Value]] = []
+    for index in sorted(range(len(slots)), key=slots.__getitem__):
+        (number, start, end), operation, turn = slots[index], shop.operations[index], facts.turns.get(index)
+        machine, begun = shop.machines[number], operation.begun
+        setup = machine.hours.latest_start(start, turn.setup) if turn and turn.setup else None
+        work = begun.remaining if begun else operation.options[number].duration
+        state = "" if not begun else "running" if begun.remaining else "done"
+        dispatch.append(
+            [
+                machine.id,
+                shop.jobs[operation.job].id,
+                operation.id,
+                when(start),
+                when(end),
+                work,
+                when(setup),
+                operation.family,
+                state,
+            ]
+        )
+    orders: list[list[Value]] = []
+    for number, job in enumerate(shop.jobs):
+        start, end = min(slots[index].start for index in job.operations), facts.completions[number]
+        lateness = None if job.due is None else end - job.due
+        orders.append([job.id, when(start), when(end), when(job.due), lateness, "late" * bool(facts.tardiness(number))])
+    header = ["Machine", "Job", "Operation", "Start", "End", f"Work to do{unit}", "Setup from", "Family", "State"]
+    return [
+        without_empty_columns(Listing("Dispatch", header, dispatch, paged=True), 6),
+        without_empty_columns(
+            Listing("Orders", ["Job", "Start", "Completion", "Due", f"Lateness{unit}", "Status"], orders), 3
+        ),
+    ]
+
+
+def read_dispatch_list(file: File, shop: Shop, options: ImportOptions, notices: list[str]) -> Plan:
+    """Rows may be in any order. An empty End is worked out; a stated one must be true."""
+    faults, mapped, plan = Faults(), mapped_headers(options), Plan()
+    sheets = read_sheets([file], options, notices)
+    fitting = [sheet for sheet in sheets if find_header(DISPATCH, sheet.rows, mapped)[1] >= set(DISPATCH.required)]
+    if not sheets:
+        raise invalid("", "the file is empty.")
+    book = Book(
+        {"dispatch": [Table(DISPATCH, sheet, mapped, faults) for sheet in fitting or sheets[:1]]},
+        options,
+        faults,
+        notices,
+    )
+    faults.raise_any()
+    book.clock, book.date_numbers = shop.clock, options.date_numbers or ("" if shop.clock.has_origin else "units")
+    operations = {job.id: Names("operation", book.note) for job in shop.jobs}
+    for machine in shop.machines:
+        book.machines.define(machine.id)
+    for operation in shop.operations:
+        operations[book.jobs.define(shop.jobs[operation.job].id)].define(operation.id)
+    for row in book.rows("dispatch"):
+        job = row.read("job", book.jobs.refer, required=True)
+        step = row.read("operation", operations[job].refer, required=True) if job else None
+        placed = plan.operations.add(
+            job=job or "", operation=step or "", machine=row.read("machine", book.machines.refer, required=True) or ""
+        )
+        for field in ("start", "end"):
+            book.set_time(placed, field, row, field)
+            if placed.HasField(f"{field}_time") and not shop.clock.has_origin:  # type: ignore[arg-type]
+                row.fault(field, f"{quoted(row.text(field))} is a date, but the instance has no clock.")
+    faults.raise_any()
+    return plan

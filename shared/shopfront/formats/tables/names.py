@@ -1,0 +1,49 @@
+"""Matches the ways in which one id gets spelled across rows and sheets."""
+
+from collections.abc import Callable
+
+from shopfront.errors import quoted, suggestion
+from shopfront.formats.tables.sheets import Cell
+from shopfront.formats.tables.table import CellError, text_of
+
+
+def folded(name: str) -> str:
+    """Without case, doubled spaces, or the leading zeros that a spreadsheet drops from a number."""
+    return name.lstrip("0") if name.isdigit() else " ".join(name.casefold().split())
+
+
+class Names:
+    """The ids of one kind, as they were first spelled."""
+
+    def __init__(self, kind: str, note: Callable[[str], None]) -> None:
+        self._kind, self._note = kind, note
+        self.known: dict[str, None] = {}
+        self._by_folded: dict[str, list[str]] = {}
+        self.listed_on = ""  # the sheet that defines them, if there is one
+
+    def define(self, cell: Cell) -> str:
+        if (name := text_of(cell)) not in self.known:
+            self.known[name] = None
+            self._by_folded.setdefault(folded(name), []).append(name)
+        return name
+
+    def find(self, name: str) -> str | None:
+        if name in self.known:
+            return name
+        if len(alike := self._by_folded.get(folded(name), [])) != 1:
+            return None
+        self._note(f"Took {self._kind} {quoted(name)} for {quoted(alike[0])}.")
+        return alike[0]
+
+    def refer(self, cell: Cell) -> str:
+        if (found := self.find(name := text_of(cell))) is None:
+            where = f"is not on {self.listed_on}" if self.listed_on else "is not defined"
+            raise CellError(f"{self._kind} {quoted(name)} {where}.{suggestion(name, self.known)}")
+        return found
+
+    def use(self, cell: Cell) -> str:
+        """Refer to an id where a sheet lists them. Otherwise a new one defines itself, and 01 is not 1."""
+        if self.listed_on:
+            return self.refer(cell)
+        name = text_of(cell)
+        return self.define(name) if name.isdigit() else self.find(name) or self.define(name)

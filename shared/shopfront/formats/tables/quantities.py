@@ -1,0 +1,86 @@
+"""Numbers, durations and yes-or-no cells as people write them."""
+
+import re
+from collections.abc import Callable, Iterable
+from datetime import date, datetime, time, timedelta
+from fractions import Fraction
+
+from shopfront.errors import quoted
+from shopfront.formats.tables.schema import UNIT_SECONDS
+from shopfront.formats.tables.sheets import Cell
+from shopfront.formats.tables.table import CellError, text_of
+
+_GROUPED = {
+    mark: re.compile(
+        rf"[+-]?([1-9][0-9]{{0,2}}([{group} '\u2019][0-9]{{3}})+|[0-9]*)([{mark}][0-9]*)?([eE][+-]?[0-9]{{1,2}})?"
+    )
+    for mark, group in (".,", ",.")
+}
+_AMOUNT = r"([0-9]+(?:[.,][0-9]+)?)"
+_ISO = re.compile(rf"P(?:{_AMOUNT}D)?(?:T(?:{_AMOUNT}H)?(?:{_AMOUNT}M)?(?:{_AMOUNT}S)?)?", re.IGNORECASE)
+_CURRENCY = re.compile(r"^[$€£¥] ?| ?[$€£¥]$")
+_YES, _NO = {"yes", "y", "true", "x", "1"}, {"no", "n", "false", "0", "-"}
+
+
+def _readings(text: str) -> dict[str, Fraction]:
+    """What a number means under each decimal mark that it can have."""
+    text = _CURRENCY.sub("", text.replace("\u202f", " ").replace("\u2212", "-"))
+    if len(text) > 40 or not re.match(r"[+-]?[.,]?[0-9]", text):
+        return {}
+    marks = (mark for mark, pattern in _GROUPED.items() if pattern.fullmatch(text))
+    return {mark: Fraction(re.sub(rf"[^0-9eE+\-{mark}]", "", text).replace(mark, ".")) for mark in marks}
+
+
+class Quantities:
+    def __init__(self, decimal: str, samples: Iterable[Cell], note: Callable[[str], None]) -> None:
+        """Without a `decimal` mark, it is the one that the samples agree on, if they do."""
+        marked = (
+            _readings(text_of(cell)) for cell in set(samples) if isinstance(cell, str) and ("," in cell or "." in cell)
+        )
+        shown = {next(iter(readings)) for readings in marked if len(readings) == 1}
+        self._note, self._is_told = note, bool(decimal)
+        self._decimal = decimal or (shown.pop() if len(shown) == 1 else "")
+
+    def number(self, cell: Cell) -> Fraction:
+        if isinstance(cell, int | float) and not isinstance(cell, bool) and abs(cell) < 1e30:
+            return Fraction(repr(cell))
+        text = text_of(cell)
+        readings = _readings(text)
+        if self._decimal in readings:
+            return readings[self._decimal]
+        if not readings or self._is_told:
+            raise CellError(
+                f"{quoted(text)} is not a number{f' with the decimal mark {self._decimal}' * bool(readings)}."
+            )
+        if len(set(readings.values())) > 1:
+            meanings = " or ".join(f"{float(value):g}" for value in readings.values())
+            raise CellError(f'{quoted(text)} may be {meanings}. Name the decimal mark: --decimal "." or --decimal ",".')
+        return next(iter(readings.values()))
+
+    def seconds(self, cell: Cell) -> Fraction | None:
+        """The length of a duration that names its own units, and None for a plain number."""
+        if isinstance(cell, time):
+            cell = datetime.combine(date.min, cell) - datetime.min
+        if isinstance(cell, timedelta):
+            return Fraction(round(cell.total_seconds() * 1000), 1000)
+        text = text_of(cell)
+        if clock := re.fullmatch(r"(?:([0-9]{1,6}) days?,? )?([0-9]{1,9}):([0-5][0-9])(?::([0-5][0-9]))?", text):
+            if not clock[4]:
+                self._note("Durations with one colon were read as hours and minutes.")
+            parts = zip(clock.groups(), (86_400, 3600, 60, 1), strict=True)
+        elif (iso := _ISO.fullmatch(text)) and any(iso.groups()):
+            parts = zip(iso.groups(), (86_400, 3600, 60, 1), strict=True)
+        elif re.fullmatch(rf"({_AMOUNT} ?({'|'.join(UNIT_SECONDS)})\.? ?)+", text.lower()[:80]):
+            pairs = re.findall(rf"{_AMOUNT} ?([a-z]+)", text.lower())
+            parts = zip((amount for amount, _ in pairs), (UNIT_SECONDS.get(unit, 0) for _, unit in pairs), strict=True)
+        elif isinstance(cell, int | float) or _readings(text):
+            return None
+        else:
+            raise CellError(f"{quoted(text)} is not a duration such as 90, 1:30, 1.5h or PT90M.")
+        return sum((self.number(amount) * size for amount, size in parts if amount), Fraction(0))
+
+
+def yes_or_no(cell: Cell) -> bool:
+    if (word := text_of(cell).casefold()) not in _YES | _NO:
+        raise CellError(f"{quoted(text_of(cell))} is neither yes nor no.")
+    return word in _YES
