@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 COMPILE := $(BIN)/python -c "from shopfront_solver.compiling import prepare_kernels; prepare_kernels('gmd')"
 
-.PHONY: demo test lint stubs install clean
+.PHONY: demo test lint trial stubs install clean
 
 demo: .venv/installed-base
 	$(BIN)/python examples/demo.py
@@ -19,7 +19,11 @@ lint: .venv/installed-lint .venv/installed-benchmark
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/buf lint
+	$(BIN)/buf breaking --against tests/release/protos-1.0.binpb
 	$(BIN)/python scripts/stubs.py --check
+
+trial: $(BIN)/python
+	$(BIN)/python scripts/trial.py
 
 stubs: .venv/installed-lint
 	$(BIN)/python scripts/stubs.py

@@ -5,6 +5,7 @@ import shutil
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from statistics import median
 
@@ -17,11 +18,12 @@ from shopfront_solver import solve
 _PAINTED = "new Promise(done => requestAnimationFrame(() => setTimeout(done)))"
 
 
-def timed(action: Callable[[], object]) -> str:
+def timed(*actions: Callable[[], object]) -> str:
     seconds = []
     for _ in range(3):
         began = time.monotonic()
-        action()
+        for action in actions:
+            action()
         seconds.append(time.monotonic() - began)
     return f"{median(seconds):.2f} s"
 
@@ -30,13 +32,14 @@ def measure(path: Path, scratch: Path, page: Page) -> list[object]:
     plant, workbook, report = read_instance(path), scratch / "plant.xlsx", scratch / "report.html"
     write_instance(workbook, plant)
     report.write_text(render_report(plant, solve(plant, time_limit=4)), encoding="utf-8")
+    painted = partial(page.evaluate, _PAINTED)
     return [
         path.stem,
         timed(lambda: read_instance(workbook, on_notice=lambda _: None)),
         "yes" if read_instance(workbook, on_notice=lambda _: None) == plant else "no",
         f"{report.stat().st_size / 2**20:.1f} MiB",
-        timed(lambda: (page.goto(report.as_uri()), page.evaluate(_PAINTED))),
-        timed(lambda: (page.locator("#scatter").press("ArrowRight"), page.evaluate(_PAINTED))),
+        timed(lambda: page.goto(report.as_uri()), painted),
+        timed(lambda: page.locator("#scatter").press("ArrowRight"), painted),
     ]
 
 

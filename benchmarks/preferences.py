@@ -92,7 +92,7 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=30)
     arguments = parser.parse_args()
     results = (
-        solve(read_instance(path), criteria=WORKLOADS, iteration_limit=1200, threads=2, max_plans=1000)
+        solve(read_instance(path), criteria=WORKLOADS, iteration_limit=2400, threads=2, max_plans=1000)
         for path in arguments.instances
     )
     fronts = [np.array([[plan.values[name] for name in WORKLOADS] for plan in result.plans]) for result in results]

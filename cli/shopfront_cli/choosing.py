@@ -1,5 +1,6 @@
 """`rank` and `elicit`."""
 
+import math
 from pathlib import Path
 from typing import Annotated
 
@@ -47,7 +48,7 @@ def elicit(
         Path, typer.Option("--output", "-o", metavar="FILE", help="Where to write the preference.")
     ] = Path("preference.json"),
     model: Annotated[str, flag("NAME", "rmp asks which plan is better; rbf also asks by how much.")] = "rmp",
-    questions: Annotated[int, flag("N", "The most questions to ask.", min=1)] = 15,
+    questions: Annotated[int | None, flag("N", "The most to ask. Default: 15, or all with --trials.", min=1)] = None,
     criteria: Annotated[str | None, flag("A,B", "Ask about these only. Default: all of the result's.")] = None,
     around: Annotated[int | None, flag("N", "Refine: ask only about the plans near plan N.", min=1)] = None,
     trials: Annotated[int, flag("N", "For rbf: ask about all pairs of N made-up trial solutions.", min=0, max=12)] = 0,
@@ -62,6 +63,7 @@ def elicit(
     for path in (output, state):
         files.check_writable(path, Path(result))
     wanted = Elicitation(model=model, criteria=flags.listed(criteria), trial_count=trials)
+    questions = questions or max(15, math.comb(trials, 2))
     if around:
         wanted.around = min(around, 2**31) - 1
     if server:

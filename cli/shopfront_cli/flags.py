@@ -78,9 +78,9 @@ class Limits:
     time_limit: Annotated[float | None, flag("SECONDS", "Search time. Default: 10.")] = None
     iteration_limit: Annotated[int | None, flag("N", "Stop after N iterations. A seed then repeats exactly.")] = None
     threads: Annotated[int | None, flag("N", "Default: the cores that the search may use.")] = None
-    max_plans: Annotated[int | None, flag("N", "Thin the front to N plans. Default: 100, fewer for large shops.")] = (
-        None
-    )
+    max_plans: Annotated[
+        int | None, flag("N", "Thin the front to N plans. Default: 100, fewer for large shops; 1,000 in compare.")
+    ] = None
     preference: PreferenceSource = ""
 
 

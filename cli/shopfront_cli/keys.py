@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from shopfront.errors import invalid, not_one_of
 from shopfront_cli.flags import flag
 
 app = typer.Typer(help="Add, list and revoke API keys. A running server follows the file.", no_args_is_help=True)
@@ -37,7 +38,10 @@ def quota(
     from shopfront.formats.messages import write_message
     from shopfront_services.keys import read_keys, tenant_named
 
-    entry = tenant_named(keys := read_keys(keys_file), tenant)
+    keys = read_keys(keys_file)
+    if tenant not in (known := [each.name for each in keys.tenants]):
+        raise invalid("TENANT", not_one_of("tenant", tenant, known))
+    entry = tenant_named(keys, tenant)
     if max_unfinished_runs is not None:
         entry.max_unfinished_runs = max_unfinished_runs
     if max_stored is not None:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, TypedDict, cast
 import typer
 
 import shopfront
+from shopfront.errors import invalid
 from shopfront.formats.messages import read_result
 from shopfront.formats.plans import SPREADSHEET_SUFFIXES, export_plan
 from shopfront.formats.text import write_bytes
@@ -66,6 +67,11 @@ def _wait(client: "Client", run: Run) -> Result:
     return result
 
 
+def _refuse_urgency(urgent: bool) -> None:
+    if urgent:
+        raise invalid("--urgent", "there is no queue in this process. Give --server too.")
+
+
 def solve(loaded: Loaded, options: Options, start_from: str | None, server: str | None, urgent: bool) -> Result:
     if server:
         with connect(server) as client:
@@ -76,6 +82,7 @@ def solve(loaded: Loaded, options: Options, start_from: str | None, server: str 
                     loaded.instance, display_name=name, start_from=start_from or "", urgent=urgent, **options
                 ),
             )
+    _refuse_urgency(urgent)
     complete = complete_options(options_message(options), loaded.shop)
     plans = read_result(start_from).plans if start_from else ()
 
@@ -94,6 +101,7 @@ def reschedule(
         with connect(server) as client:
             run = client.reschedule(loaded.instance, plan, news, urgent=urgent, **options)
             return client.get_instance(run.instance), _wait(client, run)
+    _refuse_urgency(urgent)
 
     import shopfront_solver
     from shopfront_solver.compiling import prepare_kernels

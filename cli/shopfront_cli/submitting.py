@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from shopfront.options import Options, options_message
 from shopfront.v1.run_pb2 import Run
-from shopfront.v1.run_service_pb2 import CreateRunRequest, RunStatus
+from shopfront.v1.run_service_pb2 import CreateRunRequest, CreateRunStatus
 from shopfront_cli.terminal import counted, note
 
 if TYPE_CHECKING:
@@ -21,7 +21,7 @@ def run_request(instance: str, title: str, options: Options, request_id: str = "
     return CreateRunRequest(run=run, request_id=request_id or str(uuid.uuid4()))
 
 
-def submit(client: "Client", requests: Sequence[CreateRunRequest]) -> list[RunStatus]:
+def submit(client: "Client", requests: Sequence[CreateRunRequest]) -> list[CreateRunStatus]:
     statuses = client.create_runs(requests)
     while waiting := [index for index, status in enumerate(statuses) if status.HasField("retry_delay")]:
         note(f"Waiting to queue {counted(len(waiting), 'run')}: {statuses[waiting[0]].message}")

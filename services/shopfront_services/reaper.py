@@ -41,14 +41,15 @@ class Reaper:
 
     def reap(self) -> None:
         now = server_time(self._redis)
-        for ref in self._refs(LEASES, now):
-            self._reclaim(ref)
-        for queue in QUEUES:
-            self._resend(queue, now)
+        # First, since a full Redis refuses the rest.
         for ref in self._refs(ENDED, now - self._retention_seconds) if self._retention_seconds else ():
             # One that a later run starts from has its turn once that has ended.
             with suppress(NotFoundError, StateError):
                 Runs(self._redis, ref.tenant).delete(ref.name)
+        for ref in self._refs(LEASES, now):
+            self._reclaim(ref)
+        for queue in QUEUES:
+            self._resend(queue, now)
 
     def _refs(self, key: str, until: float) -> list[RunRef]:
         return [RunRef.parse(ref) for ref in self._redis.zrangebyscore(key, "-inf", until, start=0, num=_AT_ONCE)]

@@ -77,15 +77,15 @@ class RunService:
             return earlier
         if not request.WhichOneof("earlier_plan"):
             raise invalid("plan", "give a plan, or the name of a stored one.")
-        plan, name = request.plan, request.instance
+        plan, name = request.plan, request.instance_name
         if request.plan_name:
             plan = caller.plan(request.plan_name, "plan_name")
             name = name or caller.instance_of_plan(request.plan_name, "plan_name")
-        revision = revise(caller.instances.get(names.checked("instances", name, "instance")), plan, request.news)
-        options = _with_stored(request.options, request.preference, "preference", caller)
+        revision = revise(caller.instances.get(names.checked("instances", name, "instance_name")), plan, request.news)
+        options = _with_stored(request.options, request.preference_name, "preference_name", caller)
         with faults_under("options"):
             run = Run(
-                options=replanning_options(options, revision), preference=request.preference, urgent=request.urgent
+                options=replanning_options(options, revision), preference=request.preference_name, urgent=request.urgent
             )
         if request.validate_only:
             return run

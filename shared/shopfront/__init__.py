@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from shopfront.formats.instances import read_instance, write_instance
     from shopfront.formats.messages import read_message, write_message
     from shopfront.formats.plans import export_plan
-    from shopfront.fronts.comparing import compare_fronts
+    from shopfront.fronts.comparing import compare_fronts, front_of
     from shopfront.preferences.elicitation import elicit
     from shopfront.preferences.inference import infer
     from shopfront.preferences.network import RbfNetwork
@@ -45,6 +45,7 @@ __all__ = [
     "evaluate",
     "explain",
     "export_plan",
+    "front_of",
     "infer",
     "rank",
     "read_instance",
@@ -60,6 +61,7 @@ _HOMES = {
     "Client": "client",
     "RbfNetwork": "preferences.network",
     "compare_fronts": "fronts.comparing",
+    "front_of": "fronts.comparing",
     "elicit": "preferences.elicitation",
     "infer": "preferences.inference",
     "rank": "preferences.ranking",

@@ -64,12 +64,14 @@ class Client:
         self,
         instance: Instance | str,
         *,
+        start_from: str = "",
         on_progress: Callable[[SearchProgress], None] | None = None,
         should_stop: Callable[[], bool] | None = None,
         **options: Unpack[Options],
     ) -> Result:
         """Create a run and wait for its result, as `shopfront_solver.solve` does in process."""
-        return self.wait(self.create_run(instance, **options).name, on_progress=on_progress, should_stop=should_stop)
+        run = self.create_run(instance, start_from=start_from, **options)
+        return self.wait(run.name, on_progress=on_progress, should_stop=should_stop)
 
     def create_instance(self, instance: Instance, *, request_id: str = "") -> Instance:
         """Store an instance. Returns its name and size."""
@@ -124,9 +126,9 @@ class Client:
 
         return self._on_stored(instance, request.request_id, create)
 
-    def create_runs(self, requests: Iterable[run_pb.CreateRunRequest]) -> list[run_pb.RunStatus]:
+    def create_runs(self, requests: Iterable[run_pb.CreateRunRequest]) -> list[run_pb.CreateRunStatus]:
         """Queue many runs on stored instances. Each status holds the run, or why it was refused."""
-        batch, statuses = run_pb.BatchCreateRunsRequest(requests=requests).requests, list[run_pb.RunStatus]()
+        batch, statuses = run_pb.BatchCreateRunsRequest(requests=requests).requests, list[run_pb.CreateRunStatus]()
         for request in batch:
             request.request_id = request.request_id or _request_id()
         for first in range(0, len(batch), limits.MAX_BATCH):
@@ -149,13 +151,13 @@ class Client:
             news=news,
             urgent=urgent,
             options=options_message(options),
-            preference=_stored_preference(options),
+            preference_name=_stored_preference(options),
             request_id=request_id or _request_id(),
             **_given_or_named(plan, "plan"),
         )
 
         def create(name: str) -> Run:
-            request.instance = name
+            request.instance_name = name
             return self._call(self._runs.Reschedule, request)
 
         return self._on_stored(instance, request.request_id, create)

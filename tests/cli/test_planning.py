@@ -92,6 +92,7 @@ def test_no_plan_exits_with_3_and_ids_stay_text(tmp_path):
         ("{}", [], "the shop is empty"),
         (None, [], "No such file"),
         ("1 1\n1 1 1 4", ["--criteria", "speed"], '--criteria: unknown criterion "speed"'),
+        ("1 1\n1 1 1 4", ["--urgent"], "no queue in this process"),
         ("1 1\n1 1 1 4", ["--time-limit", "-1"], "--time-limit"),
         ("1 1\n1 1 1 4", ["--output", "nowhere/out.json"], "folder does not exist"),
         ("1 1\n1 1 1 4", ["--output", "shop"], "an input of the command"),

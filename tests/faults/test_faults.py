@@ -96,9 +96,12 @@ def test_a_killed_child(cluster):
     cluster.ends_well(run, attempt=2)
 
 
-def test_a_worker_that_is_told_to_stop_hands_its_run_on(cluster):
+@pytest.mark.parametrize("child_too", [False, True])
+def test_a_worker_that_is_told_to_stop_hands_its_run_on(cluster, child_too):
     run = cluster.checkpointed_run()
     assert metrics(cluster.worker_port)["shopfront_worker_busy",] == 1
+    if child_too:
+        os.kill(children_of(cluster.worker.pid)[0], signal.SIGTERM)
     assert cluster.worker.stop() == 0
     assert cluster.client.get_run(run.name).state == RunState.RUN_STATE_QUEUED
     cluster.start_worker()
@@ -157,6 +160,24 @@ def test_a_duplicate_delivery_does_nothing_and_a_lost_message_is_sent_again(clus
     assert cluster.client.wait(lost.name).plans
     assert cluster.client.get_run(run.name) == ended
     assert cluster.client.get_run(lost.name).attempt == 1
+
+
+def test_services_and_workers_start_on_a_full_redis_and_go_on_once_it_has_room(cluster, monkeypatch):
+    monkeypatch.setenv("CELERY_BROKER_URL", "memory://")  # another application's, and to be ignored
+    cluster.worker.stop()
+    name = cluster.client.create_run(cluster.instance, iteration_limit=2).name
+    cluster.service.stop()
+    with connect(cluster.redis.url) as redis:
+        redis.config_set("maxmemory", 1)
+        try:
+            cluster.start_worker()
+            cluster.start_service()
+            assert cluster.client.get_run(name).state == RunState.RUN_STATE_QUEUED
+            cluster.worker.wait_for("maxmemory")
+        finally:
+            redis.config_set("maxmemory", 0)
+        assert cluster.client.wait(name).plans
+        assert all(key.startswith((b"shopfront:", b"_kombu.binding")) for key in redis.scan_iter())
 
 
 def test_a_cancel_racing_the_finish(cluster):

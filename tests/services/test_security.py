@@ -132,6 +132,7 @@ def test_quotas(locked):
 def test_a_key_works_from_the_command_line_until_it_is_revoked(locked, monkeypatch):
     monkeypatch.setenv("SHOPFRONT_KEYS_FILE", str(locked.keys_file))
     locked.keys["late"] = shopfront("keys", "add", "late").stdout.strip()
+    assert 'unknown tenant "lat"' in shopfront("keys", "quota", "lat", "--max-stored", 1).stderr
     monkeypatch.setenv("SHOPFRONT_API_KEY", locked.keys["late"])
     monkeypatch.setenv("SHOPFRONT_CLIENT_CA", str(locked.files.ca))
     eventually(lambda: shopfront("runs", "list", "--server", locked.address).returncode == 0)

@@ -92,7 +92,8 @@ def _parse_into(message: Message, data: Any) -> str:
 def _find_faults(data: dict[str, Any], kind: Any, path: str, owner: str, faults: Faults) -> None:
     fields = {name: field for field in kind.fields for name in (field.name, field.json_name)}
     if isinstance(data.get("id"), str) and "id" in fields:
-        owner = f"{owner.replace(': ', ', ')}{kind.name.lower()} {quoted(data['id'])}: "
+        words = re.sub(r"\B([A-Z])", r" \1", kind.name).lower()
+        owner = f"{owner.replace(': ', ', ')}{words} {quoted(data['id'])}: "
     taken: dict[str, str] = {}
     for key, value in data.items():
         if (field := fields.get(key)) is None:

@@ -18,6 +18,7 @@ _MAX_POINTS = 60_000
 
 
 def front_of(result: Result, criteria: Sequence[str]) -> Front:
+    """A result's plans as points, for `compare_fronts`."""
     return Front(points=plan_alternatives(result, criteria))
 
 
@@ -45,8 +46,11 @@ def _fronts_of(criteria: Sequence[str], groups: Sequence[FrontGroup]) -> list[li
     refuse_above(_MAX_POINTS, sum(len(front.points) for group in groups for front in group.fronts), "points", "groups")
     if not groups:
         faults.add("groups", "there is nothing to measure.")
-    for number in (number for number, group in enumerate(groups) if not group.fronts):
-        faults.add(f"groups[{number}]", "the group has no fronts.")
+    for number, group in enumerate(groups):
+        if group.runs:
+            faults.add(f"groups[{number}].runs", "only a server knows stored runs; in this process, pass fronts.")
+        elif not group.fronts:
+            faults.add(f"groups[{number}]", "the group has no fronts.")
     check_names(criteria, faults)
 
     def points(front: Front, path: str) -> Points:

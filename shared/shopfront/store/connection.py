@@ -47,7 +47,9 @@ def outages_named() -> Iterator[None]:
 
 def check_format(client: Redis) -> None:
     """Stamp an empty store with this release's format, and refuse one that a later release has written."""
-    client.set(f"{PREFIX}:format", FORMAT_VERSION, nx=True)
+    # A full Redis refuses even a SET that would change nothing.
+    if not client.exists(f"{PREFIX}:format"):
+        client.set(f"{PREFIX}:format", FORMAT_VERSION, nx=True)
     found = client.get(f"{PREFIX}:format").decode(errors="replace")
     if not found.isdigit() or int(found) > FORMAT_VERSION:
         raise StateError(

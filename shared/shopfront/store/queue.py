@@ -1,5 +1,7 @@
 """The Celery side of the queue: its settings, and the messages, which hold no more than a run's name."""
 
+import os
+
 from celery import Celery
 from kombu.exceptions import OperationalError
 
@@ -21,6 +23,9 @@ def broker_key(queue: str) -> str:
 class Queue:
     def __init__(self, url: str) -> None:
         address = Address.parse(url)
+        # Celery lets these overrule its settings, and here they could only be another application's.
+        for name in ("BROKER_URL", "BROKER_READ_URL", "BROKER_WRITE_URL", "RESULT_BACKEND"):
+            os.environ.pop(f"CELERY_{name}", None)
         sentinels = {"master_name": address.master, "sentinel_kwargs": TIMEOUTS | address.sentinel_options()}
         self.app = Celery("shopfront", set_as_current=False)
         self.app.conf.update(
@@ -28,11 +33,13 @@ class Queue:
             broker_use_ssl=address.tls or False,
             broker_connection_retry_on_startup=True,
             broker_connection_max_retries=None,
+            broker_channel_error_retry=True,  # which is what a full or read-only Redis gives
             broker_transport_options={
                 # Celery never renews this, so it is no lease. The reaper resends a lost run long before.
                 "visibility_timeout": 2 * MAX_RUN_SECONDS,
                 "queue_order_strategy": "priority",
                 "priority_steps": [0],
+                **{f"{key}_key": f"{PREFIX}:{key}" for key in ("unacked", "unacked_index", "unacked_mutex")},
                 **TIMEOUTS,
                 **(sentinels if address.master else {}),
                 "max_retries": 1,

@@ -198,7 +198,12 @@ class SolveOptions(_message.Message):
     """Search on up to so many workers at once, exchanging plans. Default 1."""
     @_builtins.property
     def criteria(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """What to minimize. The default suits the instance."""
+        """What to minimize. The default suits the instance. Any of makespan,
+        total_completion, weighted_completion, total_flow_time, max_tardiness,
+        total_tardiness, weighted_tardiness, tardy_jobs, weighted_tardy_jobs,
+        total_workload, max_workload, workload_variance, setup_time, setup_cost,
+        processing_cost, plan_delay and machine_changes.
+        """
 
     @_builtins.property
     def time_limit(self) -> _duration_pb2.Duration:

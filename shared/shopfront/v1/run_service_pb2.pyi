@@ -111,13 +111,13 @@ class BatchCreateRunsResponse(_message.Message):
 
     STATUSES_FIELD_NUMBER: _builtins.int
     @_builtins.property
-    def statuses(self) -> _containers.RepeatedCompositeFieldContainer[Global___RunStatus]:
+    def statuses(self) -> _containers.RepeatedCompositeFieldContainer[Global___CreateRunStatus]:
         """One for each request, in their order."""
 
     def __init__(
         self,
         *,
-        statuses: _abc.Iterable[Global___RunStatus] | None = ...,
+        statuses: _abc.Iterable[Global___CreateRunStatus] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
@@ -128,7 +128,7 @@ class BatchCreateRunsResponse(_message.Message):
 Global___BatchCreateRunsResponse: _TypeAlias = BatchCreateRunsResponse  # noqa: Y015
 
 @_typing.final
-class RunStatus(_message.Message):
+class CreateRunStatus(_message.Message):
     """What CreateRun would have answered to one request of a batch."""
 
     DESCRIPTOR: _descriptor.Descriptor
@@ -163,7 +163,7 @@ class RunStatus(_message.Message):
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
-Global___RunStatus: _TypeAlias = RunStatus  # noqa: Y015
+Global___CreateRunStatus: _TypeAlias = CreateRunStatus  # noqa: Y015
 
 @_typing.final
 class RescheduleRequest(_message.Message):
@@ -171,16 +171,16 @@ class RescheduleRequest(_message.Message):
 
     DESCRIPTOR: _descriptor.Descriptor
 
-    INSTANCE_FIELD_NUMBER: _builtins.int
+    INSTANCE_NAME_FIELD_NUMBER: _builtins.int
     PLAN_NAME_FIELD_NUMBER: _builtins.int
     PLAN_FIELD_NUMBER: _builtins.int
     NEWS_FIELD_NUMBER: _builtins.int
     OPTIONS_FIELD_NUMBER: _builtins.int
     REQUEST_ID_FIELD_NUMBER: _builtins.int
     VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
-    PREFERENCE_FIELD_NUMBER: _builtins.int
+    PREFERENCE_NAME_FIELD_NUMBER: _builtins.int
     URGENT_FIELD_NUMBER: _builtins.int
-    instance: _builtins.str
+    instance_name: _builtins.str
     """The instance that was planned: `instances/{id}`. A stored plan implies it."""
     plan_name: _builtins.str
     """A stored one: `runs/{id}/plans/{number}`."""
@@ -188,7 +188,7 @@ class RescheduleRequest(_message.Message):
     """Makes a retry safe: the same id returns the same run while it is stored."""
     validate_only: _builtins.bool
     """Check the request and store nothing."""
-    preference: _builtins.str
+    preference_name: _builtins.str
     """A stored model, `preferences/{id}`, in place of `options.preference`."""
     urgent: _builtins.bool
     """As in Run."""
@@ -209,19 +209,19 @@ class RescheduleRequest(_message.Message):
     def __init__(
         self,
         *,
-        instance: _builtins.str = ...,
+        instance_name: _builtins.str = ...,
         plan_name: _builtins.str = ...,
         plan: _plan_pb2.Plan | None = ...,
         news: _news_pb2.News | None = ...,
         options: _run_pb2.SolveOptions | None = ...,
         request_id: _builtins.str = ...,
         validate_only: _builtins.bool = ...,
-        preference: _builtins.str = ...,
+        preference_name: _builtins.str = ...,
         urgent: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["earlier_plan", b"earlier_plan", "news", b"news", "options", b"options", "plan", b"plan", "plan_name", b"plan_name"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["earlier_plan", b"earlier_plan", "instance", b"instance", "news", b"news", "options", b"options", "plan", b"plan", "plan_name", b"plan_name", "preference", b"preference", "request_id", b"request_id", "urgent", b"urgent", "validate_only", b"validate_only"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["earlier_plan", b"earlier_plan", "instance_name", b"instance_name", "news", b"news", "options", b"options", "plan", b"plan", "plan_name", b"plan_name", "preference_name", b"preference_name", "request_id", b"request_id", "urgent", b"urgent", "validate_only", b"validate_only"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType_earlier_plan: _TypeAlias = _typing.Literal["plan_name", "plan"]  # noqa: Y015
     _WhichOneofArgType_earlier_plan: _TypeAlias = _typing.Literal["earlier_plan", b"earlier_plan"]  # noqa: Y015

@@ -31,6 +31,9 @@ if _version_not_supported:
 class RunServiceStub:
     """Queues searches for the workers and serves their plans. An instance that
     cannot be scheduled is a result, not an error.
+
+    A server with keys wants the metadata `authorization: Bearer KEY` on every
+    call to any of the four services.
     """
 
     def __init__(self, channel):
@@ -99,6 +102,9 @@ class RunServiceStub:
 class RunServiceServicer:
     """Queues searches for the workers and serves their plans. An instance that
     cannot be scheduled is a result, not an error.
+
+    A server with keys wants the metadata `authorization: Bearer KEY` on every
+    call to any of the four services.
     """
 
     def CreateRun(self, request, context):
@@ -249,6 +255,9 @@ def add_RunServiceServicer_to_server(servicer, server):
 class RunService:
     """Queues searches for the workers and serves their plans. An instance that
     cannot be scheduled is a result, not an error.
+
+    A server with keys wants the metadata `authorization: Bearer KEY` on every
+    call to any of the four services.
     """
 
     @staticmethod

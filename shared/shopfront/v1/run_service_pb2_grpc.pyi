@@ -32,6 +32,9 @@ GRPC_VERSION: str
 class RunServiceStub:
     """Queues searches for the workers and serves their plans. An instance that
     cannot be scheduled is a result, not an error.
+
+    A server with keys wants the metadata `authorization: Bearer KEY` on every
+    call to any of the four services.
     """
 
     @_typing.overload
@@ -69,6 +72,9 @@ class RunServiceStub:
 class RunServiceAsyncStub(RunServiceStub):
     """Queues searches for the workers and serves their plans. An instance that
     cannot be scheduled is a result, not an error.
+
+    A server with keys wants the metadata `authorization: Bearer KEY` on every
+    call to any of the four services.
     """
 
     def __init__(self, channel: _aio.Channel) -> None: ...
@@ -102,6 +108,9 @@ class RunServiceAsyncStub(RunServiceStub):
 class RunServiceServicer(metaclass=_abc_1.ABCMeta):
     """Queues searches for the workers and serves their plans. An instance that
     cannot be scheduled is a result, not an error.
+
+    A server with keys wants the metadata `authorization: Bearer KEY` on every
+    call to any of the four services.
     """
 
     @_abc_1.abstractmethod

@@ -44,7 +44,13 @@ def test_mann_whitney_tells_separate_groups_from_equal_ones():
 
 
 @pytest.mark.parametrize(
-    ("groups", "words"), [([], "nothing to measure"), ([group()], "no fronts"), ([group([[1]])], r"points\[0\].values")]
+    ("groups", "words"),
+    [
+        ([], "nothing to measure"),
+        ([group()], "no fronts"),
+        ([FrontGroup(runs=["runs/1"])], "only a server"),
+        ([group([[1]])], r"points\[0\].values"),
+    ],
 )
 def test_bad_input_is_named(groups, words):
     with pytest.raises(InvalidInputError, match=words):

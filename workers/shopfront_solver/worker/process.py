@@ -2,14 +2,18 @@
 
 import mmap
 import os
+import signal
 import socket
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import structlog
 from celery import signals
 from celery.exceptions import SecurityWarning
 from prometheus_client import Gauge
 
+from shopfront.errors import ShopfrontError
 from shopfront.monitoring import monitoring, new_registry
 from shopfront.store.connection import answers, check_format, connect, outages_named
 from shopfront.store.queue import ISLAND_TASK, RUN_TASK, Queue
@@ -41,23 +45,35 @@ def run_worker(redis_url: str, lease_seconds: float, metrics_host: str, metrics_
         _consume(queue, Executor(redis, queue, lease_seconds, is_draining=lambda: flags[_DRAINING] == 1), flags)
 
 
+@contextmanager
+def _left_to_the_parent() -> Iterator[None]:
+    """systemd sends SIGTERM to the child too, which would end it before it has handed its run on."""
+    usual = signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, usual)
+
+
 def _consume(queue: Queue, executor: Executor, flags: mmap.mmap) -> None:
     def run(ref: str) -> None:
-        executor.execute_run(RunRef.parse(ref))
+        with _left_to_the_parent():
+            executor.execute_run(RunRef.parse(ref))
 
     def island(ref: str, attempt: int, number: int) -> None:
-        executor.execute_island(RunRef.parse(ref), attempt, number)
+        with _left_to_the_parent():
+            executor.execute_island(RunRef.parse(ref), attempt, number)
 
     queue.app.task(name=RUN_TASK)(run)
     queue.app.task(name=ISLAND_TASK)(island)
-    for signal, flag, value in (
+    for event, flag, value in (
         (signals.worker_ready, _CONSUMING, 1),
         (signals.worker_shutting_down, _DRAINING, 1),
         (signals.worker_process_init, _BUSY, 0),
         (signals.task_prerun, _BUSY, 1),
         (signals.task_postrun, _BUSY, 0),
     ):
-        signal.connect(lambda flag=flag, value=value, **_: flags.__setitem__(flag, value), weak=False)
+        event.connect(lambda flag=flag, value=value, **_: flags.__setitem__(flag, value), weak=False)
     signals.worker_ready.connect(lambda **_: _log.info("worker ready"), weak=False)
     # Connecting anything to this signal keeps Celery from setting logging up its own way.
     signals.setup_logging.connect(lambda **_: None, weak=False)
@@ -73,3 +89,5 @@ def _consume(queue: Queue, executor: Executor, flags: mmap.mmap) -> None:
         without_heartbeat=True,
     )
     worker.start()
+    if worker.exitcode:
+        raise ShopfrontError("the worker has stopped on an error; its log says which.")

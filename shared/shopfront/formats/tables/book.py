@@ -101,7 +101,8 @@ class Book:
             return None
         if not any(notice.startswith("Durations were rounded") for notice in self._notices):
             self.note(
-                f"Durations were rounded up to whole units, first at {row.place(field)}. A finer --unit keeps more."
+                f"Durations were rounded up to whole units, first at {row.place(field)}. "
+                "A finer --unit keeps more, and is then what plain numbers count."
             )
         # A spreadsheet keeps 20 minutes as 0.33333333333333337 hours.
         return math.ceil(round(units, 9))

@@ -1,5 +1,6 @@
 """Matches the ways in which one id gets spelled across rows and sheets."""
 
+import unicodedata
 from collections.abc import Callable
 
 from shopfront.errors import quoted, suggestion
@@ -8,8 +9,9 @@ from shopfront.formats.tables.table import CellError, text_of
 
 
 def folded(name: str) -> str:
-    """Without case, doubled spaces, or the leading zeros that a spreadsheet drops from a number."""
-    return name.lstrip("0") if name.isdigit() else " ".join(name.casefold().split())
+    """Without what a reader overlooks, or the leading zeros that a spreadsheet drops from a number."""
+    plain = " ".join(unicodedata.normalize("NFKC", name).casefold().split()).removesuffix(".")
+    return plain.lstrip("0") if plain.isdigit() else plain
 
 
 class Names:

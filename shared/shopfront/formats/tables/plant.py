@@ -66,11 +66,21 @@ def _family(book: Book, cell: Cell) -> str:
     return "" if text_of(cell) in ("", NO_FAMILY) else book.families.use(cell)
 
 
+def _after_kind(table: Table) -> str:
+    """What a sheet's name says after the kind of its table, as in "Shifts Lathe"."""
+    return (kind_by_title(table.sheet.title) or ("", ""))[1]
+
+
 def _read_calendars(book: Book, instance: Instance) -> Names:
     names, calendars = Names("calendar", book.note), dict[str, Calendar]()
 
+    def named_by_sheet(row: Row) -> str:
+        """Only a machine or a work centre counts: "Holidays 2027" are everyone's."""
+        title = _after_kind(row.table)
+        return (book.machines.find(title) or book.work_centres.find(title) or "") if title else ""
+
     def calendar(row: Row) -> Calendar:
-        name = row.read("calendar", names.use) or names.define(_DEFAULT_CALENDAR)
+        name = row.read("calendar", names.use) or names.use(named_by_sheet(row) or _DEFAULT_CALENDAR)
         if name not in calendars:
             book.remember(f"calendars[{len(calendars)}]", row)
             calendars[name] = instance.calendars.add(id=name)
@@ -87,7 +97,9 @@ def _read_calendars(book: Book, instance: Instance) -> Names:
         day = row.read(
             "date", lambda cell: excel_date(cell) if isinstance(cell, float) else book.dates.read(cell), required=True
         )
-        for owner in [calendar(row)] if row.text("calendar") or not calendars else calendars.values():
+        for owner in (
+            [calendar(row)] if row.text("calendar") or named_by_sheet(row) or not calendars else calendars.values()
+        ):
             owner.holidays.extend([(day.date() if isinstance(day, datetime) else day).isoformat()] if day else [])
     return names
 
@@ -122,7 +134,7 @@ def _read_setup_table(
     table: Table, names: Names, state: Callable[[Row, str, tuple[Cell, Cell], str, str | int], None]
 ) -> None:
     """A list of pairs, or a matrix. The sheet's name may say whose it is, and that a matrix holds costs."""
-    first_word, _, rest = (suffix := (kind_by_title(table.sheet.title) or ("", ""))[1]).partition(" ")
+    first_word, _, rest = (suffix := _after_kind(table)).partition(" ")
     of_costs = first_word.lower() in ("cost", "costs")
     for row in table.rows():
         name = row.read("table", names.use) or names.use((rest if of_costs else suffix) or _DEFAULT_TABLE)

@@ -78,6 +78,13 @@ def test_files_as_they_are_really_saved(content):
     assert read(content).jobs == EXPECTED.jobs
 
 
+@pytest.mark.parametrize("twin", ["FRÄSE", "Fra\u0308se", "Fräse.", "\uff26räse"])
+def test_names_that_look_alike_are_one_machine_and_that_is_said(twin):
+    shop = read(f"{CLEAN}B,10,{twin},5\n", notices=(notices := []))
+    assert [machine.id for machine in shop.machines] == ["Fräse", "Saw"]
+    assert any(notice.startswith("Took machine") for notice in notices)
+
+
 def test_what_was_understood_assumed_and_ignored_is_said():
     notices = []
     read(
@@ -115,6 +122,13 @@ def test_an_odoo_export():
         [60, 30],
         "2027-04-05T13:00:00Z",
     )
+
+
+def test_a_sheet_named_after_a_machine_holds_for_it_alone():
+    sheets = {"Shifts_Saw": "days,start,end\nMon-Fri,06:00,14:00", "Changeovers_Saw": "from,to,duration\n*,*,5"}
+    shop = read(workbook(Operations=CLEAN, Holidays_2027="date\n2027-05-06", **sheets))
+    assert [(m.id, m.calendar, m.setup_table) for m in shop.machines] == [("Fräse", "", ""), ("Saw", "Saw", "Saw")]
+    assert [list(calendar.holidays) for calendar in shop.calendars] == [["2027-05-06"]]
 
 
 def test_a_workbook_of_a_whole_plant():

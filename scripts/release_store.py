@@ -1,0 +1,72 @@
+"""Write a small store in the current format to tests/release/, with a record of what it holds."""
+
+import json
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from google.protobuf.json_format import MessageToDict
+from google.protobuf.message import Message
+
+from shopfront import Client, read_instance
+from shopfront.store.connection import FORMAT_VERSION, connect
+from shopfront.store.queue import broker_key
+from shopfront.store.runs import NORMAL
+from shopfront.v1.elicitation_pb2 import Elicitation
+from shopfront.v1.preference_pb2 import Choice, Preference
+
+ROOT = Path(__file__).resolve().parents[1]
+TARGET = ROOT / "tests" / "release" / f"format-{FORMAT_VERSION}"
+
+
+@contextmanager
+def serving(data: str, workers: int) -> Iterator[tuple[Client, str]]:
+    command = [sys.executable, "-m", "shopfront_cli", "serve", "--port=0", f"--data-dir={data}", f"--workers={workers}"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            assert server.stdout is not None
+            address, url = (server.stdout.readline().split()[-1] for _ in range(2))
+            with Client(address) as client:
+                yield client, url
+        finally:
+            server.terminate()
+
+
+def fill(client: Client) -> dict[str, Message]:
+    instance = client.create_instance(read_instance(ROOT / "examples" / "small.fjs")).name
+    preference = client.create_preference(Preference(criteria=["makespan", "total_workload"], weighted={}))  # type: ignore[arg-type]
+    run = client.create_run(instance, preference=preference.name, iteration_limit=20, threads=1).name
+    result, dialogue = client.wait(run), client.create_elicitation(Elicitation(run=run))
+    return {
+        "instance": client.get_instance(instance),
+        "preference": preference,
+        "elicitation": client.answer_question(dialogue.name, 1, Choice.CHOICE_FIRST),
+        "run": client.get_run(run),
+        "result": result,
+    }
+
+
+def main() -> None:
+    if TARGET.exists():
+        sys.exit(f"{TARGET} exists. A released format's store never changes.")
+    with tempfile.TemporaryDirectory() as data:
+        with serving(data, 1) as (client, _):
+            contents = {kind: MessageToDict(message) for kind, message in fill(client).items()}
+        with serving(data, 0) as (client, url), connect(url) as redis:
+            contents["queued"] = MessageToDict(client.create_run(contents["instance"]["name"], iteration_limit=5))
+            # The message names this host, and the reaper will send another.
+            redis.delete(broker_key(NORMAL))
+            redis.bgrewriteaof()
+            while any(redis.info("persistence")[f"aof_rewrite_{state}"] for state in ("in_progress", "scheduled")):
+                time.sleep(0.02)
+        shutil.copytree(Path(data, "store"), TARGET / "store", ignore=shutil.ignore_patterns("lock", "valkey.*"))
+    (TARGET / "contents.json").write_text(json.dumps(contents, indent=1) + "\n")
+
+
+if __name__ == "__main__":
+    main()
