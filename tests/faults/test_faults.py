@@ -162,6 +162,21 @@ def test_a_duplicate_delivery_does_nothing_and_a_lost_message_is_sent_again(clus
     assert cluster.client.get_run(lost.name).attempt == 1
 
 
+def test_redis_dying_between_the_end_of_a_run_and_its_acknowledgement(cluster):
+    run = cluster.checkpointed_run()
+    os.kill(cluster.worker.pid, signal.SIGSTOP)
+    try:
+        cluster.client.cancel_run(run.name)
+        cluster.client.wait(run.name)
+        cluster.redis.process.kill()
+    finally:
+        os.kill(cluster.worker.pid, signal.SIGCONT)
+    time.sleep(0.5)
+    cluster.redis.start()
+    name = cluster.client.create_run(cluster.instance, iteration_limit=1).name
+    eventually(lambda: cluster.client.get_run(name).result.plans)
+
+
 def test_services_and_workers_start_on_a_full_redis_and_go_on_once_it_has_room(cluster, monkeypatch):
     monkeypatch.setenv("CELERY_BROKER_URL", "memory://")  # another application's, and to be ignored
     cluster.worker.stop()
@@ -173,7 +188,7 @@ def test_services_and_workers_start_on_a_full_redis_and_go_on_once_it_has_room(c
             cluster.start_worker()
             cluster.start_service()
             assert cluster.client.get_run(name).state == RunState.RUN_STATE_QUEUED
-            cluster.worker.wait_for("maxmemory")
+            eventually(lambda: not redis.llen(broker_key("normal")))
         finally:
             redis.config_set("maxmemory", 0)
         assert cluster.client.wait(name).plans

@@ -71,7 +71,7 @@ def intrusions(locked):
         "BatchCreateRuns": [{"requests": runs}],
         "EvaluatePlan": subjects,
         "ExplainPlan": subjects,
-        "Reschedule": [{"planName": plan}, {"instance": run.instance, "plan": {}}],
+        "Reschedule": [{"planName": plan}, {"instanceName": run.instance, "plan": {}}],
         "CompareFronts": [{"groups": [{"runs": [run.name]}]}],
         "Rank": [{"preferenceName": model}, {"run": run.name}],
         "CreateElicitation": [{"elicitation": {"run": run.name}}],

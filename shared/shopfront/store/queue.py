@@ -6,7 +6,6 @@ from celery import Celery
 from kombu.exceptions import OperationalError
 
 from shopfront.errors import UnavailableError
-from shopfront.limits import MAX_RUN_SECONDS
 from shopfront.store.address import Address
 from shopfront.store.connection import OUTAGES, PREFIX, TIMEOUTS
 from shopfront.store.runs import QUEUES, URGENT
@@ -35,11 +34,11 @@ class Queue:
             broker_connection_max_retries=None,
             broker_channel_error_retry=True,  # which is what a full or read-only Redis gives
             broker_transport_options={
-                # Celery never renews this, so it is no lease. The reaper resends a lost run long before.
-                "visibility_timeout": 2 * MAX_RUN_SECONDS,
+                # Leases and the reaper redeliver. kombu's own way never renews its timeout, and after
+                # an acknowledgement that fails in an outage, its worker takes no message again.
+                "ack_emulation": False,
                 "queue_order_strategy": "priority",
                 "priority_steps": [0],
-                **{f"{key}_key": f"{PREFIX}:{key}" for key in ("unacked", "unacked_index", "unacked_mutex")},
                 **TIMEOUTS,
                 **(sentinels if address.master else {}),
                 "max_retries": 1,
