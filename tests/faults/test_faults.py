@@ -188,7 +188,7 @@ def test_services_and_workers_start_on_a_full_redis_and_go_on_once_it_has_room(c
             cluster.start_worker()
             cluster.start_service()
             assert cluster.client.get_run(name).state == RunState.RUN_STATE_QUEUED
-            eventually(lambda: not redis.llen(broker_key("normal")))
+            cluster.worker.wait_for("OutOfMemoryError")
         finally:
             redis.config_set("maxmemory", 0)
         assert cluster.client.wait(name).plans
