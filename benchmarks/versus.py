@@ -8,6 +8,7 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 import moocore
 import numpy as np
+from matplotlib.ticker import LogLocator
 
 from benchmarks.common import hardware, print_table
 from benchmarks.peers import FRONT_SOLVERS, MAKESPAN_SOLVERS, Trace, Trial
@@ -47,6 +48,8 @@ def plot(traces: Traces, listed: dict[str, int], seconds: float, path: Path) -> 
         axes.plot(times, np.where(missing, np.nan, gaps), color=colour, label=solver)
     axes.set(xscale="log", xlabel="seconds (dotted: some runs have no plan yet)", ylabel="mean gap to best known, %")
     axes.set_yscale("symlog", linthresh=1)
+    axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    axes.xaxis.set_minor_formatter("")
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_formatter("{x:g}")
     axes.grid(alpha=0.3)
