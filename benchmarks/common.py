@@ -14,6 +14,8 @@ from typing import NamedTuple
 SHOPFRONT = [str(Path(sys.executable).with_name("shopfront"))]
 WORKLOADS = ["makespan", "total_workload", "max_workload"]
 
+Rows = Iterator[list[object]]
+
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """As Markdown, row by row as the rows come."""

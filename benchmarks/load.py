@@ -15,7 +15,7 @@ from pathlib import Path
 import grpc
 import numpy as np
 
-from benchmarks.common import Stack, hardware, print_table, stack
+from benchmarks.common import Rows, Stack, hardware, print_table, stack
 from shopfront import Client, read_instance
 from shopfront.options import options_message
 from shopfront.shop.indexing import build_shop
@@ -26,7 +26,6 @@ from shopfront.v1.run_service_pb2 import CreateRunRequest, WatchRunRequest
 from shopfront.v1.run_service_pb2_grpc import RunServiceStub
 from shopfront_solver.compiling import prepare_kernels
 
-Rows = Iterator[list[object]]
 WORKERS, CLIENTS, WATCHERS = 2, 20, 200
 
 

@@ -4,7 +4,7 @@ The folder must hold mk01 to mk10, kacem3, kacem4, fattahi19 and fattahi20 as .f
 """
 
 import argparse
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
@@ -12,7 +12,7 @@ from typing import Unpack
 
 import numpy as np
 
-from benchmarks.common import WORKLOADS, hardware, print_table
+from benchmarks.common import WORKLOADS, Rows, hardware, print_table
 from benchmarks.paper_examples import GMD_ELITE, RAHMATI_TABLE_II, flow_shop, guliashki_example
 from shopfront import compare_fronts, read_instance
 from shopfront.fronts.comparing import front_of
@@ -26,7 +26,6 @@ from shopfront.v1.result_pb2 import Result
 from shopfront_solver import solve
 from shopfront_solver.compiling import prepare_kernels
 
-Rows = Iterator[list[object]]
 REGULAR = ["makespan", "max_tardiness", "total_tardiness", "tardy_jobs", "total_completion"]
 BALANCE = ["makespan", "total_workload", "workload_variance"]
 STRATEGIES = ("T1", "T2", "T3", "T4")

@@ -5,13 +5,12 @@ import os
 import subprocess
 import tempfile
 import time
-from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
 
 import grpc
 
-from benchmarks.common import SHOPFRONT, WORKLOADS, hardware, print_table, stack
+from benchmarks.common import SHOPFRONT, WORKLOADS, Rows, hardware, print_table, stack
 from shopfront import Client, evaluate, explain, read_instance, write_message
 from shopfront.formats.benchmarks import read_fjsp
 from shopfront.v1.instance_pb2 import Instance
@@ -22,7 +21,6 @@ from shopfront.v1.run_service_pb2_grpc import RunServiceStub
 from shopfront_solver import reschedule, solve
 
 DELIVERY = "weighted_tardiness"
-Rows = Iterator[list[object]]
 
 
 def measured(*arguments: object, env: dict[str, str] | None = None) -> tuple[float, float]:
