@@ -13,7 +13,8 @@ from shopfront.preferences.inference import LEARNABLE, assessed, rbf_model
 from shopfront.preferences.ranking import best_first, build_model
 from shopfront.preferences.rbf import trial_solutions
 from shopfront.preferences.rbf_questions import Inquiry
-from shopfront.preferences.rmp_questions import Crowd
+from shopfront.preferences.rmp_crowd import Crowd
+from shopfront.preferences.rmp_questions import likeliest_model, next_question
 from shopfront.v1.elicitation_pb2 import Elicitation
 from shopfront.v1.preference_pb2 import Alternative, Answer, Choice, Preference
 
@@ -86,8 +87,8 @@ def _over_plans(
         preference.weighted.normalize = True
     elif state.model == "rmp":
         crowd = Crowd(points[rows], local)
-        pair = crowd.question(asked)
-        preference.rmp.CopyFrom(crowd.model())
+        pair = next_question(crowd, asked)
+        preference.rmp.CopyFrom(likeliest_model(crowd))
     else:
         inquiry = Inquiry(points[rows], local)
         pair = inquiry.question(asked)
