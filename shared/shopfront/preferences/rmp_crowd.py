@@ -38,11 +38,11 @@ class _Draws(NamedTuple):
     profile_count: NDArray[np.int8]  # how many are consulted at all
 
     def taken(self, models: NDArray[np.intp]) -> "_Draws":
-        return self._make(np.take(part, models, axis=-1) for part in self)
+        return _Draws._make(np.take(part, models, axis=-1) for part in self)
 
     def replaced(self, masks: Iterable[NDArray[np.bool_]], others: "_Draws") -> "_Draws":
         parts: Iterable[tuple[Any, Any, Any]] = zip(masks, others, self, strict=False)
-        return self._make(np.where(*part) for part in parts)
+        return _Draws._make(np.where(*part) for part in parts)
 
 
 class _Models:
