@@ -1,11 +1,11 @@
-"""The algorithms' names, parameters and limits. The services know this much of them; the solver has the rest."""
+"""The registry of algorithms: their names, parameters and limits, which the services read without the solver."""
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from shopfront.errors import Faults, not_one_of, quoted
-from shopfront.shop.criteria import CRITERIA, default_criteria
+from shopfront.shop.criteria import CRITERIA, Basis, default_criteria
 from shopfront.shop.model import Shop
 from shopfront.v1.run_pb2 import SolveOptions
 
@@ -30,7 +30,7 @@ class Algorithm(NamedTuple):
     objections: Sequence[Objection] = ()
     criteria: Callable[[Shop], Sequence[str]] = default_criteria
     model: str = ""  # the kind of preference that it searches with
-    field: str = ""  # of SolveOptions, for its parameters
+    method: str = ""  # if published: its module in shopfront_solver.published, and its parameters' field of the options
     parameters: Mapping[str, Range | Sequence[str]] = {}  # of words, the first is the default
 
 
@@ -71,7 +71,7 @@ def _beyond_longest_paths(shop: Shop, options: SolveOptions) -> Iterator[str]:
     }
     yield from (f"has {name}" for name, is_used in features.items() if is_used)
     for name in options.criteria:
-        if not CRITERIA[name].is_regular:
+        if CRITERIA[name].basis != Basis.COMPLETIONS:
             yield f"has the criterion {name}, which is no function of the jobs' completion times"
     if options.gmd.min_diversification > options.gmd.max_diversification:
         yield "has a min_diversification above its max_diversification"
@@ -97,7 +97,7 @@ def _delay_and_changeovers(shop: Shop) -> Sequence[str]:
 _NSGA2 = Algorithm(
     (_too_large_to_model, _too_many_genes),
     lambda _: ("makespan", "total_workload", "workload_variance"),
-    field="nsga2",
+    method="nsga2",
     parameters={
         "population": Range(100, 2, 2000),
         "generations": Range(_UNLIMITED, 1, _UNLIMITED),
@@ -114,7 +114,7 @@ ALGORITHMS = {
     "gmd": Algorithm(
         (_beyond_longest_paths,),
         _regular_criteria,
-        field="gmd",
+        method="gmd",
         parameters={
             "neighbourhood": ("N2", "N1"),
             "strategy": ("T3", "T1", "T2", "T4"),
@@ -125,13 +125,13 @@ ALGORITHMS = {
     "pbga": Algorithm(
         criteria=lambda _: _WORKLOADS,
         model="promethee",
-        field="pbga",
+        method="pbga",
         parameters={"population": Range(4, 2, 200), "generations": Range(_UNLIMITED, 1, _UNLIMITED)},
     ),
     "censga": Algorithm(
         (_links_across_jobs, _too_many_genes),
         lambda _: _WORKLOADS,
-        field="censga",
+        method="censga",
         parameters={
             "population": Range(200, 2, 2000),
             "generations": Range(200, 1, _UNLIMITED),
@@ -144,7 +144,7 @@ ALGORITHMS = {
         (_links_across_jobs,),
         _delay_and_changeovers,
         model="rbf",
-        field="moon2r",
+        method="moon2r",
         parameters={
             "steps": Range(400, 1, _UNLIMITED),
             "moves": Range(50, 1, 1_000_000),
@@ -153,6 +153,7 @@ ALGORITHMS = {
         },
     ),
 }
+PUBLISHED = {name: algorithm.method for name, algorithm in ALGORITHMS.items() if algorithm.method}
 
 
 def algorithm_named(name: str, faults: Faults) -> Algorithm:
@@ -164,11 +165,11 @@ def algorithm_named(name: str, faults: Faults) -> Algorithm:
 def complete_parameters(options: SolveOptions, faults: Faults) -> None:
     """Check the parameters of options that name a known algorithm, and fill in its paper's defaults."""
     algorithm, given = ALGORITHMS[options.algorithm], options.WhichOneof("parameters")
-    if given and given != algorithm.field:
+    if given and given != algorithm.method:
         faults.add(given, f"these are not parameters of {options.algorithm}.")
         return
     for name, allowed in algorithm.parameters.items():
-        parameters, path = getattr(options, algorithm.field), f"{algorithm.field}.{name}"
+        parameters, path = getattr(options, algorithm.method), f"{algorithm.method}.{name}"
         if not parameters.HasField(name):
             setattr(parameters, name, allowed[0])
         value = getattr(parameters, name)

@@ -76,7 +76,7 @@ def _set_parameters(message: SolveOptions, given: Mapping[str, float | str], fau
             )
             continue
         try:
-            json_format.ParseDict({algorithm.field: {name: value}}, message)
+            json_format.ParseDict({algorithm.method: {name: value}}, message)
         except json_format.ParseError:
             faults.add("parameters", f"{quoted(str(value))} is not a value for {name}.")
 

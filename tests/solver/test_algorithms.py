@@ -2,10 +2,9 @@ import pytest
 
 from benchmarks.paper_examples import flow_shop, guliashki_example, shop_of
 from shopfront import InvalidInputError, read_instance
-from shopfront.algorithms import ALGORITHMS
+from shopfront.algorithms import ALGORITHMS, PUBLISHED
 from shopfront.v1.result_pb2 import StopReason
 from shopfront_solver import solve
-from shopfront_solver.algorithms import PUBLISHED
 from tests.support.preferences import preference
 from tests.support.shops import classic_shop, hard_shop, instance, job, points, random_shop, step
 
@@ -17,10 +16,6 @@ RAHMATI_TABLE_I = shop_of(
     [{1: 7, 4: 11}, {1: 4, 2: 4, 3: 12, 4: 8}],
     [{1: 2, 3: 7, 4: 9}, {1: 3, 2: 5, 3: 8, 4: 1}, {1: 4, 2: 3, 4: 5}],
 )
-
-
-def test_the_solver_has_every_algorithm_that_the_services_accept():
-    assert {"auto", "cp-sat", *PUBLISHED} == set(ALGORITHMS)
 
 
 def test_censga_finds_the_whole_pareto_set_of_its_papers_example():

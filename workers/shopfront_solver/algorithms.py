@@ -1,15 +1,13 @@
-"""What each algorithm's threads do. `shopfront.algorithms` has their names and what they accept."""
+"""What each algorithm's threads do. `shopfront.algorithms` is their registry."""
 
 from collections.abc import Callable
+from importlib import import_module
 
+from shopfront.algorithms import PUBLISHED
 from shopfront.v1.result_pb2 import StopReason
 from shopfront.v1.run_pb2 import SolveOptions
+from shopfront_solver import published
 from shopfront_solver.exact.proving import Prover, Proving, profits_from_proofs
-from shopfront_solver.published.censga import censga
-from shopfront_solver.published.gmd import gmd
-from shopfront_solver.published.moga import moga
-from shopfront_solver.published.moon2r import moon2r
-from shopfront_solver.published.pbga import pbga
 from shopfront_solver.search.auto import Auto, front_pursuits
 from shopfront_solver.search.session import Lane, Session
 
@@ -48,17 +46,12 @@ def cp_sat(session: Session, options: SolveOptions) -> ThreadBody:
     return search
 
 
-PUBLISHED: dict[str, Callable[[Lane, SolveOptions], None]] = {
-    "nsga2": lambda lane, options: moga(lane, options.nsga2, with_rmp=False),
-    "moga-rmp": lambda lane, options: moga(lane, options.nsga2, with_rmp=True),
-    "gmd": lambda lane, options: gmd(lane, options.gmd),
-    "pbga": lambda lane, options: pbga(lane, options.pbga),
-    "censga": lambda lane, options: censga(lane, options.censga),
-    "moon2r": lambda lane, options: moon2r(lane, options.moon2r),
-}
+def published_search(algorithm: str) -> Callable[[Lane, SolveOptions], None]:
+    search: Callable[[Lane, SolveOptions], None] = import_module(f"{published.__name__}.{PUBLISHED[algorithm]}").search
+    return search
 
 
 def thread_body(session: Session, options: SolveOptions) -> ThreadBody:
     if options.algorithm in PUBLISHED:
-        return lambda lane: PUBLISHED[options.algorithm](lane, options)
+        return lambda lane: published_search(options.algorithm)(lane, options)
     return {"auto": auto, "cp-sat": cp_sat}[options.algorithm](session, options)

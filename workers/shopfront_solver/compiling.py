@@ -5,11 +5,12 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 
+from shopfront.algorithms import PUBLISHED
 from shopfront.formats.benchmarks import read_fjsp
 from shopfront.options import complete_options
 from shopfront.shop.indexing import build_shop
 from shopfront.v1.run_pb2 import SolveOptions
-from shopfront_solver.algorithms import PUBLISHED
+from shopfront_solver.algorithms import published_search
 from shopfront_solver.kernels.jit import cache_folder
 from shopfront_solver.search.budget import Budget, SearchOver
 from shopfront_solver.search.encoding import Encoding
@@ -60,10 +61,10 @@ def _call_common_kernels() -> None:
 
 
 def _call_published_kernels() -> None:
-    for name, search in PUBLISHED.items():
+    for name in PUBLISHED:
         session = _tiny_session(iterations=1)
         with session.turns.taking_part(0), suppress(SearchOver):
-            search(
+            published_search(name)(
                 Lane(session, 0),
                 complete_options(SolveOptions(algorithm=name, criteria=session.criteria), session.encoding.shop),
             )

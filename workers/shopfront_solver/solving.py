@@ -21,8 +21,7 @@ from shopfront.v1.store_pb2 import Sketch
 from shopfront_solver.algorithms import ThreadBody, thread_body
 from shopfront_solver.compiling import prepare_kernels
 from shopfront_solver.cores import usable_cores
-from shopfront_solver.kernels import layout as at
-from shopfront_solver.kernels.layout import Genes, new_genes, new_plan
+from shopfront_solver.kernels.layout import Floats, Genes, new_genes, new_plan
 from shopfront_solver.kernels.sequences import load
 from shopfront_solver.search.budget import Budget, SearchOver
 from shopfront_solver.search.front import Member
@@ -168,7 +167,7 @@ class Search:
         state_bounds(result, dict(zip(session.criteria, bounds.tolist(), strict=True)))
         return result
 
-    def _recommended_first(self, points: at.Floats) -> tuple[np.typing.NDArray[np.intp], list[str]]:
+    def _recommended_first(self, points: Floats) -> tuple[np.typing.NDArray[np.intp], list[str]]:
         """The order of the rows, and each row's reason."""
         if not self.session.guide:
             return nearest_ideal_first(points), [""] * len(points)
@@ -176,7 +175,7 @@ class Search:
         order = best_first(model, judged, ties_by=points)[0]
         return order, model.reasons(judged, Words(model.criteria, self.shop.clock.unit_name))
 
-    def _values(self, genes: Genes) -> at.Floats:
+    def _values(self, genes: Genes) -> Floats:
         load(self.session.problem, self._plan, self.session.plain_goal, genes)
         return self._plan.values[self.session.values]
 

@@ -1,12 +1,39 @@
-"""The criteria, all minimized: their names, their words and their definitions."""
+"""The criteria, all minimized: their names, their words and their definitions.
 
-from collections.abc import Callable, Iterator, Sequence
+One over jobs is stated as data, which the verifier, the kernels and the exact model each read with code of their own.
+"""
+
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from enum import IntEnum
 from typing import NamedTuple
 
 from shopfront.errors import Faults, not_one_of
 from shopfront.shop.model import Shop
+
+
+class Basis(IntEnum):
+    """The least that one must know of a plan to measure a criterion."""
+
+    COMPLETIONS = 0
+    STARTS = 1
+    SEQUENCES = 2
+    OPTIONS = 3
+
+
+class Term(IntEnum):
+    """What each job contributes."""
+
+    COMPLETION = 0
+    FLOW_TIME = 1
+    TARDINESS = 2
+    TARDY = 3  # 1 if it is late. Only for sums.
+
+
+class Fold(IntEnum):
+    SUM = 0
+    WEIGHTED_SUM = 1
+    MAXIMUM = 2
 
 
 @dataclass
@@ -22,49 +49,64 @@ class Tally:
     plan_delay: int = 0
     machine_changes: int = 0
 
-    @cached_property
-    def tardiness(self) -> list[int]:
+    def terms(self, term: Term) -> list[int]:
         jobs = zip(self.shop.jobs, self.completions, strict=True)
-        return [0 if job.due is None else max(0, completion - job.due) for job, completion in jobs]
-
-    def tardy(self) -> Iterator[bool]:
-        return (tardiness > 0 for tardiness in self.tardiness)
-
-    def weighted(self, values: Iterator[bool] | Sequence[int]) -> float:
-        return sum(job.weight * value for job, value in zip(self.shop.jobs, values, strict=True))
+        if term == Term.COMPLETION:
+            return self.completions
+        if term == Term.FLOW_TIME:
+            return [completion - job.release for job, completion in jobs]
+        tardiness = [0 if job.due is None else max(0, completion - job.due) for job, completion in jobs]
+        return tardiness if term == Term.TARDINESS else [min(1, late) for late in tardiness]
 
     def variance(self) -> float:
         count = len(self.loads)
         return (count * sum(load * load for load in self.loads) - sum(self.loads) ** 2) / count**2
 
 
-class Criterion(NamedTuple):
+class OverJobs(NamedTuple):
     words: str
-    is_time: bool
+    fold: Fold
+    term: Term
+    basis: Basis = Basis.COMPLETIONS
+
+    @property
+    def is_time(self) -> bool:
+        return self.fold != Fold.WEIGHTED_SUM and self.term != Term.TARDY
+
+    def measure(self, tally: Tally) -> float:
+        terms = tally.terms(self.term)
+        if self.fold == Fold.WEIGHTED_SUM:
+            return sum(job.weight * term for job, term in zip(tally.shop.jobs, terms, strict=True))
+        return max(terms) if self.fold == Fold.MAXIMUM else sum(terms)
+
+
+class Tallied(NamedTuple):
+    """Any other criterion. The kernels and the exact model know each by its name."""
+
+    words: str
+    basis: Basis
     measure: Callable[[Tally], float]
-    is_regular: bool = True  # a function of the jobs' completion times alone
+    is_time: bool = False
 
 
-CRITERIA: dict[str, Criterion] = {
-    "makespan": Criterion("makespan", True, lambda t: max(t.completions)),
-    "total_completion": Criterion("total completion time", True, lambda t: sum(t.completions)),
-    "weighted_completion": Criterion("weighted completion time", False, lambda t: t.weighted(t.completions)),
-    "total_flow_time": Criterion(
-        "total flow time", True, lambda t: sum(t.completions) - sum(job.release for job in t.shop.jobs)
-    ),
-    "max_tardiness": Criterion("worst tardiness", True, lambda t: max(t.tardiness)),
-    "total_tardiness": Criterion("total tardiness", True, lambda t: sum(t.tardiness)),
-    "weighted_tardiness": Criterion("weighted tardiness", False, lambda t: t.weighted(t.tardiness)),
-    "tardy_jobs": Criterion("late jobs", False, lambda t: sum(t.tardy())),
-    "weighted_tardy_jobs": Criterion("weighted late jobs", False, lambda t: t.weighted(t.tardy())),
-    "total_workload": Criterion("total workload", True, lambda t: sum(t.loads), is_regular=False),
-    "max_workload": Criterion("heaviest workload", True, lambda t: max(t.loads), is_regular=False),
-    "workload_variance": Criterion("workload variance", False, Tally.variance, is_regular=False),
-    "setup_time": Criterion("setup time", True, lambda t: t.setup_time, is_regular=False),
-    "setup_cost": Criterion("setup cost", False, lambda t: t.setup_cost, is_regular=False),
-    "processing_cost": Criterion("processing cost", False, lambda t: t.processing_cost, is_regular=False),
-    "plan_delay": Criterion("delay against the old plan", True, lambda t: t.plan_delay, is_regular=False),
-    "machine_changes": Criterion("machine changes", False, lambda t: t.machine_changes, is_regular=False),
+CRITERIA: dict[str, OverJobs | Tallied] = {
+    "makespan": OverJobs("makespan", Fold.MAXIMUM, Term.COMPLETION),
+    "total_completion": OverJobs("total completion time", Fold.SUM, Term.COMPLETION),
+    "weighted_completion": OverJobs("weighted completion time", Fold.WEIGHTED_SUM, Term.COMPLETION),
+    "total_flow_time": OverJobs("total flow time", Fold.SUM, Term.FLOW_TIME),
+    "max_tardiness": OverJobs("worst tardiness", Fold.MAXIMUM, Term.TARDINESS),
+    "total_tardiness": OverJobs("total tardiness", Fold.SUM, Term.TARDINESS),
+    "weighted_tardiness": OverJobs("weighted tardiness", Fold.WEIGHTED_SUM, Term.TARDINESS),
+    "tardy_jobs": OverJobs("late jobs", Fold.SUM, Term.TARDY),
+    "weighted_tardy_jobs": OverJobs("weighted late jobs", Fold.WEIGHTED_SUM, Term.TARDY),
+    "total_workload": Tallied("total workload", Basis.OPTIONS, lambda t: sum(t.loads), is_time=True),
+    "max_workload": Tallied("heaviest workload", Basis.OPTIONS, lambda t: max(t.loads), is_time=True),
+    "workload_variance": Tallied("workload variance", Basis.OPTIONS, Tally.variance),
+    "setup_time": Tallied("setup time", Basis.SEQUENCES, lambda t: t.setup_time, is_time=True),
+    "setup_cost": Tallied("setup cost", Basis.SEQUENCES, lambda t: t.setup_cost),
+    "processing_cost": Tallied("processing cost", Basis.OPTIONS, lambda t: t.processing_cost),
+    "plan_delay": Tallied("delay against the old plan", Basis.STARTS, lambda t: t.plan_delay, is_time=True),
+    "machine_changes": Tallied("machine changes", Basis.OPTIONS, lambda t: t.machine_changes),
 }
 STABILITY = ("plan_delay", "machine_changes")
 

@@ -9,11 +9,11 @@ from shopfront.shop.obstacles import find_obstacles
 from shopfront.shop.placing import spell_out
 from shopfront.shop.verifier import verify
 from shopfront.v1.plan_pb2 import Rule
-from shopfront_solver.kernels import layout as at
+from shopfront_solver.kernels import cells as at
 from shopfront_solver.kernels import moves
 from shopfront_solver.kernels.annealing import anneal
 from shopfront_solver.kernels.balancing import balance
-from shopfront_solver.kernels.layout import new_plan
+from shopfront_solver.kernels.layout import CHOICES, ORDER, new_plan
 from shopfront_solver.kernels.sequences import load
 from shopfront_solver.kernels.tabu import tabu_search
 from shopfront_solver.search.budget import Budget
@@ -24,6 +24,7 @@ from shopfront_solver.search.rules import Rule as DispatchingRule
 from shopfront_solver.search.session import Lane, Session
 from tests.support.shops import random_shop
 
+WEIGHTED_TARDINESS = at.value_index("weighted_tardiness")
 pytestmark = pytest.mark.usefixtures("kernels")
 
 
@@ -32,7 +33,7 @@ def feasible_shop(seed, **features):
     return next(shop for shop in shops if not find_obstacles(shop))
 
 
-def start(shop, lead=at.WEIGHTED_TARDINESS):
+def start(shop, lead=WEIGHTED_TARDINESS):
     session = Session(Encoding(shop), dict.fromkeys(CRITERIA, -1e9), Budget(1e9, 0), threads=1, seed=[1])
     tools = Tools(Lane(session, 0))
     goal = Aim(lead, dict.fromkeys(session.values, 0.01) | {lead: 1}, {at.MAX_WORKLOAD: 12}).goal(session.units)
@@ -72,7 +73,7 @@ def test_annealing_with_each_kind_of_move(seed, kind):
     assert len(visited) > 1
 
 
-@pytest.mark.parametrize("lead", [at.MAKESPAN, at.MAX_TARDINESS])
+@pytest.mark.parametrize("lead", at.MAXIMA.tolist())
 @pytest.mark.parametrize("seed", range(15))
 def test_tabu_search(seed, lead):
     tools, goal, genes = start(feasible_shop(seed, timed_rules=False, calendars=False), lead)
@@ -113,7 +114,7 @@ def test_a_window_changes_nothing_outside_itself(seed):
         tools.annealing.improve_window(goal, 5, 18, slices=1, temperature=3)
     after = lane.genes()
     assert (before != after).any()
-    assert (before[at.ORDER, outside] == after[at.ORDER, outside]).all()
-    assert (before[at.CHOICES, before[at.ORDER, outside]] == after[at.CHOICES, before[at.ORDER, outside]]).all()
+    assert (before[ORDER, outside] == after[ORDER, outside]).all()
+    assert (before[CHOICES, before[ORDER, outside]] == after[CHOICES, before[ORDER, outside]]).all()
     lane.evaluate(goal, after)
     assert_consistent(lane, goal)

@@ -5,12 +5,13 @@ import pytest
 from benchmarks.paper_examples import shop_of
 from shopfront.shop.criteria import CRITERIA
 from shopfront.v1.parameters_pb2 import GmdParameters
-from shopfront_solver.kernels import layout as at
+from shopfront.v1.run_pb2 import SolveOptions
+from shopfront_solver.kernels import cells as at
 from shopfront_solver.kernels.published.paths import gather, list_moves, new_paths, trace
 from shopfront_solver.kernels.sequences import relocate
+from shopfront_solver.published import gmd
 from shopfront_solver.published.censga import first_choices
 from shopfront_solver.published.evolution import decoded
-from shopfront_solver.published.gmd import gmd
 from shopfront_solver.search.budget import SearchOver
 from shopfront_solver.search.rules import Dispatching, Rule
 from shopfront_solver.search.seeding import genes_from
@@ -121,7 +122,12 @@ def test_each_strategy_archives_only_true_values(strategy):
     lane = lane_for(classic_shop(1), ["makespan", "total_tardiness", "tardy_jobs"])
     lane.session.budget.iteration_limit = 2
     with pytest.raises(SearchOver):
-        gmd(lane, GmdParameters(strategy=strategy, neighbourhood="N2", min_diversification=4, max_diversification=10))
+        gmd.search(
+            lane,
+            SolveOptions(
+                gmd=GmdParameters(strategy=strategy, neighbourhood="N2", min_diversification=4, max_diversification=10)
+            ),
+        )
     front = lane.session.front
     for point, member in zip(front.points.copy(), front.members.copy(), strict=True):
         assert (lane.evaluate(lane.session.plain_goal, member.genes).values[lane.session.values] == point).all()

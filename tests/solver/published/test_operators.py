@@ -6,9 +6,10 @@ import pytest
 from benchmarks.paper_examples import flow_shop, guliashki_example
 from shopfront.preferences.ranking import build_model
 from shopfront.preferences.simulated import VirtualDecisionMaker
-from shopfront_solver.kernels import layout as at
+from shopfront_solver.kernels import cells as at
+from shopfront_solver.kernels.layout import CHOICES, ORDER
 from shopfront_solver.kernels.published.insertion import anneal_jobs
-from shopfront_solver.published import censga, evolution, moga, moon2r, pbga
+from shopfront_solver.published import censga, evolution, moon2r, nsga2, pbga
 from shopfront_solver.published.one_machine import carlier, length_of
 from shopfront_solver.published.sequencing import Sequencer
 from shopfront_solver.search.rules import Dispatching, Rule
@@ -53,14 +54,14 @@ def test_crowding_is_measured_within_each_front():
 
 def test_the_roulette_puts_the_front_before_rmp_and_alpha_sharpens_it():
     fronts, secondary = np.array([0, 0, 1]), np.array([0.5, 0.1, 0.9])
-    assert moga.roulette_fitness(fronts, secondary, 1) == pytest.approx([0.75, 0.55, 0.45])
-    assert moga.roulette_fitness(fronts, secondary, 2) == pytest.approx(np.square([0.75, 0.55, 0.45]))
+    assert nsga2.roulette_fitness(fronts, secondary, 1) == pytest.approx([0.75, 0.55, 0.45])
+    assert nsga2.roulette_fitness(fronts, secondary, 2) == pytest.approx(np.square([0.75, 0.55, 0.45]))
 
 
 def test_survival_goes_by_front_then_in_proportion_to_rmp_score_then_by_crowding():
     fronts, scores = np.array([0] * 2 + [1] * 10 + [2]), np.array([0.1] * 2 + [0.75] * 5 + [0.25] * 5 + [1])
-    assert moga.survivors(fronts, scores, np.arange(13.0), 6).tolist() == [0, 1, 4, 5, 6, 11]
-    assert moga.survivors(fronts, scores, np.arange(13.0), 10).tolist() == [0, 1, 2, 3, 4, 5, 6, 9, 10, 11]
+    assert nsga2.survivors(fronts, scores, np.arange(13.0), 6).tolist() == [0, 1, 4, 5, 6, 11]
+    assert nsga2.survivors(fronts, scores, np.arange(13.0), 10).tolist() == [0, 1, 2, 3, 4, 5, 6, 9, 10, 11]
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -97,13 +98,13 @@ def test_shifting_bottleneck_beats_dispatching_on_a_job_shop(seed):
 def test_the_one_parent_operator_keeps_the_prefix_and_moves_one_operation_to_its_fastest_other_machine():
     lane = lane_for(guliashki_example())
     string, options = pbga.operation_string(lane, pbga.shifting_bottleneck_start(lane).genes), lane.problem.options
-    for position, operation in enumerate(string[at.ORDER]):
-        child, prefix = pbga.modified_crossover(lane, string, position), string[at.ORDER, :position]
-        assert (child[at.ORDER, : position + 1] == string[at.ORDER, : position + 1]).all()
-        assert (child[at.CHOICES, prefix] == string[at.CHOICES, prefix]).all()
-        others = np.setdiff1d(np.flatnonzero(options["operation"] == operation), string[at.CHOICES, operation])
-        assert child[at.CHOICES, operation] == others[options["duration"][others].argmin()]
-        assert (np.diff(lane.session.encoding.features.depths[child[at.ORDER, position + 1 :]]) >= 0).all()
+    for position, operation in enumerate(string[ORDER]):
+        child, prefix = pbga.modified_crossover(lane, string, position), string[ORDER, :position]
+        assert (child[ORDER, : position + 1] == string[ORDER, : position + 1]).all()
+        assert (child[CHOICES, prefix] == string[CHOICES, prefix]).all()
+        others = np.setdiff1d(np.flatnonzero(options["operation"] == operation), string[CHOICES, operation])
+        assert child[CHOICES, operation] == others[options["duration"][others].argmin()]
+        assert (np.diff(lane.session.encoding.features.depths[child[ORDER, position + 1 :]]) >= 0).all()
 
 
 @pytest.mark.parametrize("nadir", [60, 600])

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ortools.sat.python import cp_model
 
+from shopfront.shop.criteria import CRITERIA, Fold, OverJobs, Term
 from shopfront_solver.exact.model import Expression, ShopModel
 
 _SCALES = (1, 10, 100, 1000, 10_000)
@@ -22,7 +23,7 @@ class Objective(NamedTuple):
 
 
 class Objectives:
-    """Each method that is named after a criterion states it."""
+    """A method that is named after a criterion states it. One over jobs needs none."""
 
     def __init__(self, shop_model: ShopModel) -> None:
         self._of, self._model, self._shop = shop_model, shop_model.model, shop_model.shop
@@ -31,6 +32,8 @@ class Objectives:
         )
 
     def named(self, criterion: str) -> Objective:
+        if not hasattr(self, criterion) and isinstance(form := CRITERIA[criterion], OverJobs):
+            return self._over_jobs(form)
         state: Callable[[], Objective] = getattr(self, criterion)
         return state()
 
@@ -49,8 +52,20 @@ class Objectives:
         expression = cp_model.LinearExpr.weighted_sum(expressions, [round(weight * scale) for weight in weights])
         return Objective(expression, scale, exact_scale is not None)
 
-    def _by_job_weight(self, expressions: Sequence[Expression]) -> Objective:
-        return self._weighted([job.weight for job in self._shop.jobs], expressions, 2 * self._span)
+    def _over_jobs(self, criterion: OverJobs) -> Objective:
+        terms = self._terms(criterion.term)
+        if criterion.fold == Fold.WEIGHTED_SUM:
+            return self._weighted([job.weight for job in self._shop.jobs], terms, 2 * self._span)
+        # Work that ended before its job's release has a negative flow time.
+        least = 0 if criterion.term == Term.TARDINESS else -2 * self._span
+        return Objective(sum(terms) if criterion.fold == Fold.SUM else self._at_least(terms, least))
+
+    def _terms(self, term: Term) -> Sequence[Expression]:
+        if term == Term.COMPLETION:
+            return self._of.completions
+        if term == Term.FLOW_TIME:
+            return [end - job.release for job, end in zip(self._shop.jobs, self._of.completions, strict=True)]
+        return self._tardiness if term == Term.TARDINESS else self._tardy
 
     @cached_property
     def _tardiness(self) -> list[Expression]:
@@ -78,30 +93,6 @@ class Objectives:
             first = min((self._of.empty.starts[task.operation] for task in queue), default=self._shop.now)
             self._model.add(first + sum(task.duration * task.chosen for task in queue) <= makespan)
         return Objective(makespan)
-
-    def total_completion(self) -> Objective:
-        return Objective(sum(self._of.completions))
-
-    def weighted_completion(self) -> Objective:
-        return self._by_job_weight(self._of.completions)
-
-    def total_flow_time(self) -> Objective:
-        return Objective(sum(self._of.completions) - sum(job.release for job in self._shop.jobs))
-
-    def max_tardiness(self) -> Objective:
-        return Objective(self._at_least(self._tardiness))
-
-    def total_tardiness(self) -> Objective:
-        return Objective(sum(self._tardiness))
-
-    def weighted_tardiness(self) -> Objective:
-        return self._by_job_weight(self._tardiness)
-
-    def tardy_jobs(self) -> Objective:
-        return Objective(sum(self._tardy))
-
-    def weighted_tardy_jobs(self) -> Objective:
-        return self._by_job_weight(self._tardy)
 
     def total_workload(self) -> Objective:
         return Objective(sum(self._loads))

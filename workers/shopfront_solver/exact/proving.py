@@ -7,8 +7,9 @@ import numpy as np
 
 from shopfront_solver.exact.boxes import uncovered
 from shopfront_solver.exact.horizon import safe_horizon
-from shopfront_solver.kernels import layout as at
+from shopfront_solver.kernels import cells as at
 from shopfront_solver.kernels.archive import TOLERANCE
+from shopfront_solver.kernels.layout import NONE
 from shopfront_solver.search.pursuits import Pursuit, Tools
 from shopfront_solver.search.seeding import genes_from
 from shopfront_solver.search.session import SLICE_SECONDS, Lane, Session
@@ -25,7 +26,7 @@ _MOST_ARCS = 2_000
 def profits_from_proofs(session: Session) -> bool:
     problem = session.problem
     queues = problem.machines["end_listed"].astype(np.int64) - problem.machines["first_listed"]
-    arcs = np.square(queues[problem.machines["table"] != at.NONE]).sum()
+    arcs = np.square(queues[problem.machines["table"] != NONE]).sum()
     return bool(problem.size <= _MOST_OPERATIONS and len(problem.options) <= _MOST_OPTIONS and arcs <= _MOST_ARCS)
 
 

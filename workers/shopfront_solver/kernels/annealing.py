@@ -5,12 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopfront_solver.kernels import layout as at
+from shopfront.shop.criteria import Basis
+from shopfront_solver.kernels import cells as at
 from shopfront_solver.kernels import moves
 from shopfront_solver.kernels.archive import Archive, offer
 from shopfront_solver.kernels.balancing import other_option
 from shopfront_solver.kernels.chance import Dice, below, uniform
 from shopfront_solver.kernels.jit import entry, inlined, kernel, span
+from shopfront_solver.kernels.job_terms import counts_toward
 from shopfront_solver.kernels.layout import NONE, Genes, Goal, Indices, Plan, Problem, Records, record
 from shopfront_solver.kernels.sequences import encode
 from shopfront_solver.kernels.timing import ready_time
@@ -39,14 +41,9 @@ def new_annealer(problem: Problem) -> Annealer:
 @inlined
 def _blame(problem: Problem, plan: Plan, value: int, job: int) -> bool:
     """Whether a job's completion counts toward a value."""
-    completion, spec = plan.completions[job], problem.jobs[job]
-    if value == at.MAKESPAN:
-        return bool(completion == plan.values[at.MAKESPAN])
-    if value == at.MAX_TARDINESS:
-        return bool(completion - spec.due == plan.values[at.MAX_TARDINESS])
     if value == at.BREACH:
-        return bool(completion > spec.deadline)
-    return bool(value <= at.TOTAL_FLOW_TIME or completion > spec.due)
+        return bool(plan.completions[job] > problem.jobs[job].deadline)
+    return counts_toward(problem, plan, value, job)
 
 
 @kernel
@@ -60,7 +57,7 @@ def _culprit(problem: Problem, plan: Plan, goal: Goal, dice: Dice) -> int:
             spec = problem.operations[operation]
             if plan.steps[operation].start > (spec.latest_start if value == at.BREACH else spec.baseline_start):
                 return operation
-    if value == at.BREACH or value < at.PLAN_DELAY:
+    if value == at.BREACH or at.BASES[value] == Basis.COMPLETIONS:
         job = below(dice, len(problem.jobs))
         for _ in range(len(problem.jobs)):
             job = job + 1 if job + 1 < len(problem.jobs) else 0

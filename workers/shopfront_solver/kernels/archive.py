@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from shopfront_solver.kernels import layout as at
+from shopfront_solver.kernels import cells as at
 from shopfront_solver.kernels.jit import inlined, kernel
 from shopfront_solver.kernels.layout import NONE, Floats, Genes, Indices, Integers, Plan, Problem
 from shopfront_solver.kernels.sequences import encode

@@ -11,6 +11,8 @@ from typing import Any, TypeVar, cast
 import numba
 import platformdirs
 
+from shopfront.shop import criteria
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Without _nrt=False every call counts references to each array in its arguments, which costs far more than the call.
@@ -57,7 +59,7 @@ def _helper(function: F, **options: bool) -> F:
 def cache_folder() -> Path | None:
     """A writable folder named after all kernel sources, since numba notices changes only in a function's own file."""
     digest = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK} {Path(__file__).parent}".encode())
-    for source in sorted(Path(__file__).parent.rglob("*.py")):
+    for source in [*sorted(Path(__file__).parent.rglob("*.py")), Path(criteria.__file__)]:
         digest.update(source.read_bytes())
     preferred = Path(os.environ.get("SHOPFRONT_CACHE_DIR") or platformdirs.user_cache_dir("shopfront"))
     for root in (preferred, Path(tempfile.gettempdir(), f"shopfront-cache-{os.getuid()}")):

@@ -13,6 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from shopfront_solver.kernels.cells import VALUE_COUNT
+
 Records = Any
 """A numpy array of records, or one record. Kernels read their fields as attributes, which no type checker follows."""
 Integers = NDArray[np.int64]
@@ -92,35 +94,6 @@ class Goal(NamedTuple):
 
     terms: Records
     load_cap: int  # OVERLOAD counts from here
-
-
-# The cells of `Plan.values`. First the criteria: those that depend on times, then those that depend on options only.
-(
-    MAKESPAN,
-    MAX_TARDINESS,
-    TOTAL_COMPLETION,
-    WEIGHTED_COMPLETION,
-    TOTAL_FLOW_TIME,
-    TOTAL_TARDINESS,
-    WEIGHTED_TARDINESS,
-    TARDY_JOBS,
-    WEIGHTED_TARDY_JOBS,
-    PLAN_DELAY,
-    SETUP_TIME,
-    SETUP_COST,
-    TOTAL_WORKLOAD,
-    MAX_WORKLOAD,
-    WORKLOAD_VARIANCE,
-    PROCESSING_COST,
-    MACHINE_CHANGES,
-    # Then what only the search sees.
-    OVERLOAD,  # load above the goal's cap, summed over machines: a slope where MAX_WORKLOAD is flat
-    LOAD_SQUARES,
-    NEARLY_ON_TIME,  # a concave sum of tardiness: a slope where TARDY_JOBS is flat
-    BREACH,  # time by which pins, deadlines and the horizon are missed
-    SPILL,  # the priced effect of a window's changes on later work
-    VALUE_COUNT,
-) = range(23)
 
 
 def new_plan(problem: Problem) -> Plan:

@@ -6,9 +6,11 @@ and at each operation splits among what holds that one up, by a softmax: work th
 
 import math
 
-from shopfront_solver.kernels import layout as at
+from shopfront.shop.criteria import Basis, Fold, Term
+from shopfront_solver.kernels import cells as at
 from shopfront_solver.kernels.jit import entry, inlined, kernel, span
-from shopfront_solver.kernels.layout import NONE, Goal, Plan, Problem
+from shopfront_solver.kernels.job_terms import is_about_lateness, job_weight, origin
+from shopfront_solver.kernels.layout import NONE, Goal, Plan, Problem, Records
 from shopfront_solver.kernels.timing import open_time
 from shopfront_solver.kernels.trial import Trial
 
@@ -19,28 +21,27 @@ def _nearness(slack: float, softness: float) -> float:
     return math.exp(-min(50.0, max(0.0, slack) / softness))
 
 
+@inlined
+def _rate(plan: Plan, value: int, job: Records, completion: int, softness: float) -> float:
+    """How fast a value rises with a job's completion, smoothed."""
+    if value == at.BREACH:
+        return _nearness(job.deadline - completion, softness / 4)
+    elapsed = completion - origin(value, job)
+    if at.FOLDS[value] == Fold.MAXIMUM:
+        return _nearness(plan.values[value] - elapsed, softness)
+    if at.TERMS[value] == Term.TARDY:
+        return _nearness(abs(elapsed), softness) / softness * job_weight(value, job)
+    return (_nearness(-elapsed, softness) if is_about_lateness(value) else 1.0) * job_weight(value, job)
+
+
 @kernel
 def _price_completions(problem: Problem, plan: Plan, trial: Trial, value: int, slope: float) -> None:
-    softness, is_maximum = trial.state[0].softness, value <= at.MAX_TARDINESS
+    softness, is_maximum = trial.state[0].softness, at.FOLDS[value] == Fold.MAXIMUM
     total = 0.0
     for sharing in range(2):
         for job in range(len(problem.jobs)):
             spec, completion = problem.jobs[job], plan.completions[job]
-            late = _nearness(spec.due - completion, softness)
-            if value == at.MAKESPAN:
-                rate = _nearness(plan.values[value] - completion, softness)
-            elif value == at.MAX_TARDINESS:
-                rate = _nearness(plan.values[value] - completion + spec.due, softness)
-            elif value == at.BREACH:
-                rate = _nearness(spec.deadline - completion, softness / 4)
-            elif value <= at.TOTAL_FLOW_TIME:
-                rate = 1.0
-            elif value <= at.WEIGHTED_TARDINESS:
-                rate = late
-            else:
-                rate = _nearness(abs(spec.due - completion), softness) / softness
-            if value in (at.WEIGHTED_COMPLETION, at.WEIGHTED_TARDINESS, at.WEIGHTED_TARDY_JOBS):
-                rate *= spec.weight
+            rate = _rate(plan, value, spec, completion, softness)
             if not sharing:
                 total += rate
                 continue
@@ -78,7 +79,7 @@ def price(problem: Problem, plan: Plan, goal: Goal, trial: Trial) -> None:
     for index in range(len(goal.terms)):
         term = goal.terms[index]
         slope = term.weight + (term.penalty if plan.values[term.value] >= term.cap else 0.0)
-        if term.value < at.PLAN_DELAY or term.value == at.BREACH:
+        if at.BASES[term.value] == Basis.COMPLETIONS or term.value == at.BREACH:
             _price_completions(problem, plan, trial, term.value, slope)
         if term.value == at.PLAN_DELAY or term.value == at.BREACH:
             for operation in range(problem.size):

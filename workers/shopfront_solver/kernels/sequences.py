@@ -1,6 +1,6 @@
 """The machines' sequences and the topological order: building them from genes, and the one move that changes them."""
 
-from shopfront_solver.kernels import layout as at
+from shopfront_solver.kernels import cells as at
 from shopfront_solver.kernels.jit import entry, inlined, kernel
 from shopfront_solver.kernels.layout import CHOICES, ORDER, Genes, Goal, Plan, Problem
 from shopfront_solver.kernels.timing import setup_between, time_all

@@ -1,4 +1,4 @@
-"""Tabu search on a critical path, for goals that makespan or the worst tardiness leads.
+"""Tabu search on a critical path, for goals that a maximum over jobs leads.
 
 Moves are estimated from heads and tails without being made, after Balas and Vazacopoulos (1998) within a machine and
 Mastrolilli and Gambardella (2000) between machines. Tails mean nothing where machines close or starts are pinned, so
@@ -32,7 +32,7 @@ STATE = record(
 class Tabu(NamedTuple):
     state: Records  # one record
     forbidden_until: Integers
-    final_tails: Integers  # what follows an operation that ends its job: 0, or minus the due date
+    final_tails: Integers  # what follows an operation that ends its job: minus the origin of the job's term
     path: Indices
     cursors: Indices  # for each machine, the row at which the last look-up ended
 

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from shopfront_solver.kernels import layout as at
+from shopfront_solver.kernels import cells as at
 from shopfront_solver.kernels.jit import inlined, kernel
+from shopfront_solver.kernels.job_terms import job_term
 from shopfront_solver.kernels.layout import Floats, Goal, Indices, Integers, Plan, Problem, Records, new_plan, record
 from shopfront_solver.kernels.sequences import relocate
 from shopfront_solver.kernels.timing import fit, open_time, ready_time
@@ -15,9 +16,8 @@ from shopfront_solver.kernels.values import (
     completion_of,
     count_job,
     count_start,
-    find_latest_jobs,
+    find_maxima,
     goal_cost,
-    tardiness,
 )
 
 STATE = record(
@@ -127,16 +127,19 @@ def _spill(problem: Problem, trial: Trial, operation: int, window: int, end: int
 
 @inlined
 def _recount_job(problem: Problem, plan: Plan, job: int) -> bool:
-    """Account for a job's new completion. True if the makespan or the worst tardiness may have fallen."""
+    """Account for a job's new completion. True if a maximum may have fallen."""
     values, spec = plan.values, problem.jobs[job]
     old, new = plan.completions[job], completion_of(problem, plan, job)
     plan.completions[job] = new
     count_job(problem, values, job, old, -1.0)
     count_job(problem, values, job, new, 1.0)
-    was_latest = old == values[at.MAKESPAN] or 0 < tardiness(spec, old) == values[at.MAX_TARDINESS]
-    values[at.MAKESPAN] = max(values[at.MAKESPAN], new)
-    values[at.MAX_TARDINESS] = max(values[at.MAX_TARDINESS], tardiness(spec, new))
-    return bool(was_latest and new < old)
+    may_have_fallen = False
+    for index in range(len(at.MAXIMA)):
+        value = at.MAXIMA[index]
+        was, now = job_term(value, spec, old), job_term(value, spec, new)
+        may_have_fallen |= now < was and was == values[value]
+        values[value] = max(values[value], now)
+    return may_have_fallen
 
 
 @inlined
@@ -187,7 +190,7 @@ def settle(problem: Problem, plan: Plan, goal: Goal, trial: Trial, threshold: fl
                     pending[rest] = 0
                 return np.inf
     if maxima_stale:
-        find_latest_jobs(problem, plan)
+        find_maxima(problem, plan)
     return goal_cost(goal, values)
 
 

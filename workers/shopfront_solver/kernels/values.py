@@ -1,7 +1,9 @@
 """A plan's criteria, kept up to date piece by piece, and its cost under a goal."""
 
-from shopfront_solver.kernels import layout as at
+from shopfront.shop.criteria import Basis
+from shopfront_solver.kernels import cells as at
 from shopfront_solver.kernels.jit import inlined, kernel
+from shopfront_solver.kernels.job_terms import job_term, job_weight
 from shopfront_solver.kernels.layout import NEVER, Floats, Goal, Plan, Problem, Records
 
 
@@ -20,12 +22,6 @@ def goal_cost(goal: Goal, values: Floats) -> float:
 
 
 @inlined
-def tardiness(job: Records, completion: int) -> int:
-    late: int = max(0, completion - job.due)
-    return late
-
-
-@inlined
 def completion_of(problem: Problem, plan: Plan, job: int) -> int:
     spec = problem.jobs[job]
     completion: int = spec.begun_end
@@ -40,16 +36,12 @@ def completion_of(problem: Problem, plan: Plan, job: int) -> int:
 def count_job(problem: Problem, values: Floats, job: int, completion: int, sign: float) -> None:
     """Add a job's completion to the sums, or with sign -1 take it out."""
     spec = problem.jobs[job]
-    values[at.TOTAL_COMPLETION] += sign * completion
-    values[at.WEIGHTED_COMPLETION] += sign * spec.weight * completion
-    values[at.TOTAL_FLOW_TIME] += sign * (completion - spec.release)
+    for index in range(len(at.SUMS)):
+        value = at.SUMS[index]
+        values[value] += sign * job_weight(value, spec) * job_term(value, spec, completion)
     values[at.BREACH] += sign * max(0, completion - spec.deadline)
-    late = tardiness(spec, completion)
+    late = completion - spec.due
     if late > 0:
-        values[at.TOTAL_TARDINESS] += sign * late
-        values[at.WEIGHTED_TARDINESS] += sign * spec.weight * late
-        values[at.TARDY_JOBS] += sign
-        values[at.WEIGHTED_TARDY_JOBS] += sign * spec.weight
         values[at.NEARLY_ON_TIME] += sign * late / (late + 2 * problem.mean_duration)
 
 
@@ -60,27 +52,27 @@ def count_start(values: Floats, spec: Records, start: int, sign: float) -> None:
 
 
 @inlined
-def find_latest_jobs(problem: Problem, plan: Plan) -> None:
-    makespan, worst = -NEVER, 0
-    for job in range(len(problem.jobs)):
-        makespan = max(makespan, plan.completions[job])
-        worst = max(worst, tardiness(problem.jobs[job], plan.completions[job]))
-    plan.values[at.MAKESPAN], plan.values[at.MAX_TARDINESS] = makespan, worst
+def find_maxima(problem: Problem, plan: Plan) -> None:
+    for index in range(len(at.MAXIMA)):
+        value, worst = at.MAXIMA[index], -NEVER
+        for job in range(len(problem.jobs)):
+            worst = max(worst, job_term(value, problem.jobs[job], plan.completions[job]))
+        plan.values[value] = worst
 
 
 @kernel
 def tally_times(problem: Problem, plan: Plan) -> None:
     """Work out afresh every value that depends on start and end times."""
     values = plan.values
-    for value in range(at.PLAN_DELAY + 1):
-        values[value] = 0.0
-    values[at.NEARLY_ON_TIME] = values[at.BREACH] = values[at.SPILL] = 0.0
+    for value in range(at.VALUE_COUNT):
+        if at.BASES[value] <= Basis.STARTS:
+            values[value] = 0.0
     for job in range(len(problem.jobs)):
         plan.completions[job] = completion_of(problem, plan, job)
         count_job(problem, values, job, plan.completions[job], 1.0)
     for operation in range(problem.size):
         count_start(values, problem.operations[operation], plan.steps[operation].start, 1.0)
-    find_latest_jobs(problem, plan)
+    find_maxima(problem, plan)
 
 
 @inlined
@@ -101,8 +93,9 @@ def _heaviest(problem: Problem, plan: Plan) -> int:
 def tally_choices(problem: Problem, plan: Plan, goal: Goal) -> None:
     """Work out afresh every value that depends on the options and the sequences."""
     values = plan.values
-    for value in range(at.SETUP_TIME, at.LOAD_SQUARES + 1):
-        values[value] = 0.0
+    for value in range(at.VALUE_COUNT):
+        if at.BASES[value] >= Basis.SEQUENCES:
+            values[value] = 0.0
     for machine in range(len(problem.machines)):
         plan.loads[machine] = problem.machines[machine].begun_load
     for operation in range(problem.size):

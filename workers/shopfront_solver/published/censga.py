@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shopfront.v1.parameters_pb2 import CensgaParameters
+from shopfront.v1.run_pb2 import SolveOptions
 from shopfront_solver.kernels.layout import Floats, Indices, Problem
 from shopfront_solver.published import evolution
 from shopfront_solver.published.evolution import Rows
@@ -68,7 +69,8 @@ def _offspring(lane: Lane, parameters: CensgaParameters, choices: Indices, turns
     return choices, turns
 
 
-def censga(lane: Lane, parameters: CensgaParameters) -> None:
+def search(lane: Lane, options: SolveOptions) -> None:
+    parameters = options.censga
     random, size = lane.random, parameters.population
     members, jobs = evolution.job_members(lane.problem)
 

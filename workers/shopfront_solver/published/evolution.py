@@ -4,7 +4,7 @@ import moocore
 import numpy as np
 from numpy.typing import NDArray
 
-from shopfront_solver.kernels import layout as at
+from shopfront_solver.kernels import cells as at
 from shopfront_solver.kernels.layout import Floats, Indices, Problem
 from shopfront_solver.kernels.published.active import decode_actively
 from shopfront_solver.search.session import Lane, Session

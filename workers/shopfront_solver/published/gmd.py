@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from shopfront.v1.parameters_pb2 import GmdParameters
-from shopfront_solver.kernels import layout as at
+from shopfront.shop.criteria import Fold
+from shopfront.v1.run_pb2 import SolveOptions
+from shopfront_solver.kernels import cells as at
 from shopfront_solver.kernels.layout import Indices
 from shopfront_solver.kernels.published.descent import descend, new_descent
 from shopfront_solver.kernels.published.greedy import build_earliest
@@ -11,19 +12,19 @@ from shopfront_solver.kernels.published.paths import new_paths
 from shopfront_solver.search.session import Lane, Session
 
 _TAILS_A_SLICE = 400_000
-_WEIGHTED = {at.WEIGHTED_COMPLETION, at.WEIGHTED_TARDINESS, at.WEIGHTED_TARDY_JOBS}
 
 
 def initial_sequence(session: Session) -> Indices:
     """Section 5.3: the jobs by weight, due date and mean work, each giving its next operation in turn."""
     problem, features = session.problem, session.encoding.features
     owners, jobs = problem.operations["job"][: problem.size], problem.jobs
-    weights = jobs["weight"] * bool(_WEIGHTED & set(session.values))
+    weights = jobs["weight"] * (Fold.WEIGHTED_SUM in at.FOLDS[session.values])
     by_job = (np.bincount(owners, features.durations, len(jobs)), jobs["due"], weights)
     return np.lexsort((owners, *(key[owners] for key in by_job), features.depths)).astype(np.uint32)
 
 
-def gmd(lane: Lane, parameters: GmdParameters) -> None:
+def search(lane: Lane, options: SolveOptions) -> None:
+    parameters = options.gmd
     session, problem, goal = lane.session, lane.problem, lane.session.plain_goal
     build_earliest(problem, lane.plan, goal, initial_sequence(session))
     lane.note(goal, lane.genes())

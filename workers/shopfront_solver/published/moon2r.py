@@ -4,8 +4,8 @@ import numpy as np
 
 from shopfront.preferences.rbf import BEYOND_NADIR, BEYOND_UTOPIA, Rbf
 from shopfront.preferences.simulated import VirtualDecisionMaker
-from shopfront.v1.parameters_pb2 import Moon2rParameters
 from shopfront.v1.preference_pb2 import Preference
+from shopfront.v1.run_pb2 import SolveOptions
 from shopfront_solver.kernels.layout import Indices
 from shopfront_solver.kernels.published.greedy import build_earliest
 from shopfront_solver.kernels.published.insertion import JobOrder, ValueFunction, anneal_jobs
@@ -46,7 +46,8 @@ def _neutral(lane: Lane) -> Preference:
     )
 
 
-def moon2r(lane: Lane, parameters: Moon2rParameters) -> None:
+def search(lane: Lane, options: SolveOptions) -> None:
+    parameters = options.moon2r
     session, order = lane.session, job_order(lane)
     model, columns = session.guide or session.guide_or(_neutral(lane))
     assert isinstance(model, Rbf)

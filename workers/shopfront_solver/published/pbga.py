@@ -5,8 +5,8 @@ import hashlib
 import numpy as np
 
 from shopfront.preferences.promethee import Promethee
-from shopfront.v1.parameters_pb2 import PbgaParameters
 from shopfront.v1.preference_pb2 import Preference, PrometheeModel
+from shopfront.v1.run_pb2 import SolveOptions
 from shopfront_solver.kernels.layout import CHOICES, ORDER, Floats, Genes, new_genes
 from shopfront_solver.kernels.published.greedy import assign_by_load
 from shopfront_solver.published.bottleneck import ShiftingBottleneck
@@ -56,7 +56,8 @@ def modified_crossover(lane: Lane, string: Genes, position: int) -> Genes:
     return child
 
 
-def pbga(lane: Lane, parameters: PbgaParameters) -> None:
+def search(lane: Lane, options: SolveOptions) -> None:
+    parameters = options.pbga
     session = lane.session
     model, columns = session.guide_or(Preference(criteria=session.criteria, promethee=PrometheeModel()))
     assert isinstance(model, Promethee)

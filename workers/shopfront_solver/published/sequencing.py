@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from shopfront_solver.exact.horizon import safe_horizon
-from shopfront_solver.kernels import layout as at
+from shopfront_solver.kernels import cells as at
 from shopfront_solver.kernels.layout import Floats, Indices
 from shopfront_solver.published.evolution import decoded
 from shopfront_solver.search.goals import depends_on_options_only

@@ -2,7 +2,7 @@
 
 import math
 
-from shopfront_solver.kernels import layout as at
+from shopfront_solver.kernels import cells as at
 from shopfront_solver.kernels.archive import TOLERANCE
 from shopfront_solver.search.goals import Aim, cost_of, depends_on_options_only, depends_on_time
 from shopfront_solver.search.improving import balanced, tabu_suits

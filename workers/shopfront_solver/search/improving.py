@@ -6,7 +6,8 @@ from itertools import pairwise
 import numpy as np
 
 from shopfront.limits import MAX_TIME
-from shopfront_solver.kernels import layout as at
+from shopfront.shop.criteria import Term
+from shopfront_solver.kernels import cells as at
 from shopfront_solver.kernels import moves
 from shopfront_solver.kernels.annealing import anneal, new_annealer
 from shopfront_solver.kernels.balancing import balance
@@ -15,7 +16,7 @@ from shopfront_solver.kernels.pricing import price
 from shopfront_solver.kernels.tabu import new_tabu, tabu_search
 from shopfront_solver.kernels.trial import new_trial
 from shopfront_solver.search.encoding import Encoding
-from shopfront_solver.search.goals import depends_on_options_only, depends_on_time
+from shopfront_solver.search.goals import depends_on_options_only, depends_on_time, is_maximum
 from shopfront_solver.search.session import Found, Lane
 
 # The work of one slice, for about SLICE_SECONDS.
@@ -37,7 +38,8 @@ def tabu_suits(encoding: Encoding, goal: Goal) -> bool:
     ):
         return False
     matters = (goal.terms["penalty"] > 0) | (goal.terms["weight"] > 0.05 * goal.terms["weight"][0])
-    return values[0] <= at.MAX_TARDINESS and all(map(depends_on_options_only, values[1:][matters[1:]]))
+    matters &= ~np.isin(values, (at.BREACH, at.SPILL))  # in such a shop they stay 0
+    return is_maximum(values[0]) and all(map(depends_on_options_only, values[1:][matters[1:]]))
 
 
 class TabuSearch:
@@ -51,12 +53,13 @@ class TabuSearch:
         """Search until so many iterations have brought no better plan."""
         lane, problem, tabu = self.lane, self.lane.problem, self.tabu
         lead, jobs, specs = goal.terms["value"][0], problem.jobs, problem.operations[: problem.size]
-        offsets = -jobs["due"].astype(np.int64) if lead == at.MAX_TARDINESS else np.zeros(len(jobs), np.int64)
+        origins = {Term.COMPLETION: np.zeros(len(jobs)), Term.FLOW_TIME: jobs["release"], Term.TARDINESS: jobs["due"]}
+        offsets = -origins[at.TERMS[lead]].astype(np.int64)
         tabu.final_tails[:] = np.where(specs["ends_job"], offsets[specs["job"]], -NEVER)
         tabu.forbidden_until[:] = 0
         tabu.state[:] = 0
         state = tabu.state[0]
-        state["floor"] = max((jobs["begun_end"] + offsets).max(), 0 if lead == at.MAX_TARDINESS else -NEVER)
+        state["floor"] = max((jobs["begun_end"] + offsets).max(), 0 if at.TERMS[lead] == Term.TARDINESS else -NEVER)
         state["tallies_times"] = any(depends_on_time(value) and value != lead for value in lane.session.values)
         state["patience"], state["bias"], state["samples"], state["best_cost"] = patience, bias, samples, np.inf
         state["tenure"], state["keeps_options"] = tenure, self._keeps_options

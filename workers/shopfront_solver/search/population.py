@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shopfront_solver.kernels import layout as at
+from shopfront_solver.kernels import cells as at
 from shopfront_solver.kernels.layout import CHOICES, ORDER, Floats, Genes, Goal
 from shopfront_solver.search.goals import Aim
 from shopfront_solver.search.improving import TabuSearch, balanced

@@ -1,7 +1,7 @@
 """Finds out how far calendars must be expanded."""
 
 from shopfront.shop.model import Shop
-from shopfront_solver.kernels import layout as at
+from shopfront_solver.kernels import cells as at
 from shopfront_solver.search.budget import Budget
 from shopfront_solver.search.encoding import Encoding
 from shopfront_solver.search.rules import Dispatching, usual_rule

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from shopfront_solver.kernels import layout as at
 from shopfront_solver.kernels.archive import TOLERANCE
 from shopfront_solver.kernels.layout import Floats, Genes
 from shopfront_solver.search.goals import Aim, depends_on_options_only, depends_on_time
@@ -101,6 +100,6 @@ class Weighing(Refining):
 def weighted_aim(session: Session, weights: Floats) -> Aim:
     """Weights on the session's criteria, scaled to the kernels' temperatures and led by the weightiest in time."""
     pulls = weights * session.units[session.values]
-    timed = np.array([value <= at.PLAN_DELAY for value in session.values])
+    timed = np.array([depends_on_time(value) for value in session.values])
     lead = session.values[int((pulls * timed if (pulls * timed).any() else pulls).argmax())]
     return Aim(lead, dict(zip(session.values, (weights / (pulls.sum() or 1.0)).tolist(), strict=True)))

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopfront_solver.kernels import layout as at
+from shopfront.shop.criteria import Fold, Term
+from shopfront_solver.kernels import cells as at
 from shopfront_solver.kernels.dispatching import dispatch, new_dispatcher, weigh
 from shopfront_solver.kernels.layout import Floats, Genes, Goal
 from shopfront_solver.search.features import DEARNESS, MACHINE_CHANGE
@@ -47,11 +48,11 @@ _OPTIONS_A_SLICE = 20_000
 
 def usual_rule(lead: int) -> Rule:
     """A sound rule for a criterion, before any tuning."""
-    weighted = float(lead in (at.WEIGHTED_COMPLETION, at.WEIGHTED_TARDINESS, at.WEIGHTED_TARDY_JOBS))
-    if lead == at.MAX_TARDINESS:
+    is_about_lateness = at.TERMS[lead] in (Term.TARDINESS, Term.TARDY)
+    if lead in at.MAXIMA and is_about_lateness:
         return Rule(due=0.2, work_left=-0.3)
-    if at.TOTAL_COMPLETION <= lead <= at.WEIGHTED_TARDY_JOBS:
-        slack = 0.07 * (lead >= at.TOTAL_TARDINESS)
+    if lead in at.SUMS:
+        weighted, slack = float(at.FOLDS[lead] == Fold.WEIGHTED_SUM), 0.07 * is_about_lateness
         return Rule(lightness=weighted, log_duration=0.3, log_congestion_left=0.7, slack=slack, setup=3, idle=3)
     special = {
         at.SETUP_TIME: Rule(setup=20, idle=1, lookahead=3, thrift=4),

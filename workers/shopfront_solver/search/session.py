@@ -9,14 +9,14 @@ from shopfront.preferences.ranking import Guide, guide_for
 from shopfront.v1.preference_pb2 import Preference
 from shopfront.v1.result_pb2 import StopReason
 from shopfront_solver.kernels import archive as archives
-from shopfront_solver.kernels import layout as at
+from shopfront_solver.kernels import cells as at
 from shopfront_solver.kernels.archive import TOLERANCE
 from shopfront_solver.kernels.layout import Floats, Genes, Goal, new_plan
 from shopfront_solver.kernels.sequences import load
 from shopfront_solver.search.budget import Budget, SearchOver, Turns
 from shopfront_solver.search.encoding import Encoding
 from shopfront_solver.search.front import Front
-from shopfront_solver.search.goals import Aim, cost_of, unit_sizes, value_index
+from shopfront_solver.search.goals import Aim, cost_of, unit_sizes
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -42,7 +42,7 @@ class Session:
     ) -> None:
         self.encoding, self.problem = encoding, encoding.problem
         self.criteria = list(bounds)
-        self.values = [value_index(name) for name in bounds]
+        self.values = [at.value_index(name) for name in bounds]
         self.bounds: Floats = np.array(list(bounds.values()))
         self.units = unit_sizes(self.problem)
         self.budget, self.threads, self.seed = budget, threads, seed

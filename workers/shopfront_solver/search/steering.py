@@ -3,8 +3,7 @@
 import numpy as np
 
 from shopfront.preferences.ranking import Guide, best_first
-from shopfront_solver.kernels import layout as at
-from shopfront_solver.search.goals import Aim, depends_on_options_only, depends_on_time
+from shopfront_solver.search.goals import Aim, depends_on_options_only, depends_on_time, is_maximum
 from shopfront_solver.search.pursuits import Tools
 from shopfront_solver.search.refining import Refining, rebalance, weighted_aim
 from shopfront_solver.search.session import Session
@@ -40,7 +39,7 @@ class Steering(Refining):
             lead = aim.lead if weights.any() and depends_on_time(aim.lead) else int(random.choice(timed or [aim.lead]))
             aim = Aim(lead, floors, caps, 2 ** random.uniform(-1, 1.5))
         effort = min(12.0, 1.5 * member.visits**0.7)
-        if not caps or (aim.lead > at.MAX_TARDINESS and depends_on_time(aim.lead) and random.random() < 0.4):
+        if not caps or (not is_maximum(aim.lead) and depends_on_time(aim.lead) and random.random() < 0.4):
             # Weights ask for much the same each time, and sums over jobs need long annealing: ever longer searches pay.
             self._long_effort = effort = min(1.6 * self._long_effort, max(1.0, tools.lane.slices_left() / 3))
         chance = 0.3 if depends_on_time(aim.lead) else 0.8

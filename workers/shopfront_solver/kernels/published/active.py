@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from shopfront_solver.kernels import layout as at
+from shopfront_solver.kernels import cells as at
 from shopfront_solver.kernels.archive import Archive, offer
 from shopfront_solver.kernels.jit import entry, kernel, span
 from shopfront_solver.kernels.layout import Floats, Goal, Plan, Problem

@@ -5,13 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from shopfront_solver.kernels.archive import TOLERANCE, Archive, admit
+from shopfront_solver.kernels.cells import BREACH, MAKESPAN, TOTAL_COMPLETION
 from shopfront_solver.kernels.chance import Dice, below
 from shopfront_solver.kernels.jit import entry, inlined, kernel
 from shopfront_solver.kernels.layout import (
-    BREACH,
-    MAKESPAN,
     NONE,
-    TOTAL_COMPLETION,
     Floats,
     Goal,
     Plan,

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from shopfront_solver.kernels import layout as at
+from shopfront_solver.kernels import cells as at
 from shopfront_solver.kernels.archive import Archive, offer
 from shopfront_solver.kernels.chance import Dice, below, uniform
 from shopfront_solver.kernels.jit import entry, kernel, span

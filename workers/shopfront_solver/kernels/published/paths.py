@@ -8,8 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from shopfront_solver.kernels import layout as at
+from shopfront.shop.criteria import Fold
+from shopfront_solver.kernels import cells as at
 from shopfront_solver.kernels.jit import inlined, kernel, span
+from shopfront_solver.kernels.job_terms import counts_toward, job_term, job_weight
 from shopfront_solver.kernels.layout import Indices, Integers, Plan, Problem, Records, record
 from shopfront_solver.kernels.sequences import head
 from shopfront_solver.kernels.timing import ready_time
@@ -68,16 +70,6 @@ def _is_critical(plan: Plan, paths: Paths, row: int, job: int) -> bool:
 
 
 @inlined
-def _affects(problem: Problem, plan: Plan, criterion: int, job: int) -> bool:
-    late = plan.completions[job] - problem.jobs[job].due
-    if criterion == at.MAKESPAN:
-        return bool(plan.completions[job] == plan.values[at.MAKESPAN])
-    if criterion == at.MAX_TARDINESS:
-        return bool(late > 0 and late == plan.values[at.MAX_TARDINESS])
-    return bool(criterion <= at.TOTAL_FLOW_TIME or late > 0)
-
-
-@inlined
 def _is_critical_arc(problem: Problem, plan: Plan, paths: Paths, before: int, after: int, job: int) -> bool:
     if max(before, after) >= problem.size or problem.operations[before].job == problem.operations[after].job:
         return False
@@ -89,7 +81,7 @@ def gather(problem: Problem, plan: Plan, paths: Paths, criterion: int, blocks_on
     """List the operations that may move. N1: those critical for any job. N2: those in blocks of jobs that matter."""
     count, matters = 0, paths.vectors[AVOIDING]
     for job in range(len(problem.jobs)):
-        matters[job] = not blocks_only or _affects(problem, plan, criterion, job)
+        matters[job] = not blocks_only or counts_toward(problem, plan, criterion, job)
     for operation in range(problem.size):
         step = plan.steps[operation]
         for job in range(len(problem.jobs)):
@@ -116,25 +108,13 @@ def _no_path(problem: Problem, plan: Plan, paths: Paths, source: int, target: in
 
 
 @inlined
-def _term(problem: Problem, criterion: int, job: int, completion: int) -> float:
-    """One job's part of a criterion: a summand, or for the two maxima a candidate."""
-    spec = problem.jobs[job]
-    late = max(0, completion - spec.due)
-    if criterion == at.TOTAL_FLOW_TIME:
-        return float(completion - spec.release)
-    term = float(completion if criterion in (at.MAKESPAN, at.TOTAL_COMPLETION, at.WEIGHTED_COMPLETION) else late)
-    term = min(1.0, term) if criterion >= at.TARDY_JOBS else term
-    weighted = criterion in (at.WEIGHTED_COMPLETION, at.WEIGHTED_TARDINESS, at.WEIGHTED_TARDY_JOBS)
-    return term * spec.weight if weighted else term
-
-
-@inlined
 def _estimate(problem: Problem, paths: Paths, criterion: int, operation: int, end: int, queue: Integers) -> float:
     """From the paths that avoid the operation, those through the work that it passed, and the new ones through it."""
     passed, onward, total = paths.vectors[PASSED], paths.job_tails[operation], 0.0
     for job in range(len(problem.jobs)):
-        term = _term(problem, criterion, job, max(passed[job], end + max(onward[job], queue[job])))
-        total = max(total, term) if criterion <= at.MAX_TARDINESS and job > 0 else total + term
+        spec, completion = problem.jobs[job], max(passed[job], end + max(onward[job], queue[job]))
+        term = job_weight(criterion, spec) * job_term(criterion, spec, completion)
+        total = max(total, term) if at.FOLDS[criterion] == Fold.MAXIMUM and job > 0 else total + term
     return total
 
 

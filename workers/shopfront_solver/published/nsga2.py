@@ -3,8 +3,8 @@
 import numpy as np
 
 from shopfront.preferences.rmp import Rmp
-from shopfront.v1.parameters_pb2 import Nsga2Parameters
 from shopfront.v1.preference_pb2 import Preference
+from shopfront.v1.run_pb2 import SolveOptions
 from shopfront_solver.kernels.layout import Floats, Indices
 from shopfront_solver.published import evolution
 from shopfront_solver.published.evolution import Rows
@@ -46,7 +46,8 @@ def _neutral(session: Session, points: Floats) -> Preference:
     return preference
 
 
-def moga(lane: Lane, parameters: Nsga2Parameters, *, with_rmp: bool) -> None:
+def search(lane: Lane, options: SolveOptions) -> None:
+    parameters, with_rmp = options.nsga2, options.algorithm == "moga-rmp"
     session, random, size = lane.session, lane.random, parameters.population
     sequencer = Sequencer(lane, exact=parameters.decoder == "exact")
     firsts, counts = evolution.option_ranges(lane.problem)
