@@ -39,10 +39,10 @@ class Stack(NamedTuple):
 
 
 @contextmanager
-def stack(*arguments: str) -> Iterator[Stack]:
-    """`shopfront serve` on a free loopback port, with data of its own."""
-    with tempfile.TemporaryDirectory() as data:
-        command = [*SHOPFRONT, "serve", "--port", "0", "--data-dir", data, *arguments]
+def stack(*arguments: str, data: str = "") -> Iterator[Stack]:
+    """`shopfront serve` on a free loopback port. Without a folder for its data, they end with it."""
+    with tempfile.TemporaryDirectory() as scratch:
+        command = [*SHOPFRONT, "serve", "--port", "0", "--data-dir", data or scratch, *arguments]
         with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
             try:
                 assert server.stdout is not None

@@ -2,17 +2,15 @@
 
 import json
 import shutil
-import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 from google.protobuf.json_format import MessageToDict
 from google.protobuf.message import Message
 
+from benchmarks.common import stack
 from shopfront import Client, read_instance
 from shopfront.store.connection import FORMAT_VERSION, connect
 from shopfront.store.queue import broker_key
@@ -22,19 +20,6 @@ from shopfront.v1.preference_pb2 import Choice, Preference
 
 ROOT = Path(__file__).resolve().parents[1]
 TARGET = ROOT / "tests" / "release" / f"format-{FORMAT_VERSION}"
-
-
-@contextmanager
-def serving(data: str, workers: int) -> Iterator[tuple[Client, str]]:
-    command = [sys.executable, "-m", "shopfront_cli", "serve", "--port=0", f"--data-dir={data}", f"--workers={workers}"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
-        try:
-            assert server.stdout is not None
-            address, url = (server.stdout.readline().split()[-1] for _ in range(2))
-            with Client(address) as client:
-                yield client, url
-        finally:
-            server.terminate()
 
 
 def fill(client: Client) -> dict[str, Message]:
@@ -55,9 +40,13 @@ def main() -> None:
     if TARGET.exists():
         sys.exit(f"{TARGET} exists. A released format's store never changes.")
     with tempfile.TemporaryDirectory() as data:
-        with serving(data, 1) as (client, _):
+        with stack(data=data) as server, Client(server.address) as client:
             contents = {kind: MessageToDict(message) for kind, message in fill(client).items()}
-        with serving(data, 0) as (client, url), connect(url) as redis:
+        with (
+            stack("--workers=0", data=data) as server,
+            Client(server.address) as client,
+            connect(server.redis_url) as redis,
+        ):
             contents["queued"] = MessageToDict(client.create_run(contents["instance"]["name"], iteration_limit=5))
             # The message names this host, and the reaper will send another.
             redis.delete(broker_key(NORMAL))

@@ -7,17 +7,18 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from shopfront.errors import InvalidInputError, ShopfrontError, UnavailableError, invalid
+from shopfront.formats.instances import Loaded
 from shopfront.formats.messages import write_message
+from shopfront.formats.registry import SUFFIXES
 from shopfront.formats.text import write_bytes
-from shopfront.options import Options, complete_options, options_message
+from shopfront.options import Options, completed, options_message
 from shopfront.v1.result_pb2 import Result, StopReason
-from shopfront_cli.files import Loaded, load_instance
+from shopfront_cli.files import load_instance
 from shopfront_cli.flags import EXIT_BAD_INPUT, EXIT_FAILURE, EXIT_NO_PLAN, Reading
 from shopfront_cli.searching import connect
 from shopfront_cli.submitting import run_request, submit
 from shopfront_cli.terminal import counted, note, print_table
 
-_SUFFIXES = (".json", ".fjs", ".txt", ".csv", ".xlsx")
 _LEDGER = ".batch"
 
 
@@ -30,12 +31,12 @@ class Batch:
             options_message(options).SerializeToString(deterministic=True) + str(options.get("preference")).encode()
         )
         try:
-            self._files = sorted(p for p in folder.iterdir() if p.suffix.lower() in _SUFFIXES and p.name[0] not in ".~")
+            self._files = sorted(p for p in folder.iterdir() if p.suffix.lower() in SUFFIXES and p.name[0] not in ".~")
             output.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise invalid(error.filename, f"{error.strerror}.") from None
         if not self._files:
-            raise invalid(str(folder), f"it holds no file that ends in {', '.join(_SUFFIXES)}.")
+            raise invalid(str(folder), f"it holds no file that ends in {', '.join(SUFFIXES)}.")
         if output.samefile(folder):
             raise invalid("--output", "results need a folder of their own.")
         self._ledger: dict[str, list[str]] = {}
@@ -88,8 +89,7 @@ class Batch:
 
         for path, loaded, digest in self._pending():
             with self._alone(path):
-                options = complete_options(options_message(self._options), loaded.shop)
-                self._keep(path, digest, solve_shop(loaded.shop, options, (), None, None))
+                self._keep(path, digest, solve_shop(loaded.shop, completed(self._options, loaded.shop)))
 
     def run_on(self, server: str) -> None:
         """The digest is the request id, so a second call finds the first one's runs."""

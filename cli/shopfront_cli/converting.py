@@ -38,12 +38,12 @@ def export(
     output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help=".xlsx or .csv.")] = Path("plan.xlsx"),
 ) -> None:
     """Write a plan as a dispatch list for each machine and a list of orders, in local time."""
-    from shopfront import export_plan
+    from shopfront.formats.plans import write_plan
     from shopfront_cli import files
 
     files.check_writable(output, instance, plan_file)
     loaded = files.load_instance(instance, reading)
-    export_plan(output, loaded.instance, files.load_plans(plan_file, plan, loaded.shop, reading)[plan])
+    write_plan(output, loaded.shop, files.load_plans(plan_file, plan, loaded.shop, reading)[plan])
     print(f"Wrote {output}.")
 
 

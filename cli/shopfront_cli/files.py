@@ -4,33 +4,27 @@ import os
 import sys
 from dataclasses import asdict
 from pathlib import Path
-from typing import NamedTuple, cast
+from typing import cast
 
 from google.protobuf.message import Message
 
 from shopfront.errors import InvalidInputError, invalid
-from shopfront.formats.instances import ReadingOptions, import_options, placed_in, read_files, read_instance
+from shopfront.formats import instances
+from shopfront.formats.instances import Loaded, ReadingOptions, import_options, placed_in, read_files
 from shopfront.formats.json_writer import to_json
 from shopfront.formats.messages import read_message, read_result, write_message
 from shopfront.formats.plans import SPREADSHEET_SUFFIXES
 from shopfront.formats.tables.dispatch import read_dispatch_list
 from shopfront.formats.text import faults_in
 from shopfront.preferences.ranking import build_model
-from shopfront.shop.indexing import build_shop
 from shopfront.shop.model import Shop
-from shopfront.v1.instance_pb2 import Instance
 from shopfront.v1.plan_pb2 import Plan
 from shopfront.v1.preference_pb2 import Preference
 from shopfront.v1.result_pb2 import Result
 from shopfront_cli.flags import Reading, assignment
-from shopfront_cli.terminal import note
+from shopfront_cli.terminal import counted, note
 
 STANDARD_OUTPUT = Path("-")
-
-
-class Loaded(NamedTuple):
-    instance: Instance
-    shop: Shop
 
 
 def _reading_options(reading: Reading) -> ReadingOptions:
@@ -40,9 +34,7 @@ def _reading_options(reading: Reading) -> ReadingOptions:
 
 
 def load_instance(path: Path, reading: Reading) -> Loaded:
-    instance = read_instance(path, on_notice=note, **_reading_options(reading))
-    with faults_in(path):
-        return Loaded(instance, build_shop(instance))
+    return instances.load_instance(path, _reading_options(reading), note)
 
 
 def load_result(path: Path, shop: Shop, reading: Reading) -> Result:
@@ -65,7 +57,7 @@ def load_plans(path: Path, number: int | None, shop: Shop, reading: Reading) -> 
     if number is None:
         return dict(enumerate(plans, start=1))
     if number > len(plans):
-        raise invalid("--plan", f"{path} holds {len(plans)} plan{'s' * (len(plans) > 1)}, not {number}.")
+        raise invalid("--plan", f"{path} holds {counted(len(plans), 'plan')}, not {number}.")
     return {number: plans[number - 1]}
 
 

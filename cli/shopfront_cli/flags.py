@@ -1,7 +1,7 @@
 """Arguments, flags and exit codes that several commands share."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,7 +10,6 @@ import typer
 from shopfront.errors import invalid, quoted
 
 EXIT_FAILURE, EXIT_BAD_INPUT, EXIT_NO_PLAN = 1, 2, 3
-DEFAULT_SERVER = "localhost:50051"
 
 
 def flag(metavar: str, help: str, **more: Any) -> Any:
@@ -45,16 +44,14 @@ Server = Annotated[str, typer.Option(metavar="HOST:PORT", envvar="SHOPFRONT_SERV
 
 
 Criteria = Annotated[
-    str | None, flag("A,B", "What to minimize; see docs/instances.md. The default suits the instance.")
+    str | None, flag("A,B", "What to minimize, of {criteria}. The default suits the instance and the algorithm.")
 ]
 PreferenceSource = Annotated[str, flag("FILE", "A preference as JSON, or with --server the name of a stored one.")]
 
 
 @dataclass
 class Reading:
-    format: Annotated[
-        str | None, flag("NAME", "json, fjsp, jsp, birgin, csv or xlsx. Default: told from the file.")
-    ] = None
+    format: Annotated[str | None, flag("NAME", "One of {formats}. Default: told from the file.")] = None
     due_factor: Annotated[float | None, flag("X", "Set each job's due date to X times its mean work, as in 1.3.")] = (
         None
     )
@@ -87,25 +84,26 @@ class Limits:
 @dataclass
 class Search(Limits):
     seed: Annotated[int | None, flag("N", "Seeds the random choices. Default: 0.")] = None
-    algorithm: Annotated[
-        str | None, flag("NAME", "auto (default), cp-sat, nsga2, moga-rmp, gmd, pbga, censga or moon2r.")
-    ] = None
+    algorithm: Annotated[str | None, flag("NAME", "One of {algorithms}. Default: auto.")] = None
     parameter: Annotated[
         list[str] | None, flag("NAME=VALUE", "Of a published algorithm; see docs/methods.md. Repeatable.")
     ] = None
     islands: Annotated[int | None, flag("N", "With --server: search on up to N workers at once.")] = None
 
 
-_FLAG_FIELDS = "criteria|time_limit|iteration_limit|threads|seed|algorithm|max_plans|islands|due_factor|format|origin"
-_FLAG_FIELDS += "|time_zone|unit|date_order|decimal|date_numbers|encoding"
+_FLAG_FIELDS = "|".join(
+    field.name for group in (Search, Reading) for field in fields(group) if field.name != "preference"
+)
 
 
 def flag_place(place: str) -> str:
     """The flag that set a field of the options, for a fault that is placed at one."""
+    from shopfront.algorithms import PUBLISHED
+
     match = re.fullmatch(rf"(?:run\.)?(?:options\.)?({_FLAG_FIELDS})(?:\[\d+\])?", place)
     if place == "columns":
         return "--column"
-    if parameter := re.fullmatch(r"parameters|(?:run\.options\.)?(?:nsga2|gmd|pbga|censga|moon2r)\.(\w+)", place):
+    if parameter := re.fullmatch(rf"parameters|(?:run\.options\.)?(?:{'|'.join(PUBLISHED.values())})\.(\w+)", place):
         return f"--parameter {parameter[1] or ''}".rstrip()
     return f"--{match[1].replace('_', '-')}" if match else place
 

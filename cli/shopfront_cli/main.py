@@ -11,6 +11,7 @@ from shopfront.errors import InvalidInputError, NotFoundError, ShopfrontError, S
 from shopfront_cli import batching, choosing, comparing, converting, judging, keys, planning, runs, serving
 from shopfront_cli.flags import EXIT_BAD_INPUT, EXIT_FAILURE, flag_place
 from shopfront_cli.groups import with_groups
+from shopfront_cli.help import Command
 
 _SHOWN_FAULTS = 50
 
@@ -38,7 +39,7 @@ for command in (
     serving.serve,
     serving.worker,
 ):
-    app.command()(with_groups(command))
+    app.command(cls=Command)(with_groups(command))
 app.add_typer(runs.app, name="runs")
 app.add_typer(keys.app, name="keys")
 

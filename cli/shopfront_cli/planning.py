@@ -28,9 +28,7 @@ def solve(
         files.check_writable(path, instance)
     options = searching.options_from(search, server)
     loaded = files.load_instance(instance, reading)
-    searching.deliver(
-        searching.solve(loaded, options, start_from, server, urgent), lambda: loaded.instance, output, report
-    )
+    searching.deliver(searching.solve(loaded, options, start_from, server, urgent), lambda: loaded, output, report)
 
 
 def reschedule(
@@ -61,6 +59,7 @@ def reschedule(
 ) -> None:
     """Plan again after news, disturbing the earlier plan as little as is worth it."""
     from shopfront import write_instance
+    from shopfront.formats.registry import WRITERS
     from shopfront_cli import files, searching
     from shopfront_cli.news import gather_news
     from shopfront_cli.terminal import note
@@ -68,8 +67,8 @@ def reschedule(
     for path in (output, report):
         files.check_writable(path, instance)
     files.check_writable(revised, plan_file)
-    if revised and revised.suffix.lower() not in (".json", ".xlsx"):
-        raise invalid("--revised", f"{revised} must end in .json or .xlsx.")
+    if revised and revised.suffix.lower() not in WRITERS:
+        raise invalid("--revised", f"{revised} must end in {' or '.join(WRITERS)}.")
     options = searching.options_from(search, server)
     loaded = files.load_instance(instance, reading)
     happened = gather_news(loaded.shop.clock, news, now, down or [], cancel or [])
@@ -80,4 +79,4 @@ def reschedule(
         write_instance(revised, new_instance)
     if output and not revised:
         note("These plans belong to a revised instance. To check, explain or replan them, keep it with --revised FILE.")
-    searching.deliver(result, lambda: new_instance, output, report)
+    searching.deliver(result, lambda: searching.indexed(new_instance), output, report)

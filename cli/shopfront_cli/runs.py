@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from shopfront.defaults import DEFAULT_ADDRESS
 from shopfront_cli import flags
 
 if TYPE_CHECKING:
@@ -29,7 +30,7 @@ def _state(run: "Run") -> str:
 @app.command("list")
 def list_runs(
     limit: Annotated[int, typer.Option(min=1, metavar="N", help="The most runs to list.")] = 50,
-    server: flags.Server = flags.DEFAULT_SERVER,
+    server: flags.Server = DEFAULT_ADDRESS,
 ) -> None:
     """List runs, newest first."""
     from datetime import UTC
@@ -48,9 +49,9 @@ def list_runs(
 
 
 @app.command()
-def watch(run: RunName, server: flags.Server = flags.DEFAULT_SERVER) -> None:
+def watch(run: RunName, server: flags.Server = DEFAULT_ADDRESS) -> None:
     """Follow a run to its end. Ctrl-C leaves it running."""
-    from shopfront_cli.searching import connect, deliver
+    from shopfront_cli.searching import connect, deliver, indexed
     from shopfront_cli.terminal import best_values, note
 
     with connect(server) as client:
@@ -58,7 +59,7 @@ def watch(run: RunName, server: flags.Server = flags.DEFAULT_SERVER) -> None:
         for latest in client.watch_run(run):
             if (line := f"{_state(latest)}: {best_values(latest.progress)}") != last:
                 note(last := line)
-        deliver(client.get_result(run), lambda: client.get_instance(latest.instance), None, None)
+        deliver(client.get_result(run), lambda: indexed(client.get_instance(latest.instance)), None, None)
 
 
 @app.command()
@@ -66,17 +67,19 @@ def fetch(
     run: RunName,
     output: flags.Delivery = None,
     report: flags.Report = None,
-    server: flags.Server = flags.DEFAULT_SERVER,
+    server: flags.Server = DEFAULT_ADDRESS,
 ) -> None:
     """Show or save the result of an ended run."""
-    from shopfront_cli.searching import connect, deliver
+    from shopfront_cli.searching import connect, deliver, indexed
 
     with connect(server) as client:
-        deliver(client.get_result(run), lambda: client.get_instance(client.get_run(run).instance), output, report)
+        deliver(
+            client.get_result(run), lambda: indexed(client.get_instance(client.get_run(run).instance)), output, report
+        )
 
 
 @app.command()
-def cancel(run: RunName, server: flags.Server = flags.DEFAULT_SERVER) -> None:
+def cancel(run: RunName, server: flags.Server = DEFAULT_ADDRESS) -> None:
     """Stop a run. It keeps the best front so far."""
     from shopfront_cli.searching import connect
 
@@ -86,7 +89,7 @@ def cancel(run: RunName, server: flags.Server = flags.DEFAULT_SERVER) -> None:
 
 
 @app.command()
-def delete(run: RunName, server: flags.Server = flags.DEFAULT_SERVER) -> None:
+def delete(run: RunName, server: flags.Server = DEFAULT_ADDRESS) -> None:
     """Delete an ended run and its plans."""
     from shopfront_cli.searching import connect
 

@@ -9,18 +9,19 @@ from typing import TYPE_CHECKING, TypedDict, cast
 
 import typer
 
-import shopfront
 from shopfront.errors import invalid
+from shopfront.formats.instances import Loaded
 from shopfront.formats.messages import read_result
-from shopfront.formats.plans import SPREADSHEET_SUFFIXES, export_plan
+from shopfront.formats.plans import SPREADSHEET_SUFFIXES, write_plan
 from shopfront.formats.text import write_bytes
-from shopfront.options import Options, complete_options, options_message
+from shopfront.options import Options, completed
+from shopfront.shop.indexing import build_shop
 from shopfront.v1.instance_pb2 import Instance
 from shopfront.v1.news_pb2 import News
 from shopfront.v1.plan_pb2 import Plan
 from shopfront.v1.result_pb2 import Result, SearchProgress
 from shopfront.v1.run_pb2 import Run
-from shopfront_cli.files import Loaded, emit, load_preference
+from shopfront_cli.files import emit, load_preference
 from shopfront_cli.flags import EXIT_NO_PLAN, Limits, assignment, listed
 from shopfront_cli.terminal import interruption, note, progress_bar
 from shopfront_cli.views import show_result
@@ -83,7 +84,7 @@ def solve(loaded: Loaded, options: Options, start_from: str | None, server: str 
                 ),
             )
     _refuse_urgency(urgent)
-    complete = complete_options(options_message(options), loaded.shop)
+    complete = completed(options, loaded.shop)
     plans = read_result(start_from).plans if start_from else ()
 
     from shopfront_solver.api import solve_shop
@@ -111,16 +112,24 @@ def reschedule(
         return shopfront_solver.reschedule(loaded.instance, plan, news, **callbacks, **options)
 
 
-def deliver(result: Result, instance: Callable[[], Instance], output: Path | None, report: Path | None) -> None:
+def indexed(instance: Instance) -> Loaded:
+    return Loaded(instance, build_shop(instance))
+
+
+def deliver(result: Result, load: Callable[[], Loaded], output: Path | None, report: Path | None) -> None:
     for notice in result.notices:
         note(notice)
     as_spreadsheet = output is not None and output.suffix.lower() in SPREADSHEET_SUFFIXES
     if emit(result, None if as_spreadsheet else output):
         show_result(result)
-    if output and as_spreadsheet and result.plans:
-        export_plan(output, instance(), result.plans[0])
-    if report and result.plans:
-        write_bytes(report, shopfront.render_report(instance(), result).encode())
     if not result.plans:
         note(f"No plan: {result.violations[0].description}" if result.violations else "No plan was found.")
         raise typer.Exit(EXIT_NO_PLAN)
+    if as_spreadsheet or report:
+        instance, shop = load()
+    if output and as_spreadsheet:
+        write_plan(output, shop, result.plans[0])
+    if report:
+        from shopfront.report.page import render
+
+        write_bytes(report, render(shop, instance.display_name, result).encode())

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
+from shopfront.defaults import DEFAULT_PORT
 from shopfront_cli.flags import listed
 
 
@@ -33,7 +34,7 @@ class Serving:
         str, _setting("services", "A,B", "Of instances, preferences, evaluation, runs. Default: all.")
     ] = ""
     host: Annotated[str, _setting("host", "ADDRESS", "Where to listen, for gRPC and for metrics.")] = "127.0.0.1"
-    port: Annotated[int, _setting("port", "N", "The gRPC port; 0 takes a free one.", min=0, max=65535)] = 50051
+    port: Annotated[int, _setting("port", "N", "The gRPC port; 0 takes a free one.", min=0, max=65535)] = DEFAULT_PORT
     metrics_port: MetricsPort = None
     lease_seconds: LeaseSeconds = 10.0
     max_queue_depth: Annotated[

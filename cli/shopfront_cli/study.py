@@ -7,15 +7,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 from shopfront.errors import InvalidInputError, ShopfrontError, invalid
+from shopfront.formats.instances import Loaded
 from shopfront.formats.text import inert, write_bytes
 from shopfront.fronts.comparing import MAX_FRONTS, compare_fronts, front_of
 from shopfront.fronts.indicators import INDICATORS
 from shopfront.limits import refuse_above
-from shopfront.options import Options, complete_options, options_message
+from shopfront.options import Options, completed
 from shopfront.v1.comparison_pb2 import Comparison, Front, FrontGroup
 from shopfront.v1.result_pb2 import Result
-from shopfront.v1.run_pb2 import SolveOptions
-from shopfront_cli.files import Loaded
 from shopfront_cli.flags import assignment, flag_place
 from shopfront_cli.searching import connect
 from shopfront_cli.submitting import run_request, submit
@@ -56,7 +55,7 @@ def plan(instances: Sequence[Loaded], algorithms: Sequence[str], seeds: int, com
                 "parameters": dict(assignment(each, "--algorithms") for each in settings),
             }
             try:
-                options["criteria"] = own["criteria"] = list(_completed(own, loaded).criteria)
+                options["criteria"] = own["criteria"] = list(completed(own, loaded.shop).criteria)
             except InvalidInputError as error:
                 raise InvalidInputError(f._replace(place=flag_place(f.place)) for f in error.faults).within(
                     loaded.instance.display_name, ", "
@@ -64,10 +63,6 @@ def plan(instances: Sequence[Loaded], algorithms: Sequence[str], seeds: int, com
             runs[label] = [own | {"seed": seed} for seed in range(1, seeds + 1)]
         planned.append(Planned(loaded, runs))
     return planned
-
-
-def _completed(options: Options, loaded: Loaded) -> SolveOptions:
-    return complete_options(options_message(options), loaded.shop)
 
 
 def run(planned: Sequence[Planned], server: str | None) -> list[Study]:
@@ -94,7 +89,7 @@ def _front(result: Result, what: str) -> Front:
 def _in_process(runs: Sequence[tuple[Loaded, Options]]) -> Iterator[Result]:
     from shopfront_solver.api import solve_shop
 
-    return (solve_shop(loaded.shop, _completed(options, loaded), (), None, None) for loaded, options in runs)
+    return (solve_shop(loaded.shop, completed(options, loaded.shop)) for loaded, options in runs)
 
 
 def _on_server(runs: Sequence[tuple[Loaded, Options]], server: str) -> Iterator[Result]:

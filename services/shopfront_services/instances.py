@@ -26,8 +26,7 @@ class InstanceService:
     def import_instance(self, request: pb.ImportInstanceRequest, caller: Caller) -> pb.ImportInstanceResponse:
         notices: list[str] = []
         try:
-            instance = parse_instance(request.files, request.options, notices)
-            build_shop(instance)
+            instance = parse_instance(request.files, request.options, notices).instance
         except InvalidInputError as error:
             raise InvalidInputError(_placed(fault) for fault in error.faults) from None
         # The files, since what they give may depend on the day.

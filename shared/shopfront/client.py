@@ -8,6 +8,7 @@ from typing import Any, Self, Unpack
 
 from shopfront import limits
 from shopfront.channel import Channel, Tls
+from shopfront.defaults import DEFAULT_ADDRESS
 from shopfront.errors import InvalidInputError, NotFoundError, QuotaError, ShopfrontError, StateError
 from shopfront.formats.instances import ReadingOptions, import_options, read_files
 from shopfront.formats.text import FilePath, faults_in
@@ -30,7 +31,6 @@ from shopfront.v1.result_pb2 import Outcome, Result, SearchProgress, StopReason
 from shopfront.v1.run_pb2 import Run, RunState
 from shopfront.v1.run_service_pb2_grpc import RunServiceStub
 
-DEFAULT_ADDRESS = "localhost:50051"
 _STOP_POLL_SECONDS = 0.1
 
 

@@ -110,6 +110,10 @@ def complete_options(options: SolveOptions, shop: Shop) -> SolveOptions:
     return complete
 
 
+def completed(options: Options, shop: Shop) -> SolveOptions:
+    return complete_options(options_message(options), shop)
+
+
 def seconds_of(options: SolveOptions) -> float:
     return options.time_limit.seconds + options.time_limit.nanos / 1e9
 

@@ -9,6 +9,9 @@ import sys
 import pytest
 
 from shopfront import write_message
+from shopfront.algorithms import ALGORITHMS
+from shopfront.formats.registry import FORMATS
+from shopfront.shop.criteria import CRITERIA
 from tests.support.processes import COMMAND, EXAMPLES, shopfront
 from tests.support.shops import hard_shop, instance, job, shop_data, step
 
@@ -21,6 +24,10 @@ def test_help_imports_nothing_heavy():
     code = "import sys, shopfront_cli.main; print({'numpy', 'grpc', 'google.protobuf', 'celery'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
     assert "solve" in shopfront("--help").stdout
+
+
+def test_help_names_all_that_is_registered():
+    assert {*ALGORITHMS, *CRITERIA, *FORMATS} <= set(re.findall(r"[\w-]+", shopfront("solve", "--help").stdout))
 
 
 def test_the_output_is_the_same_in_process_and_through_a_server(stack, tmp_path):

@@ -72,9 +72,9 @@ def _message(options: Options) -> SolveOptions:
 def solve_shop(
     shop: Shop,
     options: SolveOptions,
-    start_from: Sequence[Plan],
-    on_progress: Callable[[SearchProgress], None] | None,
-    should_stop: Callable[[], bool] | None,
+    start_from: Sequence[Plan] = (),
+    on_progress: Callable[[SearchProgress], None] | None = None,
+    should_stop: Callable[[], bool] | None = None,
 ) -> Result:
     if options.islands > 1:
         raise invalid("islands", "islands are workers of a server; in one process, use threads.")

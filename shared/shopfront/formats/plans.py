@@ -7,6 +7,7 @@ from shopfront.formats.tables.dispatch import plan_listings
 from shopfront.formats.tables.writing import csv_bytes, workbook_bytes
 from shopfront.formats.text import FilePath, write_bytes
 from shopfront.shop.indexing import build_shop
+from shopfront.shop.model import Shop
 from shopfront.v1.instance_pb2 import Instance
 from shopfront.v1.plan_pb2 import Plan
 
@@ -15,10 +16,14 @@ SPREADSHEET_SUFFIXES = (".xlsx", ".csv")
 
 def export_plan(path: FilePath, instance: Instance, plan: Plan) -> None:
     """Write a valid plan's dispatch list and orders: as sheets of NAME.xlsx, or NAME.csv and NAME-orders.csv."""
+    write_plan(path, build_shop(instance), plan)
+
+
+def write_plan(path: FilePath, shop: Shop, plan: Plan) -> None:
     target = Path(path)
     if target.suffix.lower() not in SPREADSHEET_SUFFIXES:
         raise invalid(str(path), "a plan is exported as .xlsx or .csv.")
-    dispatch, orders = plan_listings(build_shop(instance), plan)
+    dispatch, orders = plan_listings(shop, plan)
     if target.suffix.lower() == ".xlsx":
         write_bytes(target, workbook_bytes([dispatch, orders]))
     else:

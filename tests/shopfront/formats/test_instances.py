@@ -22,7 +22,7 @@ EXPECTED = instance(job("J1", step({"M1": 4, "M3": 5}), step({"M2": 6})), job("J
 
 def read(content, name="shop.txt", format=None):
     file = File(name=name, content=content if isinstance(content, bytes) else content.encode())
-    return parse_instance([file], ImportOptions(format=format), [])
+    return parse_instance([file], ImportOptions(format=format), []).instance
 
 
 def complaint(content, name="shop.txt"):

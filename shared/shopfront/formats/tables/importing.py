@@ -1,6 +1,6 @@
-"""From CSV files or a workbook to a validated instance, with what was understood on the way."""
+"""From CSV files or a workbook to an instance, with what was understood on the way."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import PurePath
 
 from shopfront import limits
@@ -12,10 +12,10 @@ from shopfront.formats.tables.plant import IMPOSSIBLE, list_machines, read_plant
 from shopfront.formats.tables.schema import DISPATCH, FIELDS, KINDS, kind_by_title, words_of
 from shopfront.formats.tables.sheets import Rows, Sheet, read_csv, read_workbook
 from shopfront.formats.tables.table import IGNORE, Table, find_header, text_of
-from shopfront.shop.indexing import build_shop
 from shopfront.v1.import_options_pb2 import File, ImportOptions
 from shopfront.v1.instance_pb2 import Instance
 
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 _CHOICES = {"date_order": ("dmy", "mdy"), "decimal": (".", ","), "date_numbers": ("units", "excel")}
 
 
@@ -33,10 +33,8 @@ def mapped_headers(options: ImportOptions) -> dict[str, str]:
 
 
 def is_workbook(file: File) -> bool:
-    return file.content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")) or PurePath(file.name).suffix.lower() in (
-        ".xlsx",
-        ".xlsm",
-    )
+    is_archive = file.content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+    return is_archive or PurePath(file.name).suffix.lower() in WORKBOOK_SUFFIXES
 
 
 def read_sheets(files: Sequence[File], options: ImportOptions, notices: list[str]) -> list[Sheet]:
@@ -122,7 +120,10 @@ def _tables(
     return tables
 
 
-def import_tables(files: Sequence[File], options: ImportOptions, notices: list[str]) -> Instance:
+def import_tables(
+    files: Sequence[File], options: ImportOptions, notices: list[str]
+) -> tuple[Instance, Callable[[InvalidInputError], InvalidInputError]]:
+    """The instance, and how to place its faults at the cells that they came from."""
     faults, instance = Faults(), Instance()
     tables = _tables(read_sheets(files, options, notices), mapped_headers(options), faults, notices)
     book = Book(tables, options, faults, notices)
@@ -138,8 +139,4 @@ def import_tables(files: Sequence[File], options: ImportOptions, notices: list[s
         raise invalid("", "the shop is empty: there are no rows of operations below the header.")
     finish_clock(book, instance)
     faults.raise_any()
-    try:
-        build_shop(instance)
-    except InvalidInputError as error:
-        raise book.placed(error) from None
-    return instance
+    return instance, book.placed

@@ -32,7 +32,7 @@ def workbook(**sheets):
 
 def read(content, name="shop.csv", notices=None, **options):
     file = File(name=name, content=content.encode() if isinstance(content, str) else content)
-    return parse_instance([file], ImportOptions(**options), [] if notices is None else notices)
+    return parse_instance([file], ImportOptions(**options), [] if notices is None else notices).instance
 
 
 def complaint(content, **options):
