@@ -6,6 +6,7 @@ from google.protobuf.empty_pb2 import Empty
 
 from shopfront.errors import Fault, InvalidInputError
 from shopfront.formats.instances import parse_instance
+from shopfront.shop.doubts import family_doubts
 from shopfront.shop.indexing import build_shop
 from shopfront.shop.obstacles import find_obstacles
 from shopfront.store import names
@@ -58,11 +59,12 @@ class InstanceService:
 
     def validate_instance(self, request: pb.ValidateInstanceRequest, caller: Caller) -> pb.ValidateInstanceResponse:
         try:
-            return pb.ValidateInstanceResponse(violations=find_obstacles(build_shop(request.instance)))
+            shop = build_shop(request.instance)
         except InvalidInputError as error:
             return pb.ValidateInstanceResponse(
                 faults=[pb.FieldFault(field=f.place, description=f.cause) for f in error.faults]
             )
+        return pb.ValidateInstanceResponse(violations=find_obstacles(shop), notices=family_doubts(shop))
 
 
 def _placed(fault: Fault) -> Fault:

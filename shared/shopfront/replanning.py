@@ -23,7 +23,9 @@ def kept_result(revision: Revision, options: SolveOptions) -> Result | None:
     if revision.kept_slots is None:
         return None
     outcome, reason = Outcome.OUTCOME_FEASIBLE, StopReason.STOP_REASON_PLAN_KEPT
-    result = Result(criteria=options.criteria, outcome=outcome, stop_reason=reason)
+    result = Result(
+        criteria=options.criteria, outcome=outcome, stop_reason=reason, time_unit=revision.shop.clock.unit_name
+    )
     add_verified_plan(result, revision.shop, revision.kept_slots)
     state_bounds(result, lower_bounds(revision.shop, options.criteria))
     return result

@@ -12,6 +12,7 @@ from shopfront.shop.criteria import CRITERIA
 from shopfront.v1.plan_pb2 import Rule
 from shopfront.v1.result_pb2 import Outcome, StopReason
 from shopfront_solver import solve
+from shopfront_solver.search.session import Lane
 from tests.support.oracle import pareto_set, valid_values
 from tests.support.shops import (
     HOURLY,
@@ -192,3 +193,27 @@ def test_an_independent_checker_agrees_on_every_criterion(shared, seed):
     assert len(checker.check(random_shop_data(seed, 25, 4, timed_rules=False), json.loads(to_json(result)))) == len(
         result.plans
     )
+
+
+@pytest.mark.parametrize("algorithm", ["auto", "cp-sat", "nsga2"])
+def test_a_search_that_the_clock_cuts_short_within_an_iteration_says_so(monkeypatch, algorithm):
+    def outlast_the_limit(lane, *arguments):
+        lane.session.budget.seconds = 1e-9
+        lane.session.budget.raise_if_cut_short()
+
+    monkeypatch.setattr(Lane, "run", outlast_the_limit)
+    assert solve(hard_shop(), algorithm=algorithm, threads=1).stop_reason == StopReason.STOP_REASON_TIME_LIMIT
+
+
+def test_a_thinned_proof_and_a_likely_slip_get_notices():
+    shop = instance(job("A", step({"m": 2, "n": 3})), job("B", step({"m": 2, "n": 3})))
+    result = solve(shop, criteria=["makespan", "total_workload", "tardy_jobs"], algorithm="cp-sat", max_plans=1)
+    assert result.notices == [
+        "No job has a due date, so tardy_jobs is 0 in every plan.",
+        "The proved front has 2 plans; max_plans kept 1.",
+    ]
+
+
+@pytest.mark.parametrize("deadline", [1, 9])
+def test_a_result_has_its_time_unit_with_or_without_plans(deadline):
+    assert solve(instance(job("A", step({"m": 5}), deadline=deadline), clock=HOURLY)).time_unit == "h"

@@ -11,6 +11,7 @@ from shopfront.options import seconds_of
 from shopfront.preferences.base import Words
 from shopfront.preferences.ranking import best_first, guide_for
 from shopfront.shop.bounds import lower_bounds
+from shopfront.shop.doubts import doubts
 from shopfront.shop.model import Shop, Slot
 from shopfront.shop.obstacles import find_obstacles
 from shopfront.shop.placing import spell_out
@@ -44,6 +45,7 @@ class Search:
         bounds, threads = lower_bounds(shop, options.criteria), options.threads or usable_cores()
         seed = [options.seed % 2**64, island, self.budget.iterations]
         self.session = Session(roomy_encoding(shop), bounds, self.budget, threads, seed)
+        self.session.notices += doubts(shop, options)
         if options.HasField("preference"):
             self.session.guide = guide_for(options.preference, options.criteria)
             self.session.notices += self.session.guide.model.warnings()
@@ -81,7 +83,9 @@ class Search:
                 while thread.is_alive():
                     on_tick()
                     thread.join(_TICK_SECONDS)
-            self.budget.stop(StopReason.STOP_REASON_COMPLETED)
+            # A thread that the clock cuts short within an iteration leaves without giving a reason.
+            if not self.budget.is_over():
+                self.budget.stop(StopReason.STOP_REASON_COMPLETED)
         finally:
             self.budget.stop(StopReason.STOP_REASON_CANCELLED)
             for thread in threads:
@@ -147,6 +151,7 @@ class Search:
             stop_reason=self.budget.stop_reason,
             effort=self._effort(),
             notices=session.notices,
+            time_unit=self.shop.clock.unit_name,
         )
         bounds = session.bounds
         if len(front):
@@ -157,6 +162,10 @@ class Search:
             for index in order[thinned(points[rows[order]], self.options.max_plans)]:
                 add_verified_plan(result, self.shop, self.slots(front.members[rows[index]].genes), points[rows[index]])
                 result.plans[-1].reason = reasons[index]
+            if session.is_proved and len(rows) > len(result.plans):
+                result.notices.append(
+                    f"The proved front has {len(rows):,} plans; max_plans kept {len(result.plans):,}."
+                )
             result.outcome = Outcome.OUTCOME_OPTIMAL if session.is_proved else Outcome.OUTCOME_FEASIBLE
             bounds = points.min(axis=0) if session.is_proved else bounds
         else:
@@ -184,5 +193,11 @@ def obstructed_result(shop: Shop, options: SolveOptions) -> Result | None:
     """The result for a shop that can be seen to have no plan."""
     if obstacles := find_obstacles(shop):
         outcome, reason = Outcome.OUTCOME_INFEASIBLE, StopReason.STOP_REASON_COMPLETED
-        return Result(criteria=options.criteria, outcome=outcome, stop_reason=reason, violations=obstacles)
+        return Result(
+            criteria=options.criteria,
+            outcome=outcome,
+            stop_reason=reason,
+            violations=obstacles,
+            time_unit=shop.clock.unit_name,
+        )
     return None

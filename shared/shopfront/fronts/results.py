@@ -23,7 +23,6 @@ def add_verified_plan(result: Result, shop: Shop, slots: Sequence[Slot], claimed
         raise UnsoundPlanError(f"the verifier rejected a plan: {verdict.violations[0].description}")
     plan.values.update({name: verdict.values[name] for name in result.criteria})
     result.plans.append(plan)
-    result.time_unit = shop.clock.unit_name
 
 
 def state_bounds(result: Result, bounds: Mapping[str, float]) -> None:

@@ -344,9 +344,12 @@ class ValidateInstanceResponse(_message.Message):
 
     FAULTS_FIELD_NUMBER: _builtins.int
     VIOLATIONS_FIELD_NUMBER: _builtins.int
+    NOTICES_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def faults(self) -> _containers.RepeatedCompositeFieldContainer[Global___FieldFault]:
-        """What makes it bad input: the first 1,000 faults."""
+        """What makes it bad input: the first 1,000 faults, and then one without a
+        field if it stopped looking.
+        """
 
     @_builtins.property
     def violations(self) -> _containers.RepeatedCompositeFieldContainer[_plan_pb2.Violation]:
@@ -354,15 +357,22 @@ class ValidateInstanceResponse(_message.Message):
         proof that a plan exists.
         """
 
+    @_builtins.property
+    def notices(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """What is valid but looks like a slip, such as a family that no changeover
+        names. A run's result repeats them.
+        """
+
     def __init__(
         self,
         *,
         faults: _abc.Iterable[Global___FieldFault] | None = ...,
         violations: _abc.Iterable[_plan_pb2.Violation] | None = ...,
+        notices: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["faults", b"faults", "violations", b"violations"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["faults", b"faults", "notices", b"notices", "violations", b"violations"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

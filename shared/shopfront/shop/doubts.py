@@ -1,0 +1,49 @@
+"""Notices about input that is valid, but more likely a slip than meant."""
+
+from collections.abc import Iterator
+
+from shopfront.errors import quoted, suggestion
+from shopfront.shop.criteria import CRITERIA, STABILITY, Basis, OverJobs, Term
+from shopfront.shop.model import FREE, Shop
+from shopfront.v1.run_pb2 import SolveOptions
+
+_MOST_FAMILIES = 5
+
+
+def doubts(shop: Shop, options: SolveOptions) -> list[str]:
+    return [*family_doubts(shop), *_criteria_doubts(shop, options)]
+
+
+def family_doubts(shop: Shop) -> list[str]:
+    """A mistyped family would lose its changeovers without a word."""
+    tables = {id(m.setups): m.setups for m in shop.machines if m.setups and m.setups.changeovers}.values()
+    listed = {family for table in tables for pair in table.changeovers for family in pair}
+    folded = {family.strip().casefold() for family in listed}
+    doubted: dict[str, int] = {}
+    for index, operation in enumerate(shop.operations if listed else ()):
+        family = operation.family
+        if operation.begun or family in listed or family in doubted:
+            continue
+        own = [setups for m in operation.options if (setups := shop.machines[m].setups) and setups.changeovers]
+        # Where a table has a default, a family may be left to that on purpose.
+        if own and (family.strip().casefold() in folded or all(setups.default == FREE for setups in own)):
+            doubted[family] = index
+    return [
+        f"No changeover names the family {quoted(family)} of {shop.label(index)}.{suggestion(family, listed)}"
+        if family
+        else f"There are changeovers, but {shop.label(index)} has no family."
+        for family, index in list(doubted.items())[:_MOST_FAMILIES]
+    ]
+
+
+def _criteria_doubts(shop: Shop, options: SolveOptions) -> Iterator[str]:
+    has_due_dates, has_setups = any(j.due is not None for j in shop.jobs), any(m.setups for m in shop.machines)
+    for name in options.criteria:
+        criterion = CRITERIA[name]
+        if isinstance(criterion, OverJobs) and criterion.term in (Term.TARDINESS, Term.TARDY) and not has_due_dates:
+            yield f"No job has a due date, so {name} is 0 in every plan."
+        elif criterion.basis == Basis.SEQUENCES and not has_setups:
+            yield f"No machine has setups, so {name} is 0 in every plan."
+    counted = [name for name in STABILITY if name in options.criteria]
+    if counted and options.HasField("preference") and not set(counted) & set(options.preference.criteria):
+        yield f"The preference ignores {' and '.join(counted)}, so its first plan may disturb the old one the most."
