@@ -1,14 +1,16 @@
 """Checks news and writes its facts into a copy of an instance."""
 
 import re
+from collections.abc import Iterable, Iterator
 
 from shopfront.errors import Fault, Faults, InvalidInputError, quoted, unknown
 from shopfront.shop.model import Shop, operation_label
 from shopfront.v1.instance_pb2 import Instance, Job
-from shopfront.v1.news_pb2 import News
+from shopfront.v1.news_pb2 import News, ProgressReport
+from shopfront.v1.plan_pb2 import PlacedOperation, Plan
 
 
-def apply_news(instance: Instance, shop: Shop, news: News) -> tuple[Instance, int]:
+def apply_news(instance: Instance, shop: Shop, plan: Plan, news: News) -> tuple[Instance, int]:
     """The instance with the added jobs, the outages and the reports, and the new present, which it lacks as yet."""
     faults, revised = Faults(), Instance()
     revised.CopyFrom(instance)
@@ -22,7 +24,7 @@ def apply_news(instance: Instance, shop: Shop, news: News) -> tuple[Instance, in
         faults.add("news.now", f"time cannot go back from {shop.clock.show(shop.now)} to {shop.clock.show(now)}.")
     _add_jobs(revised, news, faults)
     _add_outages(revised, shop, news, now, faults)
-    _add_reports(revised, news, faults)
+    _add_reports(revised, _dated_reports(shop, plan, news, now), faults)
     jobs = {job.id for job in revised.jobs}
     for number, job in enumerate(news.cancelled_jobs):
         if job not in jobs and job not in instance.cancelled_jobs:
@@ -65,7 +67,8 @@ def _add_outages(revised: Instance, shop: Shop, news: News, now: int, faults: Fa
             faults.add(f"{path}.machine", unknown("machine", outage.machine, shop.machine_index))
         elif end is None or end < start:
             faults.add(
-                f"{path}.downtime.end", f"the outage of machine {quoted(outage.machine)} needs an end after its start."
+                f"{path}.downtime.end",
+                f"the outage of machine {quoted(outage.machine)} needs an end after its start, {shop.clock.show(start)}.",
             )
         else:
             downtime = revised.machines[shop.machine_index[outage.machine]].downtime
@@ -73,9 +76,25 @@ def _add_outages(revised: Instance, shop: Shop, news: News, now: int, faults: Fa
                 downtime.add(start=start, end=end)
 
 
-def _add_reports(revised: Instance, news: News, faults: Faults) -> None:
+def _dated_reports(shop: Shop, plan: Plan, news: News, now: int) -> Iterator[ProgressReport]:
+    """Work that is reported without a start began when it was known or planned to, if that can be."""
+    planned = {(placed.job, placed.operation): placed for placed in plan.operations}
+    for given in news.reports:
+        report, key = ProgressReport(), (given.job, given.operation)
+        report.CopyFrom(given)
+        if report.HasField("progress") and not report.progress.WhichOneof("start_point"):
+            begun = shop.operations[shop.operation_index[key]].begun if key in shop.operation_index else None
+            expected = (
+                begun.start if begun else shop.clock.read(planned.get(key, PlacedOperation()), "start", round_up=False)
+            )
+            limits = (expected, shop.clock.read(report.progress, "end", round_up=True), now)
+            report.progress.start = max(shop.clock.first, min(time for time in limits if time is not None))
+        yield report
+
+
+def _add_reports(revised: Instance, reports: Iterable[ProgressReport], faults: Faults) -> None:
     jobs, seen = {job.id: job for job in revised.jobs}, set[tuple[str, str]]()
-    for number, report in enumerate(news.reports):
+    for number, report in enumerate(reports):
         path, label = f"news.reports[{number}]", operation_label(report.job, report.operation)
         operations = (
             {operation.id: operation for operation in jobs[report.job].operations} if report.job in jobs else {}

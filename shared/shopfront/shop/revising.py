@@ -28,7 +28,7 @@ def revise(instance: Instance, plan: Plan, news: News) -> Revision:
         before = build_shop(instance)
     except InvalidInputError as error:
         raise error.within("instance") from None
-    revised, now = apply_news(instance, before, news)
+    revised, now = apply_news(instance, before, plan, news)
     # The clock stands still in `interim`, so that it can tell how far the plan has got by the new present.
     try:
         interim = build_shop(revised)

@@ -91,7 +91,9 @@ class ProgressReport(_message.Message):
     """The operation's id."""
     @_builtins.property
     def progress(self) -> _instance_pb2.Progress:
-        """Unset says that it has not begun, whatever the plan had."""
+        """Unset says that it has not begun, whatever the plan had. Without a start it
+        began as known before, or else as planned, but not after its end or `now`.
+        """
 
     def __init__(
         self,

@@ -32,8 +32,27 @@ def test_unreported_work_has_followed_the_plan():
 
 def test_work_behind_an_overrun_has_not_begun():
     revision = revised(now=5, reports=[{"job": "A", "operation": "1", "progress": {"machine": "m", "remaining": 2}}])
-    assert states(revision) == [{"machine": "m", "remaining": 2}, 4, 4, 8]
+    assert states(revision) == [{"machine": "m", "start": 0, "remaining": 2}, 4, 4, 8]
     assert revision.kept_slots is None
+
+
+@pytest.mark.parametrize(
+    ("now", "progress", "start"),
+    [
+        (6, {"remaining": 1}, 4),
+        (9, {"end": 9}, 4),
+        (3, {"remaining": 1}, 3),
+        (6, {"end": 2}, 2),
+        (6, {"start": 5, "end": 6}, 5),
+    ],
+)
+def test_a_report_without_a_start_keeps_the_planned_one_where_it_can(now, progress, start):
+    def report(**fields):
+        return [{"job": "B", "operation": "1", "progress": {"machine": "n", **fields}}]
+
+    first = revised(now=now, reports=report(**progress))
+    assert states(first)[2]["start"] == start
+    assert states(revised(first.instance, now=now + 1, reports=report(remaining=3)))[2]["start"] == start
 
 
 def test_work_reported_as_not_begun_holds_its_successors():
