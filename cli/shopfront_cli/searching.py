@@ -100,7 +100,9 @@ def reschedule(
 ) -> tuple[Instance, Result]:
     if server:
         with connect(server) as client:
-            run = client.reschedule(loaded.instance, plan, news, urgent=urgent, **options)
+            run = client.reschedule(
+                loaded.instance, plan, news, display_name=loaded.instance.display_name, urgent=urgent, **options
+            )
             return client.get_instance(run.instance), _wait(client, run)
     _refuse_urgency(urgent)
 

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 def run_request(instance: str, title: str, options: Options, request_id: str = "") -> CreateRunRequest:
     stored = options.get("preference")
     run = Run(instance=instance, display_name=title, options=options_message(options))
-    run.preference = stored if isinstance(stored, str) else ""
+    run.preference_name = stored if isinstance(stored, str) else ""
     return CreateRunRequest(run=run, request_id=request_id or str(uuid.uuid4()))
 
 

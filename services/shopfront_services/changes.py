@@ -5,6 +5,7 @@ import threading
 from collections.abc import Awaitable, Callable, Iterator
 from contextlib import contextmanager, suppress
 
+from shopfront.errors import UnavailableError
 from shopfront.store.connection import OUTAGES, Redis
 from shopfront.store.runs import CHANGES
 
@@ -17,6 +18,7 @@ class Changes:
     def __init__(self, redis: Redis) -> None:
         self._redis, self._loop = redis, asyncio.get_running_loop()
         self._watchers: dict[str, set[asyncio.Event]] = {}
+        self._is_closed = False
 
     @contextmanager
     def of(self, ref: str) -> Iterator[Callable[[], Awaitable[None]]]:
@@ -26,6 +28,8 @@ class Changes:
             with suppress(TimeoutError):
                 await asyncio.wait_for(changed.wait(), _LOOK_SECONDS)
             changed.clear()
+            if self._is_closed:
+                raise UnavailableError("the server is stopping. Watch again.")
 
         self._watchers.setdefault(ref, set()).add(changed)
         try:
@@ -34,6 +38,12 @@ class Changes:
             self._watchers[ref].discard(changed)
             if not self._watchers[ref]:
                 del self._watchers[ref]
+
+    def close(self) -> None:
+        """End every watch with a status, which gRPC would otherwise cancel with a traceback in the log."""
+        self._is_closed = True
+        for ref in self._watchers:
+            self._wake(ref)
 
     def _wake(self, ref: str) -> None:
         for changed in self._watchers.get(ref, ()):

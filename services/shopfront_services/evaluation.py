@@ -1,6 +1,6 @@
 """EvaluationService."""
 
-from shopfront.errors import invalid
+from shopfront.errors import InvalidInputError, invalid
 from shopfront.evaluation import evaluation_of
 from shopfront.fronts.comparing import MAX_FRONTS, compare_fronts, front_of
 from shopfront.limits import refuse_above
@@ -19,7 +19,14 @@ class EvaluationService:
         return evaluation_of(*_resolved(request.subject, caller))
 
     def explain_plan(self, request: pb.ExplainPlanRequest, caller: Caller) -> Explanation:
-        return explain_plan(*_resolved(request.subject, caller), request.jobs, request.max_jobs)
+        shop, plan = _resolved(request.subject, caller)
+        try:
+            return explain_plan(shop, plan, request.jobs, request.max_jobs)
+        except InvalidInputError as error:
+            given_as = f"subject.{request.subject.WhichOneof('plan_source')}"
+            raise InvalidInputError(
+                f._replace(place=given_as) if f.place == "plan" else f for f in error.faults
+            ) from None
 
     def compare_fronts(self, request: pb.CompareFrontsRequest, caller: Caller) -> Comparison:
         refuse_above(MAX_FRONTS, sum(len(group.runs) for group in request.groups), "runs", "groups")

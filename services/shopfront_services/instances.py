@@ -74,6 +74,6 @@ def _placed(fault: Fault) -> Fault:
 
 
 def _store(instance: Instance, creation: names.Creation, validate_only: bool, caller: Caller) -> Instance:
-    return (
-        caller.instances.brief(instance) if validate_only else caller.instances.create(creation, instance, caller.quota)
-    )
+    if validate_only:
+        return caller.instances.earlier(creation, "brief") or caller.instances.brief(instance)
+    return caller.instances.create(creation, instance, caller.quota)

@@ -20,11 +20,9 @@ class PreferenceService:
         creation = names.creation("preferences", request.request_id, request.preference)
         with faults_under("preference"):
             build_model(request.preference)
-        return (
-            request.preference
-            if request.validate_only
-            else caller.preferences.create(creation, request.preference, caller.quota)
-        )
+        if request.validate_only:
+            return caller.preferences.earlier(creation) or request.preference
+        return caller.preferences.create(creation, request.preference, caller.quota)
 
     def get_preference(self, request: pb.GetPreferenceRequest, caller: Caller) -> Preference:
         return caller.preference(request.name, "name")

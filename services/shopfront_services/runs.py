@@ -1,14 +1,14 @@
 """RunService."""
 
 import asyncio
-from collections.abc import AsyncGenerator
-from contextlib import suppress
+from collections.abc import AsyncGenerator, Iterator
+from contextlib import contextmanager, suppress
 from itertools import islice
 
 import structlog
 from google.protobuf.empty_pb2 import Empty
 
-from shopfront.errors import QuotaError, ShopfrontError, UnavailableError, invalid
+from shopfront.errors import Fault, InvalidInputError, QuotaError, ShopfrontError, UnavailableError, invalid
 from shopfront.limits import MAX_BATCH, refuse_above
 from shopfront.options import complete_options
 from shopfront.replanning import kept_result, replanning_options
@@ -21,7 +21,7 @@ from shopfront.v1 import run_service_pb2 as pb
 from shopfront.v1.plan_pb2 import Plan
 from shopfront.v1.result_pb2 import Result
 from shopfront.v1.run_pb2 import Run, SolveOptions
-from shopfront_services.caller import Caller, faults_under
+from shopfront_services.caller import Caller
 from shopfront_services.changes import Changes
 from shopfront_services.paging import page_of_collection, page_of_sequence, position_of
 
@@ -38,8 +38,8 @@ class RunService:
         if earlier := caller.runs.earlier(creation):
             return earlier
         shop = caller.shop(asked.instance, "run.instance")
-        options = _with_stored(asked.options, asked.preference, "run.preference", caller)
-        with faults_under("run.options"):
+        options = _with_stored(asked.options, asked.preference_name, "run.preference_name", caller)
+        with _faults_in_options("run.", asked.preference_name):
             options = complete_options(options, shop)
         if asked.start_from:
             caller.runs.ended(names.checked("runs", asked.start_from, "run.start_from"))
@@ -49,7 +49,7 @@ class RunService:
             options=options,
             start_from=asked.start_from,
             urgent=asked.urgent,
-            preference=asked.preference,
+            preference_name=asked.preference_name,
         )
         return run if request.validate_only else self._accept(creation, run, caller)
 
@@ -83,9 +83,12 @@ class RunService:
             name = name or caller.instance_of_plan(request.plan_name, "plan_name")
         revision = revise(caller.instances.get(names.checked("instances", name, "instance_name")), plan, request.news)
         options = _with_stored(request.options, request.preference_name, "preference_name", caller)
-        with faults_under("options"):
+        with _faults_in_options("", request.preference_name):
             run = Run(
-                options=replanning_options(options, revision), preference=request.preference_name, urgent=request.urgent
+                display_name=request.display_name,
+                options=replanning_options(options, revision),
+                preference_name=request.preference_name,
+                urgent=request.urgent,
             )
         if request.validate_only:
             return run
@@ -157,3 +160,17 @@ def _with_stored(options: SolveOptions, name: str, field: str, caller: Caller) -
     joined = SolveOptions(preference=caller.preference(name, field))
     joined.MergeFrom(options)
     return joined
+
+
+@contextmanager
+def _faults_in_options(prefix: str, stored: str) -> Iterator[None]:
+    """The request has no path into a stored preference, so a fault in that is placed at its name."""
+    try:
+        yield
+    except InvalidInputError as error:
+        raise InvalidInputError(
+            Fault(f"{prefix}preference_name", str(fault))
+            if stored and fault.place.startswith("preference")
+            else Fault(f"{prefix}options.{fault.place}".rstrip("."), fault.cause)
+            for fault in error.faults
+        ) from None

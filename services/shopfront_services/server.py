@@ -62,8 +62,9 @@ async def serving(settings: Settings, redis_url: str) -> AsyncIterator[int]:
         "evaluation": EvaluationService(),
     }
     chores: list[Callable[[threading.Event], None]] = []
+    changes = Changes(redis)
     if "runs" in settings.services:
-        queue, changes = Queue(redis_url), Changes(redis)
+        queue = Queue(redis_url)
         implementations["runs"] = RunService(queue, changes)
         chores += [changes.listen, Reaper(redis, queue, settings.lease_seconds, 86_400 * settings.retention_days).watch]
         registry.register(RunMetrics(redis))
@@ -93,6 +94,7 @@ async def serving(settings: Settings, redis_url: str) -> AsyncIterator[int]:
             looking.cancel()
             await health.shut_down()
             stopping.set()
+            changes.close()
             await server.stop(_GRACE_SECONDS)
             for thread in threads:
                 thread.join(_GRACE_SECONDS)

@@ -116,7 +116,7 @@ class Client:
             start_from=start_from,
             urgent=urgent,
             options=options_message(options),
-            preference=_stored_preference(options),
+            preference_name=_stored_preference(options),
         )
         request = run_pb.CreateRunRequest(run=run, request_id=request_id or _request_id())
 
@@ -142,12 +142,14 @@ class Client:
         plan: Plan | str,
         news: News,
         *,
+        display_name: str = "",
         urgent: bool = False,
         request_id: str = "",
         **options: Unpack[Options],
     ) -> Run:
         """Queue a run on the instance that a plan and the news since then make. The run names that instance."""
         request = run_pb.RescheduleRequest(
+            display_name=display_name,
             news=news,
             urgent=urgent,
             options=options_message(options),

@@ -20,7 +20,7 @@ _CODES: dict[type[ShopfrontError], tuple[grpc.StatusCode, str]] = {
     InvalidInputError: (grpc.StatusCode.INVALID_ARGUMENT, "INVALID_INPUT"),
     errors.NotFoundError: (grpc.StatusCode.NOT_FOUND, "NOT_FOUND"),
     errors.StateError: (grpc.StatusCode.FAILED_PRECONDITION, "WRONG_STATE"),
-    errors.UnavailableError: (grpc.StatusCode.UNAVAILABLE, "STORE_UNAVAILABLE"),
+    errors.UnavailableError: (grpc.StatusCode.UNAVAILABLE, "UNAVAILABLE"),
     errors.AuthenticationError: (grpc.StatusCode.UNAUTHENTICATED, "UNKNOWN_KEY"),
     errors.QuotaError: (grpc.StatusCode.RESOURCE_EXHAUSTED, "QUOTA"),
     ShopfrontError: (grpc.StatusCode.INTERNAL, "INTERNAL"),

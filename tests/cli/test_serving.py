@@ -5,7 +5,7 @@ import pytest
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha.proto_reflection_descriptor_database import ProtoReflectionDescriptorDatabase
 
-from shopfront import Client, ShopfrontError
+from shopfront import Client, ShopfrontError, UnavailableError
 from shopfront.v1.run_pb2 import RunState
 from shopfront_services.server import SERVICES
 from tests.support.processes import Serve, Worker, children_of, eventually, is_alive, shopfront
@@ -33,6 +33,16 @@ def test_everything_stops_with_serve_and_the_data_outlasts_it(tmp_path):
         assert client.get_instance(done.instance).jobs == classic_shop(0).jobs
         eventually(lambda: client.get_run(busy.name).attempt == 2)
         assert client.wait(busy.name, should_stop=lambda: True).plans
+
+
+def test_stopping_ends_a_watch_with_a_status_and_a_clean_log(tmp_path):
+    with Serve(tmp_path, "--workers", "0") as serve, Client(serve.address, retry_seconds=0) as client:
+        watch = client.watch_run(client.create_run(classic_shop(0)).name)
+        next(watch)
+        assert serve.stop() == 0
+        with pytest.raises(UnavailableError, match="is stopping"):
+            next(watch)
+    assert "Traceback" not in serve.log.read_text()
 
 
 def test_a_killed_serve_leaves_no_process_and_can_start_again(tmp_path):

@@ -3,9 +3,10 @@ import pytest
 from shopfront import InvalidInputError, NotFoundError, StateError, rank
 from shopfront.preferences.answers import graded_answer
 from shopfront.v1.elicitation_pb2 import Elicitation
+from shopfront.v1.news_pb2 import News
 from shopfront.v1.preference_pb2 import Choice
 from tests.support.preferences import preference, table
-from tests.support.shops import hard_shop
+from tests.support.shops import hard_shop, instance, job, plan, step
 
 QUICK = {"iteration_limit": 12, "threads": 1}
 CRITERIA = ["makespan", "total_workload"]
@@ -23,7 +24,7 @@ def test_a_run_names_a_stored_model_and_continues_under_another(client):
     assert client.rank(other, first.name) == rank(other, client.get_result(first.name))
     second = client.wait(client.create_run(first.instance, preference=other, start_from=first.name, **QUICK).name)
     assert second.plans[0].values["total_workload"] <= min(each.values["total_workload"] for each in plans)
-    with pytest.raises(StateError, match=first.name):
+    with pytest.raises(StateError, match=f"{first.name}, which must be deleted"):
         client.delete_preference(stored.name)
     client.delete_run(first.name)
     client.delete_preference(stored.name)
@@ -34,6 +35,24 @@ def test_bad_models_are_refused_with_their_paths(client):
         client.create_preference(preference(1, weighted={"weights": [-1]}))
     with pytest.raises(InvalidInputError, match=r"run\.options\.preference\.criteria\[1\]: the run lacks"):
         client.create_run(hard_shop(), criteria=["makespan"], preference=preference(CRITERIA, weighted={}))
+
+
+def test_every_fault_is_placed_at_a_field_of_its_own_request(client):
+    stored = client.create_preference(preference(["makespn"], weighted={})).name
+    dialogue = client.create_elicitation(Elicitation(criteria=["a", "b"], alternatives=table([[1, 2], [2, 1]]))).name
+    shop, whole = instance(job("A", step({"m": 1}))), plan(("A", "1", "m", 0))
+    calls = {
+        "run.preference_name": lambda: client.create_run(shop, preference=stored),
+        "preference_name": lambda: client.reschedule(shop, whole, News(), preference=stored),
+        "subject.plan": lambda: client.explain(shop, plan(("B", "1", "m", 0))),
+        "choice": lambda: client.answer_question(dialogue, 1, Choice.CHOICE_UNSPECIFIED),
+        "strength": lambda: client.answer_question(dialogue, 1, Choice.CHOICE_FIRST, 77),
+        "question": lambda: client.answer_question(dialogue, 0, Choice.CHOICE_FIRST),
+    }
+    for place, call in calls.items():
+        with pytest.raises(InvalidInputError) as raised:
+            call()
+        assert {fault.place for fault in raised.value.faults} == {place}
 
 
 def test_any_table_can_be_ranked_and_learned_from(client):

@@ -37,13 +37,17 @@ def comparisons_of(answers: Sequence[Answer], alternatives: int, path: str, faul
         ):
             cause = f"{answer.first} and {answer.second} are not two different indices from 0 to {alternatives - 1}."
             faults.add(f"{path}[{index}]", cause)
-        if answer.choice not in _SIGNS:
-            faults.add(f"{path}[{index}].choice", "choose CHOICE_FIRST, CHOICE_SECOND or CHOICE_EQUAL.")
-        if not 0 <= answer.strength <= 9:
-            faults.add(f"{path}[{index}].strength", f"{answer.strength} is not on the scale from 1 to 9.")
+        check_judgment(answer.choice, answer.strength, f"{path}[{index}].", faults)
     faults.raise_any()
     rows = [(a.first, a.second, _SIGNS[a.choice], a.strength or _USUAL_STRENGTH) for a in answers]
     return Comparisons(*np.array(rows, np.intp).reshape(-1, 4).T)
+
+
+def check_judgment(choice: Choice.ValueType, strength: int, prefix: str, faults: Faults) -> None:
+    if choice not in _SIGNS:
+        faults.add(f"{prefix}choice", "choose CHOICE_FIRST, CHOICE_SECOND or CHOICE_EQUAL.")
+    if not 0 <= strength <= 9:
+        faults.add(f"{prefix}strength", f"{strength} is not on the scale from 1 to 9.")
 
 
 def graded_answer(first: int, second: int, lead: float) -> Answer:

@@ -8,7 +8,7 @@ from shopfront.errors import Faults, StateError, invalid, not_one_of
 from shopfront.fronts.pareto import Points, scaled
 from shopfront.fronts.tables import check_names, points_of
 from shopfront.limits import MAX_PLANS
-from shopfront.preferences.answers import Comparisons, comparisons_of
+from shopfront.preferences.answers import Comparisons, check_judgment, comparisons_of
 from shopfront.preferences.inference import LEARNABLE, assessed, rbf_model
 from shopfront.preferences.ranking import best_first, build_model
 from shopfront.preferences.rbf import trial_solutions
@@ -100,7 +100,12 @@ def _over_plans(
 
 def answered(state: Elicitation, number: int, choice: Choice.ValueType, strength: int) -> Elicitation:
     """With an answer to the question of that number. The same answer again changes nothing."""
-    if 1 <= number <= len(state.answers):
+    faults = Faults()
+    if number < 1:
+        faults.add("question", "questions are counted from 1.")
+    check_judgment(choice, strength, "", faults)
+    faults.raise_any()
+    if number <= len(state.answers):
         if (state.answers[number - 1].choice, state.answers[number - 1].strength) != (choice, strength):
             raise StateError(f"question {number} has another answer. Undo that first.")
         return state

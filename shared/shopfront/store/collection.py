@@ -84,7 +84,11 @@ class Collection(Generic[M]):
 
     def refuse_if_used(self, pipe: Redis, name: str) -> None:
         if user := pipe.srandmember(self.key(name, "users")):
-            raise StateError(f"{name} is in use by {user.decode()}, which must end or be deleted first.")
+            # A run lets go of the run that it started from when it ends, and of all else when it is deleted.
+            remedy = "end" if self.kind == "runs" else "be deleted"
+            others = pipe.scard(self.key(name, "users")) - 1
+            more = f" and {others:,} more" * bool(others)
+            raise StateError(f"{name} is in use by {user.decode()}{more}, which must {remedy} first.")
 
     def delete(self, name: str) -> None:
         def change(pipe: Redis) -> None:

@@ -65,7 +65,7 @@ class Runs(Collection[Run]):
         self, creation: Creation, draft: Run, quota: Quota = NO_QUOTA, result: Result | None = None
     ) -> tuple[Run, bool]:
         """Store a run as queued, or with a result as ended. Returns it, and whether it needs a message."""
-        used = [name for name in (draft.instance, draft.preference, draft.start_from) if name]
+        used = [name for name in (draft.instance, draft.preference_name, draft.start_from) if name]
 
         def change(pipe: Redis) -> tuple[Run, bool]:
             if earlier := self.earlier(creation, through=pipe):
@@ -180,7 +180,7 @@ class Runs(Collection[Run]):
             self.erase(pipe, name)
             pipe.unlink(self.key(name, "plans"))
             pipe.zrem(ENDED, self.ref(name))
-            for used in filter(None, (run.instance, run.preference)):
+            for used in filter(None, (run.instance, run.preference_name)):
                 pipe.srem(self.key(used, "users"), name)
 
         self.atomically(change, self.key(name), self.key(name, "users"))

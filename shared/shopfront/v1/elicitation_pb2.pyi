@@ -59,7 +59,9 @@ class Elicitation(_message.Message):
     12, instead of choosing among real plans.
     """
     recommended: _builtins.int
-    """Output only. The index of the alternative that the model puts first."""
+    """Output only. The index of the alternative that the model puts first,
+    from 0.
+    """
     @_builtins.property
     def criteria(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """All minimized."""
@@ -74,7 +76,7 @@ class Elicitation(_message.Message):
 
     @_builtins.property
     def answers(self) -> _containers.RepeatedCompositeFieldContainer[_preference_pb2.Answer]:
-        """The answers so far."""
+        """The answers so far. A create may bring some; after that, use AnswerQuestion."""
 
     @_builtins.property
     def question(self) -> Global___Question:

@@ -431,7 +431,7 @@ class Alternative(_message.Message):
     LABEL_FIELD_NUMBER: _builtins.int
     VALUES_FIELD_NUMBER: _builtins.int
     label: _builtins.str
-    """A name for people."""
+    """A name for people. That of a stored plan is its resource name."""
     @_builtins.property
     def values(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
         """In the order of the criteria."""

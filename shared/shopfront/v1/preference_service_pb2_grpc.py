@@ -161,7 +161,7 @@ class PreferenceServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def ListElicitations(self, request, context):
-        """Lists dialogues without their alternatives, newest first.
+        """Lists dialogues without their alternatives and inference, newest first.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -175,7 +175,8 @@ class PreferenceServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def UndoAnswer(self, request, context):
-        """Takes an answer back, with all later ones. Repeating the call changes nothing.
+        """Takes an answer back, with all later ones. Repeating the call changes
+        nothing until that question is answered again.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

@@ -53,11 +53,13 @@ class PreferenceServiceStub:
     GetElicitation: _grpc.UnaryUnaryMultiCallable[_preference_service_pb2.GetElicitationRequest, _elicitation_pb2.Elicitation]
     """Gets a dialogue, with its next question and its current model."""
     ListElicitations: _grpc.UnaryUnaryMultiCallable[_preference_service_pb2.ListElicitationsRequest, _preference_service_pb2.ListElicitationsResponse]
-    """Lists dialogues without their alternatives, newest first."""
+    """Lists dialogues without their alternatives and inference, newest first."""
     AnswerQuestion: _grpc.UnaryUnaryMultiCallable[_preference_service_pb2.AnswerQuestionRequest, _elicitation_pb2.Elicitation]
     """Answers the open question. Repeating the call changes nothing."""
     UndoAnswer: _grpc.UnaryUnaryMultiCallable[_preference_service_pb2.UndoAnswerRequest, _elicitation_pb2.Elicitation]
-    """Takes an answer back, with all later ones. Repeating the call changes nothing."""
+    """Takes an answer back, with all later ones. Repeating the call changes
+    nothing until that question is answered again.
+    """
     DeleteElicitation: _grpc.UnaryUnaryMultiCallable[_preference_service_pb2.DeleteElicitationRequest, _empty_pb2.Empty]
     """Deletes a dialogue."""
 
@@ -83,11 +85,13 @@ class PreferenceServiceAsyncStub(PreferenceServiceStub):
     GetElicitation: _aio.UnaryUnaryMultiCallable[_preference_service_pb2.GetElicitationRequest, _elicitation_pb2.Elicitation]  # type: ignore[assignment]
     """Gets a dialogue, with its next question and its current model."""
     ListElicitations: _aio.UnaryUnaryMultiCallable[_preference_service_pb2.ListElicitationsRequest, _preference_service_pb2.ListElicitationsResponse]  # type: ignore[assignment]
-    """Lists dialogues without their alternatives, newest first."""
+    """Lists dialogues without their alternatives and inference, newest first."""
     AnswerQuestion: _aio.UnaryUnaryMultiCallable[_preference_service_pb2.AnswerQuestionRequest, _elicitation_pb2.Elicitation]  # type: ignore[assignment]
     """Answers the open question. Repeating the call changes nothing."""
     UndoAnswer: _aio.UnaryUnaryMultiCallable[_preference_service_pb2.UndoAnswerRequest, _elicitation_pb2.Elicitation]  # type: ignore[assignment]
-    """Takes an answer back, with all later ones. Repeating the call changes nothing."""
+    """Takes an answer back, with all later ones. Repeating the call changes
+    nothing until that question is answered again.
+    """
     DeleteElicitation: _aio.UnaryUnaryMultiCallable[_preference_service_pb2.DeleteElicitationRequest, _empty_pb2.Empty]  # type: ignore[assignment]
     """Deletes a dialogue."""
 
@@ -164,7 +168,7 @@ class PreferenceServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _preference_service_pb2.ListElicitationsRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_preference_service_pb2.ListElicitationsResponse, _abc.Awaitable[_preference_service_pb2.ListElicitationsResponse]]:
-        """Lists dialogues without their alternatives, newest first."""
+        """Lists dialogues without their alternatives and inference, newest first."""
 
     @_abc_1.abstractmethod
     def AnswerQuestion(
@@ -180,7 +184,9 @@ class PreferenceServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _preference_service_pb2.UndoAnswerRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_elicitation_pb2.Elicitation, _abc.Awaitable[_elicitation_pb2.Elicitation]]:
-        """Takes an answer back, with all later ones. Repeating the call changes nothing."""
+        """Takes an answer back, with all later ones. Repeating the call changes
+        nothing until that question is answered again.
+        """
 
     @_abc_1.abstractmethod
     def DeleteElicitation(

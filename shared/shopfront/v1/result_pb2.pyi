@@ -72,7 +72,7 @@ class _StopReasonEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_StopReason
     STOP_REASON_CANCELLED: _StopReason.ValueType  # 3
     """Someone stopped it."""
     STOP_REASON_COMPLETED: _StopReason.ValueType  # 4
-    """Nothing was left for it to find."""
+    """It ended before its limits: with a proof, or by its algorithm's own rule."""
     STOP_REASON_PLAN_KEPT: _StopReason.ValueType  # 5
     """The news left the earlier plan valid, so it was kept without a search."""
 
@@ -88,7 +88,7 @@ STOP_REASON_ITERATION_LIMIT: StopReason.ValueType  # 2
 STOP_REASON_CANCELLED: StopReason.ValueType  # 3
 """Someone stopped it."""
 STOP_REASON_COMPLETED: StopReason.ValueType  # 4
-"""Nothing was left for it to find."""
+"""It ended before its limits: with a proof, or by its algorithm's own rule."""
 STOP_REASON_PLAN_KEPT: StopReason.ValueType  # 5
 """The news left the earlier plan valid, so it was kept without a search."""
 Global___StopReason: _TypeAlias = StopReason  # noqa: Y015
@@ -278,7 +278,7 @@ class SearchProgress(_message.Message):
     PLAN_COUNT_FIELD_NUMBER: _builtins.int
     BEST_VALUES_FIELD_NUMBER: _builtins.int
     fraction: _builtins.float
-    """The share of its limit that is used, from 0 to 1."""
+    """The share of its limit that is used, from 0 to 1. An ended run has 1."""
     plan_count: _builtins.int
     """Plans on the front so far."""
     @_builtins.property

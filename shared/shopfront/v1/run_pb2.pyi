@@ -81,7 +81,7 @@ class Run(_message.Message):
     CREATE_TIME_FIELD_NUMBER: _builtins.int
     START_TIME_FIELD_NUMBER: _builtins.int
     END_TIME_FIELD_NUMBER: _builtins.int
-    PREFERENCE_FIELD_NUMBER: _builtins.int
+    PREFERENCE_NAME_FIELD_NUMBER: _builtins.int
     URGENT_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """Output only. `runs/{id}`."""
@@ -101,8 +101,10 @@ class Run(_message.Message):
     """Output only. Whether someone asked to cancel it."""
     attempt: _builtins.int
     """Output only. How often a worker has taken it up."""
-    preference: _builtins.str
-    """A stored model, `preferences/{id}`, in place of `options.preference`."""
+    preference_name: _builtins.str
+    """A stored model, `preferences/{id}`, in place of `options.preference`. The
+    stored run has both: the name, and a copy of the model in its options.
+    """
     urgent: _builtins.bool
     """If true, it goes ahead of all waiting runs that are not urgent."""
     @_builtins.property
@@ -149,12 +151,12 @@ class Run(_message.Message):
         create_time: _timestamp_pb2.Timestamp | None = ...,
         start_time: _timestamp_pb2.Timestamp | None = ...,
         end_time: _timestamp_pb2.Timestamp | None = ...,
-        preference: _builtins.str = ...,
+        preference_name: _builtins.str = ...,
         urgent: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["create_time", b"create_time", "end_time", b"end_time", "options", b"options", "progress", b"progress", "result", b"result", "start_time", b"start_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["attempt", b"attempt", "cancel_requested", b"cancel_requested", "create_time", b"create_time", "display_name", b"display_name", "end_time", b"end_time", "failure", b"failure", "instance", b"instance", "name", b"name", "options", b"options", "preference", b"preference", "progress", b"progress", "result", b"result", "revision", b"revision", "start_from", b"start_from", "start_time", b"start_time", "state", b"state", "urgent", b"urgent"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["attempt", b"attempt", "cancel_requested", b"cancel_requested", "create_time", b"create_time", "display_name", b"display_name", "end_time", b"end_time", "failure", b"failure", "instance", b"instance", "name", b"name", "options", b"options", "preference_name", b"preference_name", "progress", b"progress", "result", b"result", "revision", b"revision", "start_from", b"start_from", "start_time", b"start_time", "state", b"state", "urgent", b"urgent"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -181,8 +183,9 @@ class SolveOptions(_message.Message):
     CENSGA_FIELD_NUMBER: _builtins.int
     MOON2R_FIELD_NUMBER: _builtins.int
     iteration_limit: _builtins.int
-    """Stop after so many iterations: slices of some milliseconds of work. With
-    the same seed and threads, on one island, the result repeats exactly.
+    """Stop after so many iterations: slices of work, whose size differs between
+    algorithms. With the same seed and threads, on one island, the result
+    repeats exactly.
     """
     threads: _builtins.int
     """Default: the cores that the searching process may use."""

@@ -180,6 +180,7 @@ class RescheduleRequest(_message.Message):
     VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
     PREFERENCE_NAME_FIELD_NUMBER: _builtins.int
     URGENT_FIELD_NUMBER: _builtins.int
+    DISPLAY_NAME_FIELD_NUMBER: _builtins.int
     instance_name: _builtins.str
     """The instance that was planned: `instances/{id}`. A stored plan implies it."""
     plan_name: _builtins.str
@@ -191,6 +192,8 @@ class RescheduleRequest(_message.Message):
     preference_name: _builtins.str
     """A stored model, `preferences/{id}`, in place of `options.preference`."""
     urgent: _builtins.bool
+    """As in Run."""
+    display_name: _builtins.str
     """As in Run."""
     @_builtins.property
     def plan(self) -> _plan_pb2.Plan:
@@ -218,10 +221,11 @@ class RescheduleRequest(_message.Message):
         validate_only: _builtins.bool = ...,
         preference_name: _builtins.str = ...,
         urgent: _builtins.bool = ...,
+        display_name: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["earlier_plan", b"earlier_plan", "news", b"news", "options", b"options", "plan", b"plan", "plan_name", b"plan_name"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["earlier_plan", b"earlier_plan", "instance_name", b"instance_name", "news", b"news", "options", b"options", "plan", b"plan", "plan_name", b"plan_name", "preference_name", b"preference_name", "request_id", b"request_id", "urgent", b"urgent", "validate_only", b"validate_only"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["display_name", b"display_name", "earlier_plan", b"earlier_plan", "instance_name", b"instance_name", "news", b"news", "options", b"options", "plan", b"plan", "plan_name", b"plan_name", "preference_name", b"preference_name", "request_id", b"request_id", "urgent", b"urgent", "validate_only", b"validate_only"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType_earlier_plan: _TypeAlias = _typing.Literal["plan_name", "plan"]  # noqa: Y015
     _WhichOneofArgType_earlier_plan: _TypeAlias = _typing.Literal["earlier_plan", b"earlier_plan"]  # noqa: Y015
