@@ -12,7 +12,7 @@ from shopfront.formats.messages import write_message
 from shopfront.formats.registry import SUFFIXES
 from shopfront.formats.text import write_bytes
 from shopfront.options import Options, completed, options_message
-from shopfront.v1.result_pb2 import Result, StopReason
+from shopfront.v1.result_pb2 import Outcome, Result, StopReason
 from shopfront_cli.files import load_instance
 from shopfront_cli.flags import EXIT_BAD_INPUT, EXIT_FAILURE, EXIT_NO_PLAN, Reading
 from shopfront_cli.searching import connect
@@ -20,6 +20,7 @@ from shopfront_cli.submitting import run_request, submit
 from shopfront_cli.terminal import counted, note, print_table
 
 _LEDGER = ".batch"
+_OPTIONS = "/"  # the entry of the ledger that no file can have
 
 
 class Batch:
@@ -42,6 +43,11 @@ class Batch:
         self._ledger: dict[str, list[str]] = {}
         with suppress(OSError, ValueError):
             self._ledger = json.loads((output / _LEDGER).read_text())
+        asked = [hashlib.sha256(self._asked + repr(reading).encode()).hexdigest()]
+        is_done = any(self._result_file(Path(name)).exists() for name in self._ledger if name != _OPTIONS)
+        if is_done and self._ledger.get(_OPTIONS) != asked:
+            raise invalid("--output", f"{output} holds results for other options. Name another folder.")
+        self._ledger[_OPTIONS] = asked
         self._outcomes: dict[Path, tuple[int, str]] = {}
 
     def _result_file(self, path: Path) -> Path:
@@ -78,7 +84,9 @@ class Batch:
     def _keep(self, path: Path, digest: str, result: Result) -> None:
         write_message(self._result_file(path), result)
         self._outcomes[path] = code, words = (
-            (0, counted(len(result.plans), "plan")) if result.plans else (EXIT_NO_PLAN, "no plan")
+            (0, counted(len(result.plans), "plan") + ", proved" * (result.outcome == Outcome.OUTCOME_OPTIMAL))
+            if result.plans
+            else (EXIT_NO_PLAN, "no plan")
         )
         self._ledger[path.name] = [digest, str(code), words]
         write_bytes(self._output / _LEDGER, json.dumps(self._ledger).encode())

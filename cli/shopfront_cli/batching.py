@@ -9,13 +9,15 @@ from shopfront_cli import flags
 
 
 def batch(
-    folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="Every instance file in it is solved.")],
+    folder: Annotated[
+        Path, typer.Argument(metavar="FOLDER", help="Its files that have the suffix of an instance are solved.")
+    ],
     output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="Gets a result for each file.")],
     search: flags.Search,
     reading: flags.Reading,
     server: flags.MaybeServer = None,
 ) -> None:
-    """Solve a folder of instances. Run it again to resume: finished results and runs under way are kept."""
+    """Solve a folder of instances. Run it again with the same options to resume: finished results and runs under way are kept."""
     from shopfront_cli.batch import Batch
     from shopfront_cli.searching import options_from
 

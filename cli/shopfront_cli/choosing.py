@@ -47,9 +47,9 @@ def elicit(
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="FILE", help="Where to write the preference.")
     ] = Path("preference.json"),
-    model: Annotated[str, flag("NAME", "rmp asks which plan is better; rbf also asks by how much.")] = "rmp",
+    model: Annotated[str, flag("NAME", "rmp (default) asks which plan is better; rbf also asks by how much.")] = "",
     questions: Annotated[int | None, flag("N", "The most to ask. Default: 15, or all with --trials.", min=1)] = None,
-    criteria: Annotated[str | None, flag("A,B", "Ask about these only. Default: all of the result's.")] = None,
+    criteria: Annotated[list[str] | None, flag("A,B", "Ask about these only. Default: all of the result's.")] = None,
     around: Annotated[int | None, flag("N", "Refine: ask only about the plans near plan N.", min=1)] = None,
     trials: Annotated[int, flag("N", "For rbf: ask about all pairs of N made-up trial solutions.", min=0, max=12)] = 0,
     state: Annotated[Path | None, flag("FILE", "Keep the answers in this file, and resume from it.")] = None,

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from shopfront.errors import invalid
 from shopfront_cli import flags
 
 
@@ -21,6 +22,7 @@ def report(
     from shopfront.report.page import render
     from shopfront_cli import files
 
+    files.check_suffix(output, "--output", files.HTML)
     files.check_writable(output, instance, plan_file)
     loaded = files.load_instance(instance, reading)
     result = files.load_result(plan_file, loaded.shop, reading)
@@ -35,12 +37,17 @@ def export(
     plan_file: flags.PlanFile,
     reading: flags.Reading,
     plan: flags.PlanNumber = 1,
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help=".xlsx or .csv.")] = Path("plan.xlsx"),
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help=".xlsx or .csv. Default: plan.xlsx, if that is new."),
+    ] = None,
 ) -> None:
     """Write a plan as a dispatch list for each machine and a list of orders, in local time."""
     from shopfront.formats.plans import write_plan
     from shopfront_cli import files
 
+    if not output and (output := Path("plan.xlsx")).exists():
+        raise invalid(str(output), "it exists, and may hold your edits. Name a file with --output.")
     files.check_writable(output, instance, plan_file)
     loaded = files.load_instance(instance, reading)
     write_plan(output, loaded.shop, files.load_plans(plan_file, plan, loaded.shop, reading)[plan])
@@ -78,7 +85,6 @@ def template(
     from importlib.resources import as_file, files
 
     from shopfront import read_instance, write_instance
-    from shopfront.errors import invalid
 
     if output.is_file():
         raise invalid(str(output), "it exists, and may hold your work. Name another file.")

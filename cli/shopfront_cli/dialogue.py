@@ -32,15 +32,26 @@ def _about(wanted: Elicitation, result_file: Path) -> Elicitation:
     return wanted
 
 
+def _resumed(saved: Elicitation, wanted: Elicitation, place: str) -> Elicitation:
+    flags = {"model": "--model", "criteria": "--criteria", "around": "--around", "trial_count": "--trials"}
+    given = dict(saved.ListFields())
+    for field, value in wanted.ListFields():
+        if field.name in flags and given.get(field) != value:
+            raise invalid(place, f"these answers were given with another {flags[field.name]}. Keep new ones apart.")
+    note(f"Resuming after {counted(len(saved.answers), 'answer')}.")
+    return saved
+
+
 class Local:
     def __init__(self, wanted: Elicitation, result_file: Path, file: Path | None) -> None:
-        self._file, wanted = file, _about(wanted, result_file)
+        self._file = file
         if file and file.exists():
             saved = read_message(file, Elicitation)
-            if saved.alternatives != wanted.alternatives:
+            if saved.alternatives != _about(Elicitation(criteria=saved.criteria), result_file).alternatives:
                 raise invalid(str(file), "these answers are about other plans. Choose another --state file.")
-            wanted = saved
-        self.state = elicit(wanted)
+            self.state = elicit(_resumed(saved, wanted, str(file)))
+        else:
+            self.state = elicit(_about(wanted, result_file))
 
     def _keep(self, state: Elicitation) -> None:
         self.state = state
@@ -60,7 +71,7 @@ class Remote:
         if Path(source).exists():
             self.state = client.create_elicitation(_about(wanted, Path(source)))
         elif source.startswith("elicitations/"):
-            self.state = client.get_elicitation(source)
+            self.state = _resumed(client.get_elicitation(source), wanted, source)
         else:
             wanted.run = source
             self.state = client.create_elicitation(wanted)

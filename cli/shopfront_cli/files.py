@@ -2,6 +2,7 @@
 
 import os
 import sys
+from collections.abc import Collection
 from dataclasses import asdict
 from pathlib import Path
 from typing import cast
@@ -25,6 +26,7 @@ from shopfront_cli.flags import Reading, assignment
 from shopfront_cli.terminal import counted, note
 
 STANDARD_OUTPUT = Path("-")
+HTML = (".html", ".htm")
 
 
 def _reading_options(reading: Reading) -> ReadingOptions:
@@ -83,6 +85,11 @@ def check_writable(path: Path | None, *inputs: Path) -> None:
         raise invalid(str(path), "cannot be written: permission denied.")
     if path.exists() and any(other.exists() and path.samefile(other) for other in inputs):
         raise invalid(str(path), "this is an input of the command. Write to another file.")
+
+
+def check_suffix(path: Path | None, flag: str, suffixes: Collection[str]) -> None:
+    if path and path.suffix.lower() not in suffixes:
+        raise invalid(flag, f"{path} must end in {' or '.join(suffixes)}.")
 
 
 def emit(message: Message, output: Path | None) -> bool:

@@ -44,7 +44,7 @@ Server = Annotated[str, typer.Option(metavar="HOST:PORT", envvar="SHOPFRONT_SERV
 
 
 Criteria = Annotated[
-    str | None, flag("A,B", "What to minimize, of {criteria}. The default suits the instance and the algorithm.")
+    list[str] | None, flag("A,B", "What to minimize, of {criteria}. The default suits the instance and the algorithm.")
 ]
 PreferenceSource = Annotated[str, flag("FILE", "A preference as JSON, or with --server the name of a stored one.")]
 
@@ -72,12 +72,14 @@ class Reading:
 @dataclass
 class Limits:
     criteria: Criteria = None
-    time_limit: Annotated[float | None, flag("SECONDS", "Search time. Default: 10.")] = None
+    time_limit: Annotated[
+        float | None, flag("SECONDS", "Search time of one run. Default: 10, or none with --iteration-limit.")
+    ] = None
     iteration_limit: Annotated[int | None, flag("N", "Stop after N iterations. A seed then repeats exactly.")] = None
     threads: Annotated[int | None, flag("N", "Default: the cores that the search may use.")] = None
-    max_plans: Annotated[
-        int | None, flag("N", "Thin the front to N plans. Default: 100, fewer for large shops; 1,000 in compare.")
-    ] = None
+    max_plans: Annotated[int | None, flag("N", "Thin the front to N plans. Default: 100, fewer for large shops.")] = (
+        None
+    )
     preference: PreferenceSource = ""
 
 
@@ -101,15 +103,16 @@ def flag_place(place: str) -> str:
     from shopfront.algorithms import PUBLISHED
 
     match = re.fullmatch(rf"(?:run\.)?(?:options\.)?({_FLAG_FIELDS})(?:\[\d+\])?", place)
-    if place == "columns":
-        return "--column"
+    if repeatable := re.fullmatch(r"(column)s|(job)s\[\d+\]", place):
+        return f"--{repeatable[1] or repeatable[2]}"
     if parameter := re.fullmatch(rf"parameters|(?:run\.options\.)?(?:{'|'.join(PUBLISHED.values())})\.(\w+)", place):
         return f"--parameter {parameter[1] or ''}".rstrip()
     return f"--{match[1].replace('_', '-')}" if match else place
 
 
-def listed(text: str | None) -> list[str]:
-    return [word.strip() for word in (text or "").split(",") if word.strip()]
+def listed(texts: list[str] | None) -> list[str]:
+    """A flag that takes a list may be repeated, too."""
+    return [word.strip() for text in texts or () for word in text.split(",") if word.strip()]
 
 
 def assignment(text: str, flag_name: str) -> tuple[str, str]:

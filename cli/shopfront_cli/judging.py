@@ -37,6 +37,8 @@ def check(
         for number, verdict in broken.items():
             say(f"Plan {number} is invalid: it breaks {counted(len(verdict.violations), 'rule')}.")
             views.show_violations(verdict.violations)
+            if not verdict.values:
+                say("The other rules are checked once every operation has a machine and a time.")
         if not broken:
             say(
                 f"Plan {first} is valid." if len(plans) == 1 else f"All {len(plans)} plans are valid. Plan {first} has:"

@@ -5,7 +5,6 @@ from typing import Annotated
 
 import typer
 
-from shopfront.errors import invalid
 from shopfront_cli import flags
 
 
@@ -24,8 +23,7 @@ def solve(
     """Find a front of plans for an instance. Ctrl-C stops early and keeps the best so far."""
     from shopfront_cli import files, searching
 
-    for path in (output, report):
-        files.check_writable(path, instance)
+    searching.check_delivery(output, report, instance)
     options = searching.options_from(search, server)
     loaded = files.load_instance(instance, reading)
     searching.deliver(searching.solve(loaded, options, start_from, server, urgent), lambda: loaded, output, report)
@@ -41,11 +39,15 @@ def reschedule(
         typer.Option(metavar="FILE", help="What happened, as JSON: now, reports, outages, addedJobs, cancelledJobs."),
     ] = None,
     now: Annotated[
-        str | None, typer.Option(metavar="TIME", help="The present: units, or a local date and time.")
+        str | None,
+        typer.Option(metavar="TIME", help="The present: units, or a local date and time. Default: the instance's."),
     ] = None,
     down: Annotated[
         list[str] | None,
-        typer.Option(metavar="MACHINE=UNTIL", help="A machine is down from now until then. Repeatable."),
+        typer.Option(
+            metavar="MACHINE=UNTIL",
+            help="A machine is down from now until a time, or for a length such as 4h. Repeatable.",
+        ),
     ] = None,
     cancel: Annotated[list[str] | None, typer.Option(metavar="JOB", help="An order is cancelled. Repeatable.")] = None,
     plan: flags.PlanNumber = 1,
@@ -61,20 +63,20 @@ def reschedule(
     from shopfront import write_instance
     from shopfront.formats.registry import WRITERS
     from shopfront_cli import files, searching
-    from shopfront_cli.news import gather_news
+    from shopfront_cli.news import gather_news, present_of
     from shopfront_cli.terminal import note
 
-    for path in (output, report):
-        files.check_writable(path, instance)
+    searching.check_delivery(output, report, instance)
     files.check_writable(revised, plan_file)
-    if revised and revised.suffix.lower() not in WRITERS:
-        raise invalid("--revised", f"{revised} must end in {' or '.join(WRITERS)}.")
+    files.check_suffix(revised, "--revised", WRITERS)
     options = searching.options_from(search, server)
     loaded = files.load_instance(instance, reading)
-    happened = gather_news(loaded.shop.clock, news, now, down or [], cancel or [])
-    new_instance, result = searching.reschedule(
-        loaded, files.load_plans(plan_file, plan, loaded.shop, reading)[plan], happened, options, server, urgent
-    )
+    earlier = files.load_plans(plan_file, plan, loaded.shop, reading)[plan]
+    happened = gather_news(loaded.shop, news, now, down or [], cancel or [])
+    present = loaded.shop.clock.show(present_of(happened, loaded.shop))
+    unmoved = "" if happened.WhichOneof("now_point") else ", the instance's own present, since --now is not given"
+    note(f"Replanning plan {plan} of {plan_file} from {present}{unmoved}.")
+    new_instance, result = searching.reschedule(loaded, earlier, happened, options, server, urgent)
     if revised:
         write_instance(revised, new_instance)
     if output and not revised:

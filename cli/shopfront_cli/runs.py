@@ -70,8 +70,9 @@ def fetch(
     server: flags.Server = DEFAULT_ADDRESS,
 ) -> None:
     """Show or save the result of an ended run."""
-    from shopfront_cli.searching import connect, deliver, indexed
+    from shopfront_cli.searching import check_delivery, connect, deliver, indexed
 
+    check_delivery(output, report)
     with connect(server) as client:
         deliver(
             client.get_result(run), lambda: indexed(client.get_instance(client.get_run(run).instance)), output, report

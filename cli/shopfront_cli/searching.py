@@ -21,7 +21,7 @@ from shopfront.v1.news_pb2 import News
 from shopfront.v1.plan_pb2 import Plan
 from shopfront.v1.result_pb2 import Result, SearchProgress
 from shopfront.v1.run_pb2 import Run
-from shopfront_cli.files import emit, load_preference
+from shopfront_cli.files import HTML, check_suffix, check_writable, emit, load_preference
 from shopfront_cli.flags import EXIT_NO_PLAN, Limits, assignment, listed
 from shopfront_cli.terminal import interruption, note, progress_bar
 from shopfront_cli.views import show_result
@@ -118,20 +118,27 @@ def indexed(instance: Instance) -> Loaded:
     return Loaded(instance, build_shop(instance))
 
 
+def check_delivery(output: Path | None, report: Path | None, *inputs: Path) -> None:
+    check_suffix(report, "--report", HTML)
+    for path in (output, report):
+        check_writable(path, *inputs)
+
+
 def deliver(result: Result, load: Callable[[], Loaded], output: Path | None, report: Path | None) -> None:
+    """Files first, since a reader that closes the pipe ends the command."""
+    spreadsheet = output if output and output.suffix.lower() in SPREADSHEET_SUFFIXES else None
+    if result.plans and (spreadsheet or report):
+        instance, shop = load()
+        if spreadsheet:
+            write_plan(spreadsheet, shop, result.plans[0])
+        if report:
+            from shopfront.report.page import render
+
+            write_bytes(report, render(shop, instance.display_name, result).encode())
+    if emit(result, None if spreadsheet else output):
+        show_result(result)
     for notice in result.notices:
         note(notice)
-    as_spreadsheet = output is not None and output.suffix.lower() in SPREADSHEET_SUFFIXES
-    if emit(result, None if as_spreadsheet else output):
-        show_result(result)
     if not result.plans:
         note(f"No plan: {result.violations[0].description}" if result.violations else "No plan was found.")
         raise typer.Exit(EXIT_NO_PLAN)
-    if as_spreadsheet or report:
-        instance, shop = load()
-    if output and as_spreadsheet:
-        write_plan(output, shop, result.plans[0])
-    if report:
-        from shopfront.report.page import render
-
-        write_bytes(report, render(shop, instance.display_name, result).encode())

@@ -68,7 +68,7 @@ def serve(
     from shopfront_services.server import SERVICES
     from shopfront_services.settings import Settings
 
-    services = list(dict.fromkeys(listed(serving.services) or SERVICES))
+    services = list(dict.fromkeys(listed([serving.services]) or SERVICES))
     run_stack(replace(Settings(**asdict(serving)), services=services), data_dir, redis_url, workers)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from shopfront.shop.clock import Clock
 from shopfront.shop.criteria import CRITERIA
 from shopfront.shop.explaining import cause_name
-from shopfront.v1.explanation_pb2 import Explanation, JobExplanation
+from shopfront.v1.explanation_pb2 import Explanation, HoldCause, JobExplanation
 from shopfront.v1.plan_pb2 import Violation
 from shopfront.v1.preference_pb2 import Consistency, Ranking
 from shopfront.v1.result_pb2 import Outcome, Result, StopReason
@@ -44,6 +44,8 @@ def show_result(result: Result) -> None:
     say(f"{counted(len(result.plans), 'plan')}, {_OUTCOMES[result.outcome]}; {stop}.")
     say()
     print_table(["plan", *result.criteria], _front_rows(result))
+    if result.time_unit:
+        say(f"Times are in {result.time_unit}.")
     if result.plans[0].reason:
         say()
         say(f"Plan 1 {result.plans[0].reason}.")
@@ -55,7 +57,7 @@ def _front_rows(result: Result) -> Iterator[Sequence[str] | None]:
     shown = sorted({*range(min(len(plans), _SHOWN_PLANS)), *leaders})
     for index in shown:
         yield [
-            f"{index + 1}{' (recommended)' * (index == 0)}",
+            f"{index + 1}{' (recommended)' * (index == 0)}{' (best in one)' * (index >= _SHOWN_PLANS)}",
             *(number(plans[index].values[name]) for name in criteria),
         ]
     if len(shown) < len(plans):
@@ -131,7 +133,9 @@ def _show_job(job: JobExplanation, clock: Clock) -> None:
     say(f"In an empty shop it could end at {clock.show(job.earliest_completion)}.")
     totals: dict[str, int] = {}
     for hold in job.chain:
-        totals[cause_name(hold)] = totals.get(cause_name(hold), 0) + hold.end - hold.start
+        is_foreign = hold.cause == HoldCause.HOLD_CAUSE_RELEASE and hold.job != job.job
+        cause = "another job's release" if is_foreign else cause_name(hold)
+        totals[cause] = totals.get(cause, 0) + hold.end - hold.start
     if totals:
         say(
             "Its time goes to: "

@@ -29,6 +29,14 @@ def test_answers_can_be_undone_and_resumed_and_give_a_file_that_ranks(result, tm
     assert ranking["alternatives"][0]["alternative"]["label"] == label
 
 
+@pytest.mark.parametrize("flag", ["--model=rbf", "--around=2", "--trials=4", "--criteria=makespan"])
+def test_resuming_refuses_a_flag_that_it_would_ignore(result, tmp_path, flag):
+    files = ["-o", tmp_path / "mine.json", "--state", tmp_path / "state.json"]
+    shopfront("elicit", result, *files, input="a\n")
+    run = shopfront("elicit", result, *files, flag, input="a\n")
+    assert (run.returncode, f"another {flag.partition('=')[0]}" in run.stderr) == (2, True)
+
+
 def test_an_elicitation_on_a_server_resumes_by_name(result, stack, tmp_path):
     rest = ["--server", stack.address, "-o", tmp_path / "mine.json"]
     name = re.search(r"elicitations/\w+", shopfront("elicit", result, "--model", "rbf", *rest, input="a5\n").stderr)[0]

@@ -76,7 +76,24 @@ def test_solve_check_explain_and_reschedule(tmp_path):
     assert shopfront("check", revised, second).returncode == 0
     stale = shopfront("check", revised, first, "--plan", 1)
     assert (stale.returncode, "Plan 1 is invalid" in stale.stdout) == (3, True)
+    assert "since --now is not given" in shopfront("reschedule", revised, second).stderr
+    assert shopfront("explain", PLANT, first, "--job", "104").stderr.startswith("error: --job: ")
     assert "the old plan still holds" in shopfront("reschedule", revised, second, *news).stdout
+
+
+def test_files_are_written_even_if_nobody_reads_the_output(tmp_path):
+    reader, writer = os.pipe()
+    os.close(reader)
+    files = [tmp_path / "plan.xlsx", tmp_path / "report.html"]
+    command = [*COMMAND, "solve", PLANT, *map(str, QUICK), "-o", files[0], "--report", files[1]]
+    subprocess.run(command, stdout=writer, env={**os.environ, "PYTHONUNBUFFERED": "1"})
+    os.close(writer)
+    assert all(path.exists() for path in files)
+
+
+def test_a_list_flag_may_be_repeated():
+    run = shopfront("solve", PLANT, *QUICK, "--criteria", "makespan,setup_time", "--criteria", "tardy_jobs", "-o", "-")
+    assert json.loads(run.stdout)["criteria"] == ["makespan", "setup_time", "tardy_jobs"]
 
 
 def test_no_plan_exits_with_3_and_ids_stay_text(tmp_path):
@@ -102,6 +119,7 @@ def test_no_plan_exits_with_3_and_ids_stay_text(tmp_path):
         ("1 1\n1 1 1 4", ["--urgent"], "no queue in this process"),
         ("1 1\n1 1 1 4", ["--time-limit", "-1"], "--time-limit"),
         ("1 1\n1 1 1 4", ["--output", "nowhere/out.json"], "folder does not exist"),
+        ("1 1\n1 1 1 4", ["--report", "report.xlsx"], "must end in .html"),
         ("1 1\n1 1 1 4", ["--output", "shop"], "an input of the command"),
     ],
 )

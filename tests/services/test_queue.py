@@ -75,4 +75,7 @@ def test_a_batch_of_files_resumes_and_one_bad_file_stops_nothing(stack, client, 
     runs = len(list(client.list_runs()))
     second = shopfront(*command)
     assert (second.returncode, second.stdout.count("from before"), len(list(client.list_runs()))) == (0, 1, runs)
-    assert "from before" not in shopfront(*command, "--seed", 1).stdout
+    other = shopfront(*command, "--seed", 1)
+    assert (other.returncode, "holds results for other options" in other.stderr) == (2, True)
+    write_message(folder / "shop1.json", classic_shop(50))
+    assert shopfront(*command).stdout.count("from before") == 1

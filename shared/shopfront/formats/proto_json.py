@@ -10,10 +10,23 @@ from google.protobuf.message import Message
 
 from shopfront import limits
 from shopfront.errors import Faults, invalid, quoted, suggestion
+from shopfront.v1.elicitation_pb2 import Elicitation
 from shopfront.v1.instance_pb2 import Instance
+from shopfront.v1.news_pb2 import News
+from shopfront.v1.plan_pb2 import Plan
+from shopfront.v1.preference_pb2 import Preference
+from shopfront.v1.result_pb2 import Result
 
 M = TypeVar("M", bound=Message)
 
+_FILE_KINDS: dict[type[Message], str] = {
+    Instance: "an instance",
+    Result: "a result",
+    Plan: "a plan",
+    Preference: "a preference",
+    News: "news",
+    Elicitation: "the answers of a dialogue",
+}
 _EXPECTED = {
     "google.protobuf.Timestamp": 'a Timestamp with its offset, such as "2027-03-22T06:00:00+01:00"',
     "google.protobuf.Duration": 'a Duration in seconds, such as "60s"',
@@ -73,12 +86,25 @@ def parse_message(data: Any, kind: type[M]) -> M:
     if not isinstance(data, dict):
         raise invalid("", f"expected a JSON object with the fields of {kind.DESCRIPTOR.name}.")
     if problem := _parse_into(message, data):
+        _refuse_other_kind(data, kind.DESCRIPTOR)
         # The library stops at the first fault and words it for programmers.
         faults = Faults()
         _find_faults(data, kind.DESCRIPTOR, "", "", faults)
         faults.raise_any()
         raise invalid("", problem)
     return message
+
+
+def _refuse_other_kind(data: dict[str, Any], wanted: Any) -> None:
+    """Arguments in the wrong order would otherwise get a fault for every field."""
+
+    def fits(kind: Any) -> bool:
+        return data.keys() <= {name for field in kind.fields for name in (field.name, field.json_name)}
+
+    kinds = {kind.DESCRIPTOR: words for kind, words in _FILE_KINDS.items()}
+    found = [words for kind, words in kinds.items() if fits(kind)]
+    if found and wanted in kinds and not fits(wanted):
+        raise invalid("", f"this holds {found[0]}, not {kinds[wanted]}.")
 
 
 def _parse_into(message: Message, data: Any) -> str:

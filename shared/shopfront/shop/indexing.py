@@ -49,7 +49,15 @@ class _Indexer:
                 self.faults.add(field, f"the shop is empty: it has no {field}.")
         self.index_ids(instance.jobs, "jobs", "job")
         jobs = [self.job(index, job) for index, job in enumerate(instance.jobs)]
-        shop = Shop(self.clock, self.now, self.horizon, self.machines(), jobs, self.operations)
+        shop = Shop(
+            self.clock,
+            self.now,
+            self.horizon,
+            self.machines(),
+            jobs,
+            self.operations,
+            frozenset(instance.cancelled_jobs),
+        )
         link_operations(instance, shop, self.faults)
         self.faults.raise_any()
         self.settle_begun_work(shop)

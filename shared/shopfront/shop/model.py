@@ -95,6 +95,7 @@ class Shop:
     machines: list[ShopMachine]
     jobs: list[ShopJob]
     operations: list[ShopOperation]
+    cancelled_jobs: frozenset[str] = frozenset()
     memo: dict[type, object] = field(default_factory=dict)
 
     @cached_property

@@ -19,7 +19,11 @@ def plan_listings(shop: Shop, plan: Plan) -> list[Listing]:
     facts, unit = Explainer(shop, slots), f" ({clock.unit_name})" if clock.has_origin else ""
 
     def when(units: int | None) -> Value:
-        return local_time(clock.local(units), clock.zone) if clock.has_origin and units is not None else units
+        return (
+            local_time(clock.local(units), clock.zone, may_end_a_day=False)
+            if clock.has_origin and units is not None
+            else units
+        )
 
     dispatch: list[list[Value]] = []
     for index in sorted(range(len(slots)), key=slots.__getitem__):
@@ -45,7 +49,8 @@ def plan_listings(shop: Shop, plan: Plan) -> list[Listing]:
     for number, job in enumerate(shop.jobs):
         start, end = min(slots[index].start for index in job.operations), facts.completions[number]
         lateness = None if job.due is None else end - job.due
-        orders.append([job.id, when(start), when(end), when(job.due), lateness, "late" * bool(facts.tardiness(number))])
+        status = "cancelled" if job.id in shop.cancelled_jobs else "late" * bool(facts.tardiness(number))
+        orders.append([job.id, when(start), when(end), when(job.due), lateness, status])
     header = ["Machine", "Job", "Operation", "Start", "End", f"Work to do{unit}", "Setup from", "Family", "State"]
     return [
         without_empty_columns(Listing("Dispatch", header, dispatch, paged=True), 6),

@@ -21,7 +21,7 @@ class Listing(NamedTuple):
     paged: bool = False  # print a new page where the first column changes
 
 
-def local_time(moment: datetime, zone: tzinfo) -> Value:
+def local_time(moment: datetime, zone: tzinfo, *, may_end_a_day: bool = True) -> Value:
     """As a date that a spreadsheet can sort, unless that would read back as another moment."""
     local = moment.astimezone(zone)
     wall = local.replace(tzinfo=None)
@@ -29,7 +29,7 @@ def local_time(moment: datetime, zone: tzinfo) -> Value:
     if is_repeated or wall.microsecond:
         return local.isoformat(" ")
     # A spreadsheet's midnight is a bare date, which as a due date means a day later.
-    return f"{wall:%Y-%m-%d %H:%M}" if wall.time() == time() or wall.year < 1901 else wall
+    return f"{wall:%Y-%m-%d %H:%M}" if (may_end_a_day and wall.time() == time()) or wall.year < 1901 else wall
 
 
 def without_empty_columns(listing: Listing, kept: int) -> Listing:

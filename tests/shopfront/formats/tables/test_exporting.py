@@ -1,5 +1,5 @@
 import csv
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 import openpyxl
 import pytest
@@ -8,7 +8,7 @@ from shopfront import export_plan, read_instance, write_instance
 from shopfront.shop.indexing import build_shop
 from shopfront_solver import solve
 from tests.support.processes import EXAMPLES, shopfront
-from tests.support.shops import instance, job, random_shop, step
+from tests.support.shops import HOURLY, instance, job, plan, random_shop, step
 
 PLANT = EXAMPLES / "pump-works.json"
 
@@ -90,4 +90,15 @@ def test_the_template_has_every_table_and_goes_through_every_command(kernels, tm
         run = shopfront(*command.split(), cwd=tmp_path)
         assert run.returncode == 0, run.stderr
     assert build_shop(read_instance(tmp_path / "csvs")).now == 180
+    again = [shopfront("export", "csvs", "plan.csv", *more, cwd=tmp_path) for more in ([], ["-o", "plan.xlsx"])]
+    assert [run.returncode for run in again] == [2, 0]
     assert {"report.html", "plan.xlsx"} <= {path.name for path in tmp_path.iterdir()}
+
+
+def test_midnight_is_a_date_like_any_other_and_a_cancelled_order_is_marked(tmp_path):
+    jobs = job("A", step({"m": 24}), due=48), job("B", step({"n": 1}, progress={"machine": "n", "end": 0}))
+    write_instance(tmp_path / "shop.json", shop := instance(*jobs, clock=HOURLY, cancelledJobs=["B"]))
+    export_plan(tmp_path / "plan.xlsx", shop, plan(("A", "1", "m", 0), ("B", "1", "n", 0)))
+    _, first, second = openpyxl.load_workbook(tmp_path / "plan.xlsx")["Orders"].values
+    assert (first[1:4], second[-1]) == (tuple(datetime(2027, 5, day) for day in (3, 4, 5)), "cancelled")
+    assert shopfront("check", tmp_path / "shop.json", tmp_path / "plan.xlsx").returncode == 0
