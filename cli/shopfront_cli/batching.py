@@ -17,7 +17,7 @@ def batch(
     reading: flags.Reading,
     server: flags.MaybeServer = None,
 ) -> None:
-    """Solve a folder of instances. Run it again with the same options to resume: finished results and runs under way are kept."""
+    """Solve a folder of instances. The same command again resumes: finished results and runs under way are kept."""
     from shopfront_cli.batch import Batch
     from shopfront_cli.searching import options_from
 

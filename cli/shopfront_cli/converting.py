@@ -46,8 +46,10 @@ def export(
     from shopfront.formats.plans import write_plan
     from shopfront_cli import files
 
-    if not output and (output := Path("plan.xlsx")).exists():
-        raise invalid(str(output), "it exists, and may hold your edits. Name a file with --output.")
+    if output is None:
+        output = Path("plan.xlsx")
+        if output.exists():
+            raise invalid(str(output), "it exists, and may hold your edits. Name a file with --output.")
     files.check_writable(output, instance, plan_file)
     loaded = files.load_instance(instance, reading)
     write_plan(output, loaded.shop, files.load_plans(plan_file, plan, loaded.shop, reading)[plan])

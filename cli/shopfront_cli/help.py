@@ -1,5 +1,6 @@
 """Fills the registries' names into help pages. Only a page that is shown loads them."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from typer.core import TyperCommand, TyperOption
@@ -11,7 +12,7 @@ class Command(TyperCommand):
         from shopfront.formats.registry import FORMATS
         from shopfront.shop.criteria import CRITERIA
 
-        registries = {"algorithms": ALGORITHMS, "criteria": CRITERIA, "formats": FORMATS}
+        registries: dict[str, Iterable[str]] = {"algorithms": ALGORITHMS, "criteria": CRITERIA, "formats": FORMATS}
         for option in self.params:
             if isinstance(option, TyperOption) and option.help:
                 option.help = option.help.format_map({kind: ", ".join(names) for kind, names in registries.items()})

@@ -17,9 +17,8 @@ _STYLES = tuple(
 
 
 def plot_fronts(studies: Sequence[Study], path: Path) -> None:
-    """Each algorithm's front is what all its runs give together."""
     columns = max(1, max(len(study.comparison.criteria) for study in studies) - 1)
-    figure = Figure(figsize=(4.5 * columns, 3.6 * len(studies)), layout="constrained")
+    figure = Figure(figsize=(4.5 * columns, 3.6 * len(studies) + 0.8), layout="constrained")
     for study, row in zip(studies, figure.subplots(len(studies), columns, squeeze=False), strict=True):
         criteria = study.comparison.criteria
         for column, axes in enumerate(row, start=min(1, len(criteria) - 1)):
@@ -40,6 +39,12 @@ def plot_fronts(studies: Sequence[Study], path: Path) -> None:
                 )
             axes.set(xlabel=criteria[0], ylabel=criteria[column])
             axes.grid(alpha=0.3)
+            axes.locator_params(nbins=5)
         row[0].set_title(study.title, loc="left", parse_math=False)
-        row[0].legend()
+    figure.legend(
+        *figure.axes[0].get_legend_handles_labels(),
+        loc="outside lower center",
+        ncols=2 * columns,
+        title="The front of all seeds together",
+    )
     figure.savefig(path, dpi=110)

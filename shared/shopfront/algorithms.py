@@ -186,4 +186,7 @@ def check_fit(options: SolveOptions, shop: Shop, faults: Faults) -> None:
     if model and algorithm.model and model != algorithm.model:
         faults.add("preference", f"{options.algorithm} searches with a {algorithm.model} model, not a {model} one.")
     for objection in (objection for check in algorithm.objections for objection in check(shop, options)):
-        faults.add("algorithm", f"{options.algorithm} cannot take this run: it {objection}. Use {DEFAULT_ALGORITHM}.")
+        faults.add(
+            "algorithm",
+            f"{options.algorithm} cannot take this run: it {objection}. Change that, or use {DEFAULT_ALGORITHM}.",
+        )

@@ -110,3 +110,10 @@ def unknown(kind: str, word: str, known: Collection[str]) -> str:
 def not_one_of(kind: str, word: str, known: Collection[str]) -> str:
     """The cause for a word outside a short, fixed list."""
     return f"unknown {kind} {quoted(word)}.{suggestion(word, known)} Choose from: {', '.join(known)}."
+
+
+def check_keywords(given: Iterable[str], known: Collection[str]) -> None:
+    """For a function that takes its options as **keywords."""
+    for name in given:
+        if name not in known:
+            raise TypeError(f"unexpected keyword argument {name!r}.{suggestion(name, known)}")

@@ -8,7 +8,7 @@ from google.protobuf import json_format
 
 from shopfront import limits
 from shopfront.algorithms import DEFAULT_ALGORITHM, algorithm_named, check_fit, complete_parameters
-from shopfront.errors import Faults, quoted, suggestion
+from shopfront.errors import Faults, check_keywords, quoted
 from shopfront.preferences.ranking import model_for_plans
 from shopfront.shop.criteria import check_criteria
 from shopfront.shop.model import Shop
@@ -29,7 +29,7 @@ _COUNTS = {
 
 
 class Options(TypedDict, total=False):
-    """The keyword arguments of every call that searches. Each is the SolveOptions field of that name."""
+    """The keyword arguments of every call that searches. But for `parameters`, each is a field of SolveOptions."""
 
     criteria: Sequence[str] | None
     time_limit: float | None
@@ -44,8 +44,7 @@ class Options(TypedDict, total=False):
 
 
 def options_message(options: Options) -> SolveOptions:
-    for name in options.keys() - Options.__optional_keys__:
-        raise TypeError(f"unexpected keyword argument {name!r}.{suggestion(name, Options.__optional_keys__)}")
+    check_keywords(options, Options.__optional_keys__)
     faults, message = Faults(), SolveOptions(algorithm=options.get("algorithm") or "")
     criteria = options.get("criteria") or []
     message.criteria.extend([criteria] if isinstance(criteria, str) else criteria)

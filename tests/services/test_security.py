@@ -51,7 +51,7 @@ def intrusions(locked):
     runs = [
         {"run": {"instance": run.instance}},
         {"run": {"instance": own, "startFrom": run.name}},
-        {"run": {"instance": own, "preference": model}},
+        {"run": {"instance": own, "preferenceName": model}},
     ]
     subjects = [{"subject": {"planName": plan}}, {"subject": {"instanceName": run.instance, "plan": {}}}]
     by_name = {

@@ -35,6 +35,9 @@ def solve(
 ) -> Result:
     """Search in this process for a front of verified plans, the recommended one first.
 
+    The options are `criteria`, `time_limit` in seconds, `iteration_limit`, `threads`, `seed`, `algorithm`, `max_plans`
+    and `preference`, as in SolveOptions, and a published algorithm's `parameters`, such as {"population": 50}.
+
     `start_from` are plans to improve on; they may be for an earlier form of the instance. The two callbacks are called
     on the caller's thread, some ten times a second. Once `should_stop` returns True, the best front so far is returned.
 

@@ -6,7 +6,7 @@ from pathlib import Path, PurePath
 from typing import NamedTuple, TypedDict, Unpack
 
 from shopfront import limits
-from shopfront.errors import InvalidInputError, invalid
+from shopfront.errors import InvalidInputError, check_keywords, invalid
 from shopfront.formats.registry import FORMATS, WRITERS, reader_for
 from shopfront.formats.tables.exporting import instance_listings
 from shopfront.formats.tables.writing import csv_bytes
@@ -43,6 +43,7 @@ class ReadingOptions(TypedDict, total=False):
 
 
 def import_options(options: ReadingOptions) -> ImportOptions:
+    check_keywords(options, ReadingOptions.__optional_keys__)
     return ImportOptions(**{name: value for name, value in options.items() if value is not None})  # type: ignore[arg-type]
 
 
@@ -77,6 +78,7 @@ def read_instance(
 ) -> Instance:
     """Read and validate instance JSON, a benchmark file, a workbook, a CSV or a folder of CSVs.
 
+    The options are the fields of ImportOptions, such as `format`, `due_factor`, `columns` and `time_zone`.
     `on_notice` hears what was understood, assumed or ignored in a spreadsheet. By default that is logged as a warning.
     """
     return load_instance(path, options, on_notice).instance

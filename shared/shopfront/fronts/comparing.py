@@ -17,9 +17,9 @@ MAX_FRONTS = 400
 _MAX_POINTS = 60_000
 
 
-def front_of(result: Result, criteria: Sequence[str]) -> Front:
-    """A result's plans as points, for `compare_fronts`."""
-    return Front(points=plan_alternatives(result, criteria))
+def front_of(result: Result, criteria: Sequence[str] = ()) -> Front:
+    """A result's plans as points, for a FrontGroup. `criteria` picks and orders the result's own."""
+    return Front(points=plan_alternatives(result, criteria or result.criteria))
 
 
 def compare_fronts(criteria: Sequence[str], groups: Sequence[FrontGroup]) -> Comparison:

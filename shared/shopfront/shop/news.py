@@ -66,10 +66,8 @@ def _add_outages(revised: Instance, shop: Shop, news: News, now: int, faults: Fa
         if outage.machine not in shop.machine_index:
             faults.add(f"{path}.machine", unknown("machine", outage.machine, shop.machine_index))
         elif end is None or end < start:
-            faults.add(
-                f"{path}.downtime.end",
-                f"the outage of machine {quoted(outage.machine)} needs an end after its start, {shop.clock.show(start)}.",
-            )
+            cause = f"machine {quoted(outage.machine)} needs an end after its start, {shop.clock.show(start)}."
+            faults.add(f"{path}.downtime.end", f"the outage of {cause}")
         else:
             downtime = revised.machines[shop.machine_index[outage.machine]].downtime
             if not any((span.start, span.end) == (start, end) for span in downtime):

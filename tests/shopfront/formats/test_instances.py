@@ -166,3 +166,8 @@ def test_every_public_instance_is_read(shared):
     assert all(build_shop(read_instance(path)).operations for path in files)
     classic = shared / "instances" / "classic"
     assert read_instance(classic / "mk01-zero-based.txt").jobs == read_instance(classic / "mk01.fjs").jobs
+
+
+def test_a_mistyped_option_is_a_type_error_with_a_suggestion():
+    with pytest.raises(TypeError, match='Did you mean "due_factor"'):
+        read_instance(EXAMPLES / "small.fjs", duefactor=1.3)
