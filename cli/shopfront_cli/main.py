@@ -1,6 +1,7 @@
 """The command's tree, and the one place where errors become messages and exit codes."""
 
 import gc
+import io
 import os
 import sys
 from typing import Annotated
@@ -65,6 +66,9 @@ def main() -> None:
     # The search brings its own threads; idle BLAS threads would only spin beside them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # An id may have letters that the terminal's code page lacks.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="shopfront")
     except InvalidInputError as error:

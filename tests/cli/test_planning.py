@@ -96,6 +96,16 @@ def test_a_list_flag_may_be_repeated():
     assert json.loads(run.stdout)["criteria"] == ["makespan", "setup_time", "tardy_jobs"]
 
 
+@pytest.mark.parametrize("encoding", ["ascii", "cp1252"])
+def test_any_terminal_can_show_any_id(tmp_path, encoding):
+    write_message(tmp_path / "shop.json", instance(job("заказ", step({"旋盤": 5}), due=1)))
+    for command in ("solve shop.json -o result.json", "explain shop.json result.json", "solve --help"):
+        run = shopfront(
+            *command.split(), cwd=tmp_path, env={**os.environ, "PYTHONIOENCODING": encoding}, errors="replace"
+        )
+        assert (run.returncode, run.stderr) == (0, "")
+
+
 def test_no_plan_exits_with_3_and_ids_stay_text(tmp_path):
     write_message(tmp_path / "shop.json", instance(job("[/red]\x1b[2J", step({"m": 5}), deadline=1)))
     run = shopfront("solve", tmp_path / "shop.json")
