@@ -2,11 +2,11 @@ import json
 
 import pytest
 
-from shopfront import Client, NotFoundError, QuotaError, write_message
+from shopfront import Client, NotFoundError, QuotaError
 from shopfront.store.connection import connect
 from shopfront.store.queue import broker_key
 from shopfront.v1.run_service_pb2 import CreateRunRequest
-from tests.support.processes import Serve, Worker, eventually, shopfront
+from tests.support.processes import Serve, Worker, eventually
 from tests.support.servers import free_port, metrics
 from tests.support.shops import classic_shop
 
@@ -58,24 +58,3 @@ def test_old_runs_expire_and_their_instances_stay(tmp_path):
         with pytest.raises(NotFoundError):
             client.get_run(ended.name)
         assert client.get_instance(ended.instance).jobs
-
-
-@pytest.mark.parametrize("remote", [False, True])
-def test_a_batch_of_files_resumes_and_one_bad_file_stops_nothing(stack, client, tmp_path, remote):
-    (folder := tmp_path / "in").mkdir()
-    for seed in range(2):
-        write_message(folder / f"shop{seed}.json", classic_shop(40 + seed))
-    (folder / "broken.fjs").write_text("2 2\n1 1")
-    command = ["batch", folder, "-o", tmp_path / "out", "--iteration-limit", 2, *["--server", stack.address] * remote]
-    first = shopfront(*command)
-    assert (first.returncode, "truncated" in first.stdout, len(list((tmp_path / "out").glob("*.json")))) == (2, True, 2)
-
-    (folder / "broken.fjs").unlink()
-    (tmp_path / "out" / "shop0.json.result.json").unlink()
-    runs = len(list(client.list_runs()))
-    second = shopfront(*command)
-    assert (second.returncode, second.stdout.count("from before"), len(list(client.list_runs()))) == (0, 1, runs)
-    other = shopfront(*command, "--seed", 1)
-    assert (other.returncode, "holds results for other options" in other.stderr) == (2, True)
-    write_message(folder / "shop1.json", classic_shop(50))
-    assert shopfront(*command).stdout.count("from before") == 1

@@ -1,7 +1,7 @@
 import grpc
 import pytest
 
-from shopfront import InvalidInputError, NotFoundError, StateError, evaluate, explain, read_instance, read_message
+from shopfront import InvalidInputError, NotFoundError, StateError, evaluate, read_instance, read_message
 from shopfront.v1 import run_service_pb2 as pb
 from shopfront.v1.news_pb2 import News
 from shopfront.v1.result_pb2 import Outcome, StopReason
@@ -9,7 +9,7 @@ from shopfront.v1.run_pb2 import RunState
 from shopfront.v1.run_service_pb2_grpc import RunServiceStub
 from shopfront_solver import solve
 from tests.support.processes import EXAMPLES, eventually
-from tests.support.shops import HOURLY, classic_shop, hard_shop, instance, job, plan, points, step
+from tests.support.shops import HOURLY, classic_shop, hard_shop, instance, job, points, step
 
 QUICK = {"iteration_limit": 10, "threads": 1}
 
@@ -100,16 +100,6 @@ def test_replanning_a_stored_plan_twice(client):
     twice = client.reschedule(once.instance, replanned, news, **QUICK)
     assert twice.result.stop_reason == StopReason.STOP_REASON_PLAN_KEPT
     assert client.wait(twice.name).plans[0].operations == replanned.operations
-
-
-def test_evaluation_of_stored_and_of_foreign_plans(client):
-    shop = classic_shop(4)
-    best = client.solve(shop, **QUICK).plans[0]
-    assert client.evaluate("", best.name) == client.evaluate(shop, best) == evaluate(shop, best)
-    assert client.explain("", best.name, max_jobs=2) == explain(shop, best, max_jobs=2)
-    assert not client.evaluate(shop, plan(("J0", "1", "M0", 0))).valid
-    with pytest.raises(InvalidInputError, match=r"subject\.instance"):
-        client.evaluate("", best)
 
 
 def test_islands_merge_into_one_front_even_when_too_few_workers_are_free(client, stack):

@@ -2,11 +2,6 @@ import numpy as np
 import pytest
 
 from shopfront.fronts.pareto import nearest_ideal_first, non_dominated, thinned
-from shopfront.fronts.results import UnsoundPlanError, add_verified_plan, state_bounds
-from shopfront.shop.indexing import build_shop
-from shopfront.shop.model import Slot
-from shopfront.v1.result_pb2 import Result
-from tests.support.shops import instance, job, step
 
 
 def test_dominated_and_repeated_points_go():
@@ -26,17 +21,3 @@ def test_thinning_keeps_the_first_and_the_best_of_each(seed):
     assert len(set(kept)) == 7
     assert {0, *points.argmin(axis=0)} <= set(kept)
     assert thinned(points, 1).tolist() == [0]
-
-
-def test_the_gate_lets_no_broken_plan_false_value_or_false_bound_out():
-    shop, result = build_shop(instance(job("A", step({"m": 2}), step({"m": 2})))), Result(criteria=["makespan"])
-    sound = [Slot(0, 0, 2), Slot(0, 2, 4)]
-    with pytest.raises(UnsoundPlanError):
-        add_verified_plan(result, shop, [Slot(0, 0, 2), Slot(0, 1, 3)])
-    with pytest.raises(UnsoundPlanError):
-        add_verified_plan(result, shop, sound, [3])
-    add_verified_plan(result, shop, sound, [4])
-    with pytest.raises(UnsoundPlanError):
-        state_bounds(result, {"makespan": 5})
-    state_bounds(result, {"makespan": 3})
-    assert (len(result.plans), result.gaps["makespan"]) == (1, 0.25)

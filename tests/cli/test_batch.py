@@ -1,0 +1,28 @@
+import pytest
+
+from shopfront import write_message
+from tests.support.processes import shopfront
+from tests.support.shops import classic_shop
+
+pytestmark = pytest.mark.usefixtures("kernels")
+
+
+@pytest.mark.parametrize("remote", [False, True])
+def test_a_batch_of_files_resumes_and_one_bad_file_stops_nothing(stack, client, tmp_path, remote):
+    (folder := tmp_path / "in").mkdir()
+    for seed in range(2):
+        write_message(folder / f"shop{seed}.json", classic_shop(40 + seed))
+    (folder / "broken.fjs").write_text("2 2\n1 1")
+    command = ["batch", folder, "-o", tmp_path / "out", "--iteration-limit", 2, *["--server", stack.address] * remote]
+    first = shopfront(*command)
+    assert (first.returncode, "truncated" in first.stdout, len(list((tmp_path / "out").glob("*.json")))) == (2, True, 2)
+
+    (folder / "broken.fjs").unlink()
+    (tmp_path / "out" / "shop0.json.result.json").unlink()
+    runs = len(list(client.list_runs()))
+    second = shopfront(*command)
+    assert (second.returncode, second.stdout.count("from before"), len(list(client.list_runs()))) == (0, 1, runs)
+    other = shopfront(*command, "--seed", 1)
+    assert (other.returncode, "holds results for other options" in other.stderr) == (2, True)
+    write_message(folder / "shop1.json", classic_shop(50))
+    assert shopfront(*command).stdout.count("from before") == 1
