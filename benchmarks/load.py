@@ -103,7 +103,7 @@ class Load:
                 sum(size for command, size in descendants(self.server.pid).values() if "valkey" not in command)
             )
 
-        def one_client(_: int) -> int:
+        def one_client(_number: int) -> int:
             sound = 0
             with grpc.insecure_channel(self.server.address, [("grpc.use_local_subchannel_pool", 1)]) as channel:
                 stub, share = RunServiceStub(channel), WATCHERS // CLIENTS
