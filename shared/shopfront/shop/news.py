@@ -53,6 +53,8 @@ def _add_jobs(revised: Instance, news: News, faults: Faults) -> None:
         elif job.id not in known:
             revised.jobs.append(job)
             known[job.id] = job
+            if job.id in revised.cancelled_jobs:
+                revised.cancelled_jobs.remove(job.id)
         elif _as_ordered(known[job.id]) != _as_ordered(job):
             faults.add(f"news.added_jobs[{number}].id", f"duplicate job id {quoted(job.id)}: another job has it.")
 
@@ -75,18 +77,17 @@ def _add_outages(revised: Instance, shop: Shop, news: News, now: int, faults: Fa
 
 
 def _dated_reports(shop: Shop, plan: Plan, news: News, now: int) -> Iterator[ProgressReport]:
-    """Work that is reported without a start began when it was known or planned to, if that can be."""
-    planned = {(placed.job, placed.operation): placed for placed in plan.operations}
+    """Work that is reported without a start began as expected on that machine, or else as late as it can have."""
+    expected = {(o.job, o.operation, o.machine): o for o in plan.operations}
     for given in news.reports:
         report, key = ProgressReport(), (given.job, given.operation)
         report.CopyFrom(given)
-        if report.HasField("progress") and not report.progress.WhichOneof("start_point"):
-            begun = shop.operations[shop.operation_index[key]].begun if key in shop.operation_index else None
-            expected = (
-                begun.start if begun else shop.clock.read(planned.get(key, PlacedOperation()), "start", round_up=False)
-            )
-            limits = (expected, shop.clock.read(report.progress, "end", round_up=True), now)
-            report.progress.start = max(shop.clock.first, min(time for time in limits if time is not None))
+        if report.HasField("progress") and not (progress := report.progress).WhichOneof("start_point"):
+            start = shop.clock.read(expected.get((*key, progress.machine), PlacedOperation()), "start", round_up=False)
+            if key in shop.operation_index and (begun := shop.operations[shop.operation_index[key]].begun):
+                start = begun.start if shop.machines[begun.machine].id == progress.machine else None
+            limits = (start, shop.clock.read(progress, "end", round_up=True), now)
+            progress.start = max(shop.clock.first, min(time for time in limits if time is not None))
         yield report
 
 

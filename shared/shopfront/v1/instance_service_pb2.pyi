@@ -360,7 +360,7 @@ class ValidateInstanceResponse(_message.Message):
     @_builtins.property
     def notices(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """What is valid but looks like a slip, such as a family that no changeover
-        names. A run's result repeats them.
+        names. A search repeats them in its result.
         """
 
     def __init__(

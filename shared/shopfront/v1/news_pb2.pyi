@@ -92,7 +92,8 @@ class ProgressReport(_message.Message):
     @_builtins.property
     def progress(self) -> _instance_pb2.Progress:
         """Unset says that it has not begun, whatever the plan had. Without a start it
-        began as known before, or else as planned, but not after its end or `now`.
+        began as known or planned on that machine, but at the latest at its end or
+        at `now`.
         """
 
     def __init__(

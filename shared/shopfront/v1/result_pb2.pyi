@@ -278,7 +278,7 @@ class SearchProgress(_message.Message):
     PLAN_COUNT_FIELD_NUMBER: _builtins.int
     BEST_VALUES_FIELD_NUMBER: _builtins.int
     fraction: _builtins.float
-    """The share of its limit that is used, from 0 to 1. An ended run has 1."""
+    """The share of its limit that is used, from 0 to 1. A run with a result has 1."""
     plan_count: _builtins.int
     """Plans on the front so far."""
     @_builtins.property

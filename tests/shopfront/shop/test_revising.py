@@ -48,11 +48,26 @@ def test_work_behind_an_overrun_has_not_begun():
 )
 def test_a_report_without_a_start_keeps_the_planned_one_where_it_can(now, progress, start):
     def report(**fields):
-        return [{"job": "B", "operation": "1", "progress": {"machine": "n", **fields}}]
+        return [{"job": "B", "operation": "1", "progress": {"machine": "m", **fields}}]
 
     first = revised(now=now, reports=report(**progress))
     assert states(first)[2]["start"] == start
     assert states(revised(first.instance, now=now + 1, reports=report(remaining=3)))[2]["start"] == start
+
+
+@pytest.mark.parametrize("shop", [SHOP, revised(now=5).instance], ids=["planned", "begun"])
+def test_work_that_is_reported_on_another_machine_leaves_that_machines_past_alone(shop):
+    report = {"job": "B", "operation": "1", "progress": {"machine": "n", "remaining": 3}}
+    assert states(revised(shop, now=9, reports=[report]))[1:3] == [
+        {"machine": "n", "start": 4, "end": 8},
+        {"machine": "n", "start": 9, "remaining": 3},
+    ]
+
+
+def test_an_order_that_comes_back_is_cancelled_no_more():
+    without = revised(cancelledJobs=["B"]).instance
+    again = revise(without, plan(("A", "1", "m", 0, 4)), News(added_jobs=[SHOP.jobs[1]]))
+    assert (without.cancelled_jobs, again.instance.cancelled_jobs) == (["B"], [])
 
 
 def test_work_reported_as_not_begun_holds_its_successors():
