@@ -43,7 +43,8 @@ class Batch:
         self._ledger: dict[str, list[str]] = {}
         with suppress(OSError, ValueError):
             self._ledger = json.loads((output / _LEDGER).read_text())
-        asked = [hashlib.sha256(self._asked + repr(reading).encode()).hexdigest()]
+        # The other reading options may be what a refused file needs.
+        asked = [hashlib.sha256(self._asked).hexdigest(), str(reading.due_factor)]
         is_done = any(self._result_file(Path(name)).exists() for name in self._ledger if name != _OPTIONS)
         if is_done and self._ledger.get(_OPTIONS) != asked:
             raise invalid("--output", f"{output} holds results for other options. Name another folder.")

@@ -60,6 +60,7 @@ def elicit(
     from shopfront_cli import dialogue, files
     from shopfront_cli.searching import connect
 
+    files.check_apart(output, state)
     for path in (output, state):
         files.check_writable(path, Path(result))
     wanted = Elicitation(model=model, criteria=flags.listed(criteria), trial_count=trials)

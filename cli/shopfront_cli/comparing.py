@@ -43,6 +43,7 @@ def compare(
     files.check_suffix(plot, "--plot", (".png", ".svg", ".pdf"))
     files.check_suffix(fronts, "--fronts", (".csv",))
     files.check_suffix(None if output == files.STANDARD_OUTPUT else output, "--output", (".csv",))
+    files.check_apart(output, fronts)
     for path in (plot, output, fronts):
         files.check_writable(path, *instances)
     loaded = {path: files.load_instance(path, reading) for path in instances}

@@ -87,6 +87,13 @@ def check_writable(path: Path | None, *inputs: Path) -> None:
         raise invalid(str(path), "this is an input of the command. Write to another file.")
 
 
+def check_apart(*outputs: Path | None) -> None:
+    written = [path.resolve() for path in outputs if path]
+    for path in written:
+        if written.count(path) > 1:
+            raise invalid(path.name, "two outputs would be written to this one file.")
+
+
 def check_suffix(path: Path | None, flag: str, suffixes: Collection[str]) -> None:
     if path and path.suffix.lower() not in suffixes:
         raise invalid(flag, f"{path} must end in {' or '.join(suffixes)}.")

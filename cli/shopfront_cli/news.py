@@ -7,7 +7,7 @@ from datetime import UTC, datetime, timedelta
 from fractions import Fraction
 from pathlib import Path
 
-from shopfront.errors import invalid, quoted, unknown
+from shopfront.errors import Faults, invalid, quoted, unknown
 from shopfront.formats.messages import read_message
 from shopfront.formats.tables.schema import UNIT_SECONDS
 from shopfront.shop.clock import SECOND, Clock
@@ -30,7 +30,9 @@ def gather_news(shop: Shop, file: Path | None, now: str | None, down: Sequence[s
 
 
 def present_of(news: News, shop: Shop) -> int:
-    now = shop.clock.read(news, "now", round_up=True)
+    faults = Faults()
+    now = shop.clock.read_checked(news, "now", "news", faults, round_up=True)
+    faults.raise_any()
     return shop.now if now is None else now
 
 

@@ -68,6 +68,7 @@ def reschedule(
 
     searching.check_delivery(output, report, instance)
     files.check_writable(revised, plan_file)
+    files.check_apart(output, revised)
     files.check_suffix(revised, "--revised", WRITERS)
     options = searching.options_from(search, server)
     loaded = files.load_instance(instance, reading)

@@ -21,7 +21,7 @@ from shopfront.v1.news_pb2 import News
 from shopfront.v1.plan_pb2 import Plan
 from shopfront.v1.result_pb2 import Result, SearchProgress
 from shopfront.v1.run_pb2 import Run
-from shopfront_cli.files import HTML, check_suffix, check_writable, emit, load_preference
+from shopfront_cli.files import HTML, check_apart, check_suffix, check_writable, emit, load_preference
 from shopfront_cli.flags import EXIT_NO_PLAN, Limits, assignment, listed
 from shopfront_cli.terminal import interruption, note, progress_bar
 from shopfront_cli.views import show_result
@@ -120,6 +120,7 @@ def indexed(instance: Instance) -> Loaded:
 
 def check_delivery(output: Path | None, report: Path | None, *inputs: Path) -> None:
     check_suffix(report, "--report", HTML)
+    check_apart(output, report)
     for path in (output, report):
         check_writable(path, *inputs)
 

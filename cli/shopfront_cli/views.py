@@ -44,7 +44,7 @@ def show_result(result: Result) -> None:
     say(f"{counted(len(result.plans), 'plan')}, {_OUTCOMES[result.outcome]}; {stop}.")
     say()
     print_table(["plan", *result.criteria], _front_rows(result))
-    if result.time_unit:
+    if result.time_unit not in ("", "units"):
         say(f"Times are in {result.time_unit}.")
     if result.plans[0].reason:
         say()

@@ -25,4 +25,4 @@ def test_a_batch_of_files_resumes_and_one_bad_file_stops_nothing(stack, client, 
     other = shopfront(*command, "--seed", 1)
     assert (other.returncode, "holds results for other options" in other.stderr) == (2, True)
     write_message(folder / "shop1.json", classic_shop(50))
-    assert shopfront(*command).stdout.count("from before") == 1
+    assert shopfront(*command, "--encoding", "cp1250").stdout.count("from before") == 1

@@ -91,6 +91,20 @@ def test_files_are_written_even_if_nobody_reads_the_output(tmp_path):
     assert all(path.exists() for path in files)
 
 
+@pytest.mark.parametrize(
+    "command",
+    [
+        "solve shop -o x.html --report ./x.html",
+        "reschedule shop plan -o x.json --revised x.json",
+        "compare shop --algorithms auto -o x.csv --fronts x.csv",
+        "elicit result -o x.json --state x.json",
+    ],
+)
+def test_two_outputs_never_share_a_file(tmp_path, command):
+    run = shopfront(*command.split(), cwd=tmp_path)
+    assert (run.returncode, "two outputs" in run.stderr) == (2, True)
+
+
 def test_a_list_flag_may_be_repeated():
     run = shopfront("solve", PLANT, *QUICK, "--criteria", "makespan,setup_time", "--criteria", "tardy_jobs", "-o", "-")
     assert json.loads(run.stdout)["criteria"] == ["makespan", "setup_time", "tardy_jobs"]

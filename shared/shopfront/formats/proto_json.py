@@ -86,25 +86,28 @@ def parse_message(data: Any, kind: type[M]) -> M:
     if not isinstance(data, dict):
         raise invalid("", f"expected a JSON object with the fields of {kind.DESCRIPTOR.name}.")
     if problem := _parse_into(message, data):
-        _refuse_other_kind(data, kind.DESCRIPTOR)
         # The library stops at the first fault and words it for programmers.
         faults = Faults()
+        _suspect_other_kind(data, kind.DESCRIPTOR, faults)
         _find_faults(data, kind.DESCRIPTOR, "", "", faults)
         faults.raise_any()
         raise invalid("", problem)
     return message
 
 
-def _refuse_other_kind(data: dict[str, Any], wanted: Any) -> None:
-    """Arguments in the wrong order would otherwise get a fault for every field."""
+def _suspect_other_kind(data: dict[str, Any], wanted: Any, faults: Faults) -> None:
+    """Arguments in the wrong order would otherwise get only a fault for every field."""
 
-    def fits(kind: Any) -> bool:
-        return data.keys() <= {name for field in kind.fields for name in (field.name, field.json_name)}
+    def strangers(kind: Any) -> set[str]:
+        return data.keys() - {name for field in kind.fields for name in (field.name, field.json_name)}
 
     kinds = {kind.DESCRIPTOR: words for kind, words in _FILE_KINDS.items()}
-    found = [words for kind, words in kinds.items() if fits(kind)]
-    if found and wanted in kinds and not fits(wanted):
-        raise invalid("", f"this holds {found[0]}, not {kinds[wanted]}.")
+    found = [words for kind, words in kinds.items() if not strangers(kind)]
+    if found and wanted in kinds and strangers(wanted):
+        faults.add("", f"this looks like {found[0]}, not {kinds[wanted]}.")
+        # One stranger may as well be a mistyped field.
+        if len(strangers(wanted)) > 1:
+            faults.raise_any()
 
 
 def _parse_into(message: Message, data: Any) -> str:

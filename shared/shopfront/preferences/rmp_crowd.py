@@ -18,7 +18,7 @@ from shopfront.preferences.inference import MOST_PROFILES
 from shopfront.v1.preference_pb2 import RmpModel
 
 _LARGEST_CROWD, _SMALLEST_CROWD = 2000, 200
-_WORK = 50_000_000  # models times criteria times comparisons, for at most half a second
+_WORK = 50_000_000  # models times criteria times comparisons, for about half a second
 _STAGES, _MOVES = 15, 12
 _SLIP = 0.03  # the odds of a wrong answer
 _REDRAWN = 30  # of 256 numbers, in one move

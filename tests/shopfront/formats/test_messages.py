@@ -24,4 +24,10 @@ def test_a_file_of_another_kind_is_called_that(tmp_path, held, wanted):
     write_message(path := tmp_path / "file.json", FILES[held])
     with pytest.raises(InvalidInputError) as raised:
         read_message(path, type(FILES[wanted]))
-    assert str(raised.value) == f"{path}: this holds {held}, not {wanted}."
+    assert str(raised.value.faults[0]) == f"{path}: this looks like {held}, not {wanted}."
+
+
+def test_a_single_stray_field_is_still_named(tmp_path):
+    (path := tmp_path / "news.json").write_text('{"now": 10, "jobs": []}')
+    with pytest.raises(InvalidInputError, match='News has no field "jobs"'):
+        read_message(path, News)

@@ -51,7 +51,7 @@ KINDS = {
             "duration": "duration expected, expected duration | "
             "duration, processing time, run time, time, mins, minutes, hours",
             "time_per_piece": "time per piece, time per unit, time per part, cycle time, unit time",
-            "fixed_time": "fixed time, setup time | setup",
+            "fixed_time": "fixed time, setup time, setup min, setup mins, setup minutes, setup h, setup hours",
             "cost": "cost, processing cost, planned operating cost",
             "after": "after, predecessors",
             "lag": "lag, lag after, wait after",

@@ -266,3 +266,12 @@ def test_workbooks_that_would_not_fit_in_memory_are_refused():
         sheet: lambda part: part.replace(b"</row>", b'<c t="s"><v>0</v></c>' * 200 + b"</row>"),
     }
     assert "characters" in complaint(rezipped(small, repeated))
+
+
+@pytest.mark.parametrize(
+    ("header", "duration"), [("Setup (min)", 7), ("Setup [h]", 125), ("Setup time", 7), ("Setup", 5)]
+)
+def test_a_setup_column_is_a_time_only_if_it_says_so(header, duration):
+    file = File(name="shop.csv", content=f"Job,Machine,Duration,{header}\nA,m,5,2\n".encode())
+    shop = parse_instance([file], ImportOptions(), []).instance
+    assert shop.jobs[0].operations[0].options[0].duration == duration
