@@ -117,9 +117,9 @@ class _Replay:
             ):
                 yield index, fact
         ranks = {index: rank for rank, index in enumerate(shop.topological_order)}
-        for index in sorted(self.planned.keys() & ranks.keys(), key=lambda i: (self.planned[i].start, ranks[i])):
+        for index in sorted(self.planned.keys() & ranks.keys(), key=lambda i: (self._turn(i), ranks[i])):
             machine, operation = self.planned[index].machine, shop.operations[index]
-            if self.planned[index].start >= self.now:
+            if self._turn(index) >= self.now:
                 return
             if operation.begun:
                 if self.slots[index].end > self.slots[index].start:
@@ -134,6 +134,11 @@ class _Replay:
                     self.last[machine] = index
                 elif duration:
                     blocked.add(machine)
+
+    def _turn(self, index: int) -> int:
+        """Work keeps its planned place in the queue, unless it has begun on another machine."""
+        planned, begun = self.planned[index], self.shop.operations[index].begun
+        return begun.start if begun and begun.machine != planned.machine else planned.start
 
     def _slot(self, index: int, number: int, duration: int) -> Slot | None:
         shop, operation, machine = self.shop, self.shop.operations[index], self.shop.machines[number]
