@@ -21,6 +21,7 @@ from shopfront.v1.run_service_pb2_grpc import RunServiceStub
 from shopfront_solver import reschedule, solve
 
 DELIVERY = "weighted_tardiness"
+_REPEATS = 5
 
 
 def measured(*arguments: object, env: dict[str, str] | None = None) -> tuple[float, float]:
@@ -42,15 +43,25 @@ def start_up(classic: Path, scratch: Path) -> Rows:
     yield ["first solve, with compilation", f"{first[0]:.0f} s"]
     measured("solve", classic, "--iteration-limit", 1)
     yield ["`--help`", f"{median(measured('--help')[0] for _ in range(5)):.2f} s"]
-    whole = measured("solve", classic, "--time-limit", 3, "--max-plans", 1000, "--output", scratch / "result.json")
-    yield [f"`solve` beyond its time limit, {classic.stem}", f"{whole[0] - 3:.1f} s"]
+    command = ("solve", classic, "--time-limit", 3, "--max-plans", 1000, "--output", scratch / "result.json")
+    overruns = [measured(*command)[0] - 3 for _ in range(_REPEATS)]
+    yield [f"seconds of `solve` beyond its time limit, {classic.stem}", spread(overruns)]
+    shop = read_instance(classic)
     for criteria in (["makespan"], WORKLOADS):
-        one, two = (solve(read_instance(classic), criteria=criteria, time_limit=5, threads=n).effort for n in (1, 2))
-        rates = f"{one.evaluations / 5e6:.1f} and {two.evaluations / 5e6:.1f} million"
-        yield [
-            f"moves a second on one and two threads, {', '.join(criteria)}",
-            f"{rates}: {two.evaluations / one.evaluations:.2f} times",
+        # In turn, so that a slow spell of the machine hits both.
+        pairs = [
+            [
+                solve(shop, criteria=criteria, time_limit=5, threads=n, seed=seed).effort.evaluations / 5e6
+                for n in (1, 2)
+            ]
+            for seed in range(_REPEATS)
         ]
+        yield [f"million moves a second on one thread, {', '.join(criteria)}", spread([one for one, _ in pairs])]
+        yield ["two threads against one", spread([two / one for one, two in pairs])]
+
+
+def spread(figures: list[float]) -> str:
+    return f"{median(figures):.2f} ({min(figures):.2f} to {max(figures):.2f})"
 
 
 def in_seconds(plant: Instance) -> Instance:
