@@ -3,6 +3,8 @@ import importlib.util
 import json
 import random
 import threading
+import time
+from contextlib import contextmanager
 
 import pytest
 
@@ -12,6 +14,7 @@ from shopfront.shop.criteria import CRITERIA
 from shopfront.v1.plan_pb2 import Rule
 from shopfront.v1.result_pb2 import Outcome, StopReason
 from shopfront_solver import solve
+from shopfront_solver.search.budget import Turns
 from shopfront_solver.search.session import Lane
 from tests.support.oracle import pareto_set, valid_values
 from tests.support.shops import (
@@ -52,6 +55,23 @@ def test_a_seed_with_an_iteration_limit_repeats_exactly(criteria, threads):
     )
     assert (first.stop_reason, first.effort.iterations) == (StopReason.STOP_REASON_ITERATION_LIMIT, 24)
     assert first.plans == again.plans != other.plans
+
+
+@pytest.mark.parametrize("criteria", [WORKLOADS, ["total_tardiness", "tardy_jobs"]], ids=str)
+def test_a_repeat_does_not_depend_on_which_thread_is_slow(monkeypatch, criteria):
+    away, results = Turns.away, []
+    for slow in range(3):
+
+        @contextmanager
+        def dawdle(turns, thread, slow=slow):
+            with away(turns, thread):
+                # Meanwhile the others take their turns, and change whatever they share.
+                time.sleep(0.04 * (thread == slow))
+                yield
+
+        monkeypatch.setattr(Turns, "away", dawdle)
+        results.append(solve(hard_shop(), criteria=criteria, iteration_limit=24, threads=3, seed=5).plans)
+    assert results[0] == results[1] == results[2]
 
 
 @pytest.mark.parametrize("algorithm", ["auto", "cp-sat"])

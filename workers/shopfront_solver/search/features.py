@@ -81,7 +81,7 @@ class Features:
         return -self._downstream(self.durations + specs["lag"], -limits)
 
     def learn_queues(self, plan: Plan) -> None:
-        """Take each machine's mean queueing time from a plan."""
+        """Take each machine's mean queueing time from a plan. Arrays are replaced, so shallow copies keep theirs."""
         problem, steps = self.problem, plan.steps
         specs, own = problem.operations[: problem.size], steps[: problem.size]
         ready = np.maximum(specs["release"], steps["end"][specs["predecessor"]].astype(np.int64) + specs["wait"])
@@ -92,6 +92,7 @@ class Features:
         expected = self._mean(waits[problem.options["machine"]])
         self.queues_left = self._downstream(expected) - expected
         congestion = self._downstream(self.durations * (0.05 + expected / max(1.0, expected.mean())))
+        self.table = self.table.copy()
         self.table[:, CONGESTION_LEFT] = np.log(congestion / problem.mean_duration + 0.01)[self.owners]
 
 

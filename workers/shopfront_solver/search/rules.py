@@ -1,5 +1,6 @@
 """Dispatching rules: their coefficients, and the tuning of those."""
 
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ from shopfront.shop.criteria import Fold, Term
 from shopfront_solver.kernels import cells as at
 from shopfront_solver.kernels.dispatching import dispatch, new_dispatcher, weigh
 from shopfront_solver.kernels.layout import Floats, Genes, Goal
-from shopfront_solver.search.features import DEARNESS, MACHINE_CHANGE
+from shopfront_solver.search.features import DEARNESS, MACHINE_CHANGE, Features
 from shopfront_solver.search.goals import cost_of
 from shopfront_solver.search.session import Found, Lane
 
@@ -72,8 +73,8 @@ class Dispatching:
         self.dispatcher = new_dispatcher(lane.problem, features.pins, features.first_pins)
         self._ranks = np.zeros(len(features.table))
 
-    def prepare(self, rule: Rule, noise: float = 0.0) -> None:
-        features, candidates, unit = self.features, self.dispatcher.candidates, self.lane.problem.mean_duration
+    def _prepare(self, features: Features, rule: Rule, noise: float = 0.0) -> None:
+        candidates, unit = self.dispatcher.candidates, self.lane.problem.mean_duration
         weigh(features.table, np.array(rule[:_RANK_FEATURES], float), self._ranks)
         if noise:
             self._ranks += self.lane.random.normal(0, noise, len(self._ranks))
@@ -93,17 +94,18 @@ class Dispatching:
     def at_once(self, goal: Goal, rule: Rule, noise: float = 0.0) -> Found:
         """Without giving up the turn or counting an iteration, and even if the search is over."""
         lane = self.lane
-        self.prepare(rule, noise)
+        self._prepare(self.features, rule, noise)
         dispatch(lane.problem, lane.plan, goal, self.dispatcher)
         lane.session.budget.evaluations += 1
         return lane.note(goal, lane.genes())
 
     def best_of(self, goal: Goal, rules: list[Rule]) -> tuple[list[float], Found]:
         """In one iteration: each rule's cost, and the best plan."""
-        lane = self.lane
+        # The plans are built outside this lane's turn, while another lane may be teaching the features.
+        lane, features = self.lane, copy(self.features)
 
         def build(rule: Rule) -> tuple[float, Genes]:
-            self.prepare(rule)
+            self._prepare(features, rule)
             dispatch(lane.problem, lane.plan, goal, self.dispatcher)
             return cost_of(goal, lane.plan.values), lane.genes()
 
