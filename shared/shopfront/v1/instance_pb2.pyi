@@ -185,6 +185,7 @@ class Calendar(_message.Message):
     ID_FIELD_NUMBER: _builtins.int
     SHIFTS_FIELD_NUMBER: _builtins.int
     HOLIDAYS_FIELD_NUMBER: _builtins.int
+    OVERTIME_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Unique among calendars."""
     @_builtins.property
@@ -197,20 +198,70 @@ class Calendar(_message.Message):
         no shifts it closes the local day.
         """
 
+    @_builtins.property
+    def overtime(self) -> _containers.RepeatedCompositeFieldContainer[Global___Overtime]:
+        """Open whatever the shifts and holidays say, in any order. Downtime closes it."""
+
     def __init__(
         self,
         *,
         id: _builtins.str = ...,
         shifts: _abc.Iterable[Global___Shift] | None = ...,
         holidays: _abc.Iterable[_builtins.str] | None = ...,
+        overtime: _abc.Iterable[Global___Overtime] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["holidays", b"holidays", "id", b"id", "shifts", b"shifts"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["holidays", b"holidays", "id", b"id", "overtime", b"overtime", "shifts", b"shifts"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Calendar: _TypeAlias = Calendar  # noqa: Y015
+
+@_typing.final
+class Overtime(_message.Message):
+    """A period that is worked beside the usual hours."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    START_FIELD_NUMBER: _builtins.int
+    START_TIME_FIELD_NUMBER: _builtins.int
+    END_FIELD_NUMBER: _builtins.int
+    END_TIME_FIELD_NUMBER: _builtins.int
+    start: _builtins.int
+    """In units."""
+    end: _builtins.int
+    """In units."""
+    @_builtins.property
+    def start_time(self) -> _timestamp_pb2.Timestamp:
+        """As a Timestamp, rounded up."""
+
+    @_builtins.property
+    def end_time(self) -> _timestamp_pb2.Timestamp:
+        """As a Timestamp, rounded down."""
+
+    def __init__(
+        self,
+        *,
+        start: _builtins.int = ...,
+        start_time: _timestamp_pb2.Timestamp | None = ...,
+        end: _builtins.int = ...,
+        end_time: _timestamp_pb2.Timestamp | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["end", b"end", "end_point", b"end_point", "end_time", b"end_time", "start", b"start", "start_point", b"start_point", "start_time", b"start_time"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["end", b"end", "end_point", b"end_point", "end_time", b"end_time", "start", b"start", "start_point", b"start_point", "start_time", b"start_time"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType_end_point: _TypeAlias = _typing.Literal["end", "end_time"]  # noqa: Y015
+    _WhichOneofArgType_end_point: _TypeAlias = _typing.Literal["end_point", b"end_point"]  # noqa: Y015
+    _WhichOneofReturnType_start_point: _TypeAlias = _typing.Literal["start", "start_time"]  # noqa: Y015
+    _WhichOneofArgType_start_point: _TypeAlias = _typing.Literal["start_point", b"start_point"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_end_point) -> _WhichOneofReturnType_end_point | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_start_point) -> _WhichOneofReturnType_start_point | None: ...
+
+Global___Overtime: _TypeAlias = Overtime  # noqa: Y015
 
 @_typing.final
 class Shift(_message.Message):
@@ -255,6 +306,7 @@ class Machine(_message.Message):
     DOWNTIME_FIELD_NUMBER: _builtins.int
     SETUP_TABLE_FIELD_NUMBER: _builtins.int
     INITIAL_FAMILY_FIELD_NUMBER: _builtins.int
+    SETUP_UNDER_WAY_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Unique among machines."""
     calendar: _builtins.str
@@ -267,6 +319,10 @@ class Machine(_message.Message):
     def downtime(self) -> _containers.RepeatedCompositeFieldContainer[Global___Downtime]:
         """Closed periods, in any order."""
 
+    @_builtins.property
+    def setup_under_way(self) -> Global___SetupUnderWay:
+        """A changeover that has begun, or is over, before `now`."""
+
     def __init__(
         self,
         *,
@@ -275,16 +331,45 @@ class Machine(_message.Message):
         downtime: _abc.Iterable[Global___Downtime] | None = ...,
         setup_table: _builtins.str = ...,
         initial_family: _builtins.str | None = ...,
+        setup_under_way: Global___SetupUnderWay | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_initial_family", b"_initial_family", "initial_family", b"initial_family"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_initial_family", b"_initial_family", "initial_family", b"initial_family", "setup_under_way", b"setup_under_way"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_initial_family", b"_initial_family", "calendar", b"calendar", "downtime", b"downtime", "id", b"id", "initial_family", b"initial_family", "setup_table", b"setup_table"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_initial_family", b"_initial_family", "calendar", b"calendar", "downtime", b"downtime", "id", b"id", "initial_family", b"initial_family", "setup_table", b"setup_table", "setup_under_way", b"setup_under_way"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__initial_family: _TypeAlias = _typing.Literal["initial_family"]  # noqa: Y015
     _WhichOneofArgType__initial_family: _TypeAlias = _typing.Literal["_initial_family", b"_initial_family"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType__initial_family) -> _WhichOneofReturnType__initial_family | None: ...
 
 Global___Machine: _TypeAlias = Machine  # noqa: Y015
+
+@_typing.final
+class SetupUnderWay(_message.Message):
+    """If a machine's first new operation has this family, its setup takes
+    `remaining` and costs nothing more. Any other family gets its usual setup.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FAMILY_FIELD_NUMBER: _builtins.int
+    REMAINING_FIELD_NUMBER: _builtins.int
+    family: _builtins.str
+    """The family that the machine is being set up for."""
+    remaining: _builtins.int
+    """The open time that the setup still needs after `now`."""
+    def __init__(
+        self,
+        *,
+        family: _builtins.str = ...,
+        remaining: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["family", b"family", "remaining", b"remaining"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SetupUnderWay: _TypeAlias = SetupUnderWay  # noqa: Y015
 
 @_typing.final
 class Downtime(_message.Message):
@@ -499,6 +584,8 @@ class Operation(_message.Message):
     PIN_FIELD_NUMBER: _builtins.int
     PROGRESS_FIELD_NUMBER: _builtins.int
     BASELINE_FIELD_NUMBER: _builtins.int
+    RELEASE_FIELD_NUMBER: _builtins.int
+    RELEASE_TIME_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Unique in its job."""
     family: _builtins.str
@@ -507,6 +594,8 @@ class Operation(_message.Message):
     """Elapsed time between its end and the start of any successor."""
     uninterrupted: _builtins.bool
     """If true, it needs one unbroken window of open time."""
+    release: _builtins.int
+    """In units."""
     @_builtins.property
     def options(self) -> _containers.RepeatedCompositeFieldContainer[Global___Option]:
         """The machines that can do it. At least one, unless it has `progress`."""
@@ -521,11 +610,17 @@ class Operation(_message.Message):
 
     @_builtins.property
     def progress(self) -> Global___Progress:
-        """Set once it has begun. A fact, accepted even where it breaks a rule."""
+        """Set once it has begun. A fact, accepted even where it breaks a rule. If it
+        began out of order, its successors also wait for what it skipped.
+        """
 
     @_builtins.property
     def baseline(self) -> Global___Baseline:
         """Its place in an earlier plan, for `plan_delay` and `machine_changes`."""
+
+    @_builtins.property
+    def release_time(self) -> _timestamp_pb2.Timestamp:
+        """As a Timestamp, rounded up."""
 
     def __init__(
         self,
@@ -539,12 +634,16 @@ class Operation(_message.Message):
         pin: Global___Pin | None = ...,
         progress: Global___Progress | None = ...,
         baseline: Global___Baseline | None = ...,
+        release: _builtins.int = ...,
+        release_time: _timestamp_pb2.Timestamp | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["baseline", b"baseline", "pin", b"pin", "progress", b"progress"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["baseline", b"baseline", "pin", b"pin", "progress", b"progress", "release", b"release", "release_point", b"release_point", "release_time", b"release_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["after", b"after", "baseline", b"baseline", "family", b"family", "id", b"id", "lag_after", b"lag_after", "options", b"options", "pin", b"pin", "progress", b"progress", "uninterrupted", b"uninterrupted"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["after", b"after", "baseline", b"baseline", "family", b"family", "id", b"id", "lag_after", b"lag_after", "options", b"options", "pin", b"pin", "progress", b"progress", "release", b"release", "release_point", b"release_point", "release_time", b"release_time", "uninterrupted", b"uninterrupted"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType_release_point: _TypeAlias = _typing.Literal["release", "release_time"]  # noqa: Y015
+    _WhichOneofArgType_release_point: _TypeAlias = _typing.Literal["release_point", b"release_point"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_release_point) -> _WhichOneofReturnType_release_point | None: ...
 
 Global___Operation: _TypeAlias = Operation  # noqa: Y015
 
@@ -650,6 +749,7 @@ class Progress(_message.Message):
     END_FIELD_NUMBER: _builtins.int
     END_TIME_FIELD_NUMBER: _builtins.int
     REMAINING_FIELD_NUMBER: _builtins.int
+    ASSUMED_FIELD_NUMBER: _builtins.int
     machine: _builtins.str
     """Where. Any machine of the shop."""
     start: _builtins.int
@@ -657,7 +757,14 @@ class Progress(_message.Message):
     end: _builtins.int
     """When it ended, in units."""
     remaining: _builtins.int
-    """The open time that it still needs after `now`."""
+    """The open time that it still needs after `now`. Of several running
+    operations on a machine, the one begun last goes on, and the others
+    resume after it, latest first.
+    """
+    assumed: _builtins.bool
+    """Nobody reported it: a replan took it from the earlier plan. The next replan
+    lets it give way to any report or changed fact.
+    """
     @_builtins.property
     def start_time(self) -> _timestamp_pb2.Timestamp:
         """As a Timestamp, rounded down."""
@@ -675,10 +782,11 @@ class Progress(_message.Message):
         end: _builtins.int = ...,
         end_time: _timestamp_pb2.Timestamp | None = ...,
         remaining: _builtins.int = ...,
+        assumed: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["end", b"end", "end_time", b"end_time", "remaining", b"remaining", "start", b"start", "start_point", b"start_point", "start_time", b"start_time", "state", b"state"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["end", b"end", "end_time", b"end_time", "machine", b"machine", "remaining", b"remaining", "start", b"start", "start_point", b"start_point", "start_time", b"start_time", "state", b"state"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["assumed", b"assumed", "end", b"end", "end_time", b"end_time", "machine", b"machine", "remaining", b"remaining", "start", b"start", "start_point", b"start_point", "start_time", b"start_time", "state", b"state"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType_start_point: _TypeAlias = _typing.Literal["start", "start_time"]  # noqa: Y015
     _WhichOneofArgType_start_point: _TypeAlias = _typing.Literal["start_point", b"start_point"]  # noqa: Y015

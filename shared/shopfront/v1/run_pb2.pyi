@@ -60,6 +60,34 @@ RUN_STATE_FAILED: RunState.ValueType  # 5
 """Ended without a result; see `failure`."""
 Global___RunState: _TypeAlias = RunState  # noqa: Y015
 
+class _Timing:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _TimingEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Timing.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    TIMING_UNSPECIFIED: _Timing.ValueType  # 0
+    """The same as EARLIEST."""
+    TIMING_EARLIEST: _Timing.ValueType  # 1
+    """As early as its place in the machine's sequence allows."""
+    TIMING_LATEST: _Timing.ValueType  # 2
+    """As late as it can without worsening any of the run's criteria, or making a
+    job later than both its due date and its completion under EARLIEST.
+    """
+
+class Timing(_Timing, metaclass=_TimingEnumTypeWrapper):
+    """When a plan starts work that could start at several times."""
+
+TIMING_UNSPECIFIED: Timing.ValueType  # 0
+"""The same as EARLIEST."""
+TIMING_EARLIEST: Timing.ValueType  # 1
+"""As early as its place in the machine's sequence allows."""
+TIMING_LATEST: Timing.ValueType  # 2
+"""As late as it can without worsening any of the run's criteria, or making a
+job later than both its due date and its completion under EARLIEST.
+"""
+Global___Timing: _TypeAlias = Timing  # noqa: Y015
+
 @_typing.final
 class Run(_message.Message):
     """One search on one instance."""
@@ -182,6 +210,8 @@ class SolveOptions(_message.Message):
     PBGA_FIELD_NUMBER: _builtins.int
     CENSGA_FIELD_NUMBER: _builtins.int
     MOON2R_FIELD_NUMBER: _builtins.int
+    TIMING_FIELD_NUMBER: _builtins.int
+    DELIVERY_FIRST_FIELD_NUMBER: _builtins.int
     iteration_limit: _builtins.int
     """Stop after so many iterations: slices of work, whose size differs between
     algorithms. With the same seed and threads, on one island, the result
@@ -199,6 +229,13 @@ class SolveOptions(_message.Message):
     """Thin the front to so many plans. Default 100, fewer for large instances."""
     islands: _builtins.int
     """Search on up to so many workers at once, exchanging plans. Default 1."""
+    timing: Global___Timing.ValueType
+    """When work starts, within what the criteria leave free. Default EARLIEST."""
+    delivery_first: _builtins.bool
+    """Recommend the best compromise among the plans that deliver nearly as well
+    as any, and spend the search there. It is set for a run that names no
+    criteria and no preference, and excludes a preference.
+    """
     @_builtins.property
     def criteria(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """What to minimize. The default suits the instance. Any of makespan,
@@ -255,10 +292,12 @@ class SolveOptions(_message.Message):
         pbga: _parameters_pb2.PbgaParameters | None = ...,
         censga: _parameters_pb2.CensgaParameters | None = ...,
         moon2r: _parameters_pb2.Moon2rParameters | None = ...,
+        timing: Global___Timing.ValueType = ...,
+        delivery_first: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["censga", b"censga", "gmd", b"gmd", "moon2r", b"moon2r", "nsga2", b"nsga2", "parameters", b"parameters", "pbga", b"pbga", "preference", b"preference", "time_limit", b"time_limit"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["algorithm", b"algorithm", "censga", b"censga", "criteria", b"criteria", "gmd", b"gmd", "islands", b"islands", "iteration_limit", b"iteration_limit", "max_plans", b"max_plans", "moon2r", b"moon2r", "nsga2", b"nsga2", "parameters", b"parameters", "pbga", b"pbga", "preference", b"preference", "seed", b"seed", "threads", b"threads", "time_limit", b"time_limit"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["algorithm", b"algorithm", "censga", b"censga", "criteria", b"criteria", "delivery_first", b"delivery_first", "gmd", b"gmd", "islands", b"islands", "iteration_limit", b"iteration_limit", "max_plans", b"max_plans", "moon2r", b"moon2r", "nsga2", b"nsga2", "parameters", b"parameters", "pbga", b"pbga", "preference", b"preference", "seed", b"seed", "threads", b"threads", "time_limit", b"time_limit", "timing", b"timing"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType_parameters: _TypeAlias = _typing.Literal["nsga2", "gmd", "pbga", "censga", "moon2r"]  # noqa: Y015
     _WhichOneofArgType_parameters: _TypeAlias = _typing.Literal["parameters", b"parameters"]  # noqa: Y015
