@@ -56,6 +56,13 @@ def _links_across_jobs(shop: Shop, options: SolveOptions) -> Iterator[str]:
         yield "has assemblies across jobs, which an order of whole jobs cannot express"
 
 
+def _has_branches(shop: Shop) -> bool:
+    """Whether any operation that is still to do has several such predecessors or successors."""
+    successors = [shop.successors[index] for index, operation in enumerate(shop.operations) if not operation.begun]
+    linked = [index for indices in successors for index in indices]
+    return any(len(indices) > 1 for indices in successors) or len(set(linked)) < len(linked)
+
+
 def _beyond_longest_paths(shop: Shop, options: SolveOptions) -> Iterator[str]:
     """What heads and tails on a graph of chains do not describe."""
     features = {
@@ -63,9 +70,7 @@ def _beyond_longest_paths(shop: Shop, options: SolveOptions) -> Iterator[str]:
         "setups": any(machine.setups for machine in shop.machines),
         "pinned starts": any(o.pin_start is not None and not o.begun for o in shop.operations),
         "deadlines": any(job.deadline is not None for job in shop.jobs),
-        "branching routings": any(
-            len(links) > 1 for links in (*shop.successors, *(o.predecessors for o in shop.operations))
-        ),
+        "branching routings": _has_branches(shop),
         f"more operations times jobs than the limit of {_MOST_TAILS:,}": len(shop.operations) * len(shop.jobs)
         > _MOST_TAILS,
     }

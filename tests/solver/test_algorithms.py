@@ -70,6 +70,7 @@ class TestEveryPublishedAlgorithm:
             if seed % 6 == 0:
                 for machine in shop.machines:
                     machine.setup_table = ""
+                    machine.ClearField("setup_under_way")
                 for operation in (operation for order in shop.jobs for operation in order.operations):
                     del operation.after[:]
             try:

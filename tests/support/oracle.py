@@ -36,7 +36,8 @@ def open_units(data, machine):
     @cache
     def is_open(unit):
         down = any(span["start"] <= unit < span["end"] for span in machine.get("downtime", []))
-        return not down and all(is_worked(origin + timedelta(hours=unit + part)) for part in (0, 0.5))
+        extra = any(span["start"] <= unit < span["end"] for span in calendar.get("overtime", []))
+        return not down and (extra or all(is_worked(origin + timedelta(hours=unit + part)) for part in (0, 0.5)))
 
     return is_open
 
@@ -56,21 +57,22 @@ def valid_values(data):
 
     def placements(index, slots, states):
         operation = shop.operations[index]
-        ready = max(shop.now, shop.jobs[operation.job].release, operation.pin_start or 0)
+        ready = max(shop.now, operation.release, operation.pin_start or 0)
         ready = max([ready, *(slots[other][2] + shop.operations[other].lag for other in operation.predecessors)])
         for machine, (duration, _) in operation.options.items():
             if duration == 0:
                 yield (machine, ready, ready), states
                 continue
-            is_open, (free, family) = hours[machine], states[machine]
-            start = max(ready, _worked(is_open, free, shop.machines[machine].setup(family, operation.family).duration))
+            is_open, (free, family, is_first) = hours[machine], states[machine]
+            setup = shop.machines[machine].setup(family, operation.family, is_first=is_first)
+            start = max(ready, _worked(is_open, free, setup.duration))
             while start < _GIVE_UP and not all(
                 map(is_open, range(start, start + (duration if operation.uninterrupted else 1)))
             ):
                 start += 1
             if start < _GIVE_UP:
                 end = _worked(is_open, start, duration)
-                yield (machine, start, end), {**states, machine: (end, operation.family)}
+                yield (machine, start, end), {**states, machine: (end, operation.family, False)}
 
     def extend(slots, states):
         if (key := frozenset(slots.items())) in seen:
@@ -92,7 +94,7 @@ def valid_values(data):
                 found.append(verdict.values)
 
     begun = {index: operation.begun[:3] for index, operation in enumerate(shop.operations) if operation.begun}
-    extend(begun, {number: (machine.free_from, machine.family) for number, machine in enumerate(shop.machines)})
+    extend(begun, {number: (machine.free_from, machine.family, True) for number, machine in enumerate(shop.machines)})
     return found
 
 

@@ -139,6 +139,15 @@ def random_shop_data(seed, size=5, machines=2, *, timed_rules=True, calendars=Tr
                 each["baseline"] = {"machine": rng.choice(names), "start": rng.randint(0, 12)}
             steps.append(each)
         data["jobs"].append(job(f"J{len(data['jobs'])}", *steps, **spec))
+    for machine in data["machines"]:
+        if "setupTable" in machine and chance(0.4):
+            machine["setupUnderWay"] = {"family": rng.choice(families), "remaining": rng.randint(0, 3)}
+    for each in (each for order in data["jobs"] for each in order["operations"]):
+        if chance(0.1):
+            each["release"] = rng.randint(0, 9)
+    if chance(0.4):
+        starts = [rng.randint(0, 50) for _ in range(2)]
+        data["calendars"][0]["overtime"] = [{"start": start, "end": start + rng.randint(0, 6)} for start in starts]
     return data
 
 

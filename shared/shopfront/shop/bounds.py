@@ -129,7 +129,9 @@ class _Relaxation:
             machine = shop.machines[number]
             if machine.setups is None or machine.family == family:
                 return 0.0
-            return min(machine.setups.default[field], cheapest_listed.get((id(machine.setups), family), math.inf))
+            as_first = machine.setup(machine.family, family, is_first=True)[field] if machine.under_way else math.inf
+            listed = cheapest_listed.get((id(machine.setups), family), math.inf)
+            return min(machine.setups.default[field], listed, as_first)
 
         entries = sorted(min(entry(family, m) for m in machines) for family, machines in machines_of.items())
         free_starts = sum(machine.setups is not None and machine.family is None for machine in shop.machines)

@@ -1,4 +1,4 @@
-"""Calendars: weekly shifts and holidays in local time, turned into windows of whole units."""
+"""Calendars: weekly shifts and holidays in local time, and overtime, turned into windows of whole units."""
 
 import re
 from collections.abc import Iterable
@@ -63,6 +63,10 @@ class Calendar:
                 self._holidays.add(min(max(date.fromisoformat(text), date(2, 1, 1)), date(9998, 1, 1)))
             except ValueError:
                 faults.add(f"{path}.holidays[{index}]", f'{owner}: {quoted(text)} is not a date such as "2027-03-26".')
+        self.overtime = merged(
+            clock.read_period(period, f"{path}.overtime[{index}]", f"{owner}: overtime", faults, is_open=True)
+            for index, period in enumerate(calendar.overtime)
+        )
 
     def _add_shift(self, shift: instance_pb2.Shift, path: str, owner: str, faults: Faults) -> None:
         start, end = _minutes(shift.start), _minutes(shift.end)
@@ -97,8 +101,9 @@ class Calendar:
                 if day not in self._holidays
                 for start, end in self._shifts[day.weekday()]
             )
-            spans = ((max(since, clock.round_up(start)), min(until, clock.round_down(end))) for start, end in moments)
-            self._expanded[since, until] = [span for span in spans if span[0] < span[1]]
+            shifts = [(clock.round_up(start), clock.round_down(end)) for start, end in moments]
+            spans = shifts + self.overtime
+            self._expanded[since, until] = merged((max(since, start), min(until, end)) for start, end in spans)
         return self._expanded[since, until]
 
 

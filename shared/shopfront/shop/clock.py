@@ -84,6 +84,27 @@ class Clock:
         faults.add(".".join(filter(None, (path, field + "_time" * stamped))), cause)
         return None
 
+    def read_period(
+        self,
+        period: instance_pb2.Downtime | instance_pb2.Overtime,
+        path: str,
+        what: str,
+        faults: Faults,
+        *,
+        is_open: bool,
+    ) -> tuple[int, int]:
+        """The start and end of a period, checked. Rounding shrinks open time and widens closed time."""
+        start = self.read_checked(period, "start", path, faults, round_up=is_open) or 0
+        end = self.read_checked(period, "end", path, faults, round_up=not is_open)
+        if period.WhichOneof("end_point") is None:
+            faults.add(f"{path}.end", f"{what} needs an end.")
+        elif end is not None and end < start:
+            # Open time that is shorter than a unit rounds to less than nothing, through no fault of its own.
+            widest_start = self.read(period, "start", round_up=False) or 0
+            if (self.read(period, "end", round_up=True) or 0) <= widest_start:
+                faults.add(f"{path}.end", f"{what} ends at {end}, before its start at {start}.")
+        return start, start if end is None else max(start, end)
+
     def show(self, units: int) -> str:
         """A point in time for people."""
         if not self.has_origin or not self.first <= units <= self.last:

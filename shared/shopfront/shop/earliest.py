@@ -30,7 +30,7 @@ class EmptyShop:
     def ready(self, index: int) -> int:
         """When its release and its predecessors let an operation start."""
         shop, operation = self.shop, self.shop.operations[index]
-        ready = max(shop.now, shop.jobs[operation.job].release)
+        ready = max(shop.now, operation.release)
         for other in operation.predecessors:
             ready = max(ready, self.ends[other] + shop.operations[other].lag)
         return ready

@@ -53,8 +53,12 @@ class Explainer:
     def __init__(self, shop: Shop, slots: Sequence[Slot]) -> None:
         self.shop, self.slots = shop, slots
         self.turns = {turn.operation: turn for turn in turns(shop, slots)}
-        begun = sorted((o.begun.end, index) for index, o in enumerate(shop.operations) if o.begun)
-        self._running = {slots[index].machine: index for end, index in begun if end > shop.now}
+        # By machine and end.
+        self._running = {
+            (begun.machine, begun.end): index
+            for index, operation in enumerate(shop.operations)
+            if (begun := operation.begun) and begun.end > shop.now
+        }
         self.completions = [max(slots[index].end for index in job.operations) for job in shop.jobs]
 
     def tardiness(self, job: int) -> int:
@@ -112,6 +116,10 @@ class Explainer:
                 cause, "needs"
             )
             words = f"{verb} {shop.label(index)} on {shop.machine_label(slot.machine)}"
+            if operation.begun and operation.begun.resumes is not None:
+                yield from self._with_pauses(cause, index, operation.begun.resumes, slot.end, words)
+                index, queued = self._running[slot.machine, operation.begun.resumes], True
+                continue
             yield from self._with_pauses(cause, index, slot.start, slot.end, words)
             if operation.begun:
                 return
@@ -142,12 +150,9 @@ class Explainer:
                 False,
             )
 
-        ready, behind = max(shop.now, job.release), None
-        links = [
-            self._hold(
-                HoldCause.HOLD_CAUSE_RELEASE, index, shop.now, ready, f"job {quoted(job.id)} is not yet released"
-            )
-        ]
+        ready, behind = max(shop.now, operation.release), None
+        withheld = shop.label(index) if operation.release > job.release else f"job {quoted(job.id)}"
+        links = [self._hold(HoldCause.HOLD_CAUSE_RELEASE, index, shop.now, ready, f"{withheld} is not yet released")]
         for other in operation.predecessors:
             if (lag_end := self.slots[other].end + shop.operations[other].lag) >= ready:
                 ready, behind = lag_end, other
@@ -158,7 +163,7 @@ class Explainer:
             free = machine.free_from if turn.previous is None else self.slots[turn.previous].end
             if (set_up := machine.hours.finish(free, turn.setup)) > ready:
                 ready, by_queue = set_up, True
-                behind = self._running.get(number) if turn.previous is None else turn.previous
+                behind = self._running.get((number, free)) if turn.previous is None else turn.previous
                 words = f"{where} is set up for family {quoted(operation.family)}"
                 links = list(self._with_pauses(HoldCause.HOLD_CAUSE_SETUP, index, free, ready, words))
             earliest = machine.hours.earliest_start(ready, end - start if operation.uninterrupted else 1)

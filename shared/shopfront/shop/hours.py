@@ -29,10 +29,11 @@ class OpenHours:
     def __init__(self, calendar: Calendar | None, downtime: list[Span], clock: Clock, since: int, horizon: int) -> None:
         holidays = calendar.closed_days() if calendar else []
         self._calendar = calendar if calendar and calendar.has_shifts else None
-        self._closed = merged(downtime if self._calendar else downtime + holidays)
+        overtime = calendar.overtime if calendar else []
+        self._closed = merged(downtime if self._calendar else downtime + without(merged(holidays), overtime))
         self._since, self._horizon = since, horizon
         self._cycle = _CYCLE_DAYS * DAY // clock.unit + 1
-        self._regular_from = max((end for _, end in downtime + holidays), default=since)
+        self._regular_from = max((end for _, end in downtime + holidays + overtime), default=since)
         self.always_open = not self._calendar and all(end <= since for _, end in self._closed)
         self._known = self._expand(since + _FIRST_REACH_DAYS * DAY // clock.unit + 1)
 
@@ -105,4 +106,4 @@ class OpenHours:
         """The open stretches between two points."""
         known = self._reaching(end)
         indices = range(bisect_right(known.ends, start), bisect_left(known.starts, end))
-        return [(max(start, known.starts[i]), min(end, known.ends[i])) for i in indices]
+        return [(max(start, known.starts[i]), min(end, known.ends[i])) for i in indices] if start < end else []

@@ -10,8 +10,20 @@ from shopfront.errors import Faults, quoted, unknown
 from shopfront.shop.calendars import Calendar, Span
 from shopfront.shop.clock import DAY, Clock
 from shopfront.shop.hours import OpenHours
-from shopfront.shop.model import Begun, Charge, Setups, Shop, ShopJob, ShopMachine, ShopOperation, operation_label
+from shopfront.shop.model import (
+    FREE,
+    Begun,
+    Charge,
+    Setups,
+    SetupUnderWay,
+    Shop,
+    ShopJob,
+    ShopMachine,
+    ShopOperation,
+    operation_label,
+)
 from shopfront.shop.precedence import link_operations
+from shopfront.shop.under_way import settle_begun_work
 from shopfront.v1 import instance_pb2 as pb
 
 
@@ -60,7 +72,7 @@ class _Indexer:
         )
         link_operations(instance, shop, self.faults)
         self.faults.raise_any()
-        self.settle_begun_work(shop)
+        settle_begun_work(shop, self.faults)
         self.faults.raise_any()
         return shop
 
@@ -107,23 +119,26 @@ class _Indexer:
         if not job.operations:
             self.faults.add(f"{path}.operations", f"{owner} has no operations.")
         self.index_ids(job.operations, f"{path}.operations", "operation", f"{owner}: ")
+        release = self.time(job, "release", path, round_up=True) or 0
         for number, operation in enumerate(job.operations):
             label = operation_label(job.id, operation.id)
-            self.operations.append(self.operation(index, operation, f"{path}.operations[{number}]", label))
+            self.operations.append(self.operation(index, release, operation, f"{path}.operations[{number}]", label))
         return ShopJob(
             job.id,
-            release=self.time(job, "release", path, round_up=True) or 0,
+            release=release,
             due=self.time(job, "due", path, round_up=False),
             deadline=self.time(job, "deadline", path, round_up=False),
             weight=weight,
             operations=range(first, len(self.operations)),
         )
 
-    def operation(self, job: int, operation: pb.Operation, path: str, owner: str) -> ShopOperation:
+    def operation(self, job: int, release: int, operation: pb.Operation, path: str, owner: str) -> ShopOperation:
         self.amount(operation.lag_after, path, "lag_after", owner, limits.MAX_TIME)
         options = self.options(operation, path, owner)
+        if (own_release := self.time(operation, "release", path, round_up=True)) is not None:
+            release = max(release, own_release)
         indexed = ShopOperation(
-            job, operation.id, options, operation.family, operation.lag_after, operation.uninterrupted
+            job, operation.id, options, operation.family, operation.lag_after, operation.uninterrupted, release
         )
         if operation.HasField("progress"):
             indexed.begun = self.progress(operation.progress, f"{path}.progress", owner)
@@ -187,7 +202,12 @@ class _Indexer:
             if machine.setup_table and machine.setup_table not in tables:
                 cause = unknown("setup table", machine.setup_table, tables)
                 self.faults.add(f"{path}.setup_table", f"{owner}: {cause}")
-            downtime = [self.downtime(span, f"{path}.downtime[{i}]", owner) for i, span in enumerate(machine.downtime)]
+            downtime = [
+                self.clock.read_period(
+                    period, f"{path}.downtime[{i}]", f"{owner}: downtime", self.faults, is_open=False
+                )
+                for i, period in enumerate(machine.downtime)
+            ]
             key = (machine.calendar, tuple(downtime))
             if key not in shared_hours:
                 calendar = calendars.get(machine.calendar) if self.clock.has_origin else None
@@ -195,16 +215,15 @@ class _Indexer:
             family = machine.initial_family if machine.HasField("initial_family") else None
             setups = tables.get(machine.setup_table)
             machines.append(ShopMachine(machine.id, shared_hours[key], setups, family, free_from=self.now))
+            if machine.HasField("setup_under_way"):
+                self.setup_under_way(machines[-1], machine.setup_under_way, f"{path}.setup_under_way", owner)
         return machines
 
-    def downtime(self, downtime: pb.Downtime, path: str, owner: str) -> Span:
-        start = self.time(downtime, "start", path, round_up=False) or 0
-        end = self.time(downtime, "end", path, round_up=True)
-        if downtime.WhichOneof("end_point") is None:
-            self.faults.add(f"{path}.end", f"{owner}: downtime needs an end.")
-        elif end is not None and end < start:
-            self.faults.add(f"{path}.end", f"{owner}: downtime ends at {end}, before its start at {start}.")
-        return start, start if end is None else end
+    def setup_under_way(self, machine: ShopMachine, setup: pb.SetupUnderWay, path: str, owner: str) -> None:
+        self.amount(setup.remaining, path, "remaining", owner, limits.MAX_TIME)
+        machine.under_way = SetupUnderWay(setup.family, setup.remaining)
+        # It takes its time even on a machine that has no other setups.
+        machine.setups = machine.setups or Setups(FREE, {})
 
     def setups(self, table: pb.SetupTable, path: str) -> Setups:
         owner = f"setup table {quoted(table.id)}"
@@ -215,23 +234,3 @@ class _Indexer:
                 self.faults.add(place, f"{owner}: duplicate changeover from {quoted(pair[0])} to {quoted(pair[1])}.")
             setups.changeovers[pair] = self.charge(changeover.duration, changeover.cost, place, owner)
         return setups
-
-    def settle_begun_work(self, shop: Shop) -> None:
-        """Work out when running work ends, and the state in which begun work leaves each machine."""
-        last: dict[int, tuple[int, int, str]] = {}
-        for index, operation in enumerate(shop.operations):
-            if not (begun := operation.begun):
-                continue
-            machine = shop.machines[begun.machine]
-            if begun.remaining:
-                operation.begun = begun = begun._replace(end=machine.hours.finish(self.now, begun.remaining))
-                machine.remaining += begun.remaining
-            if begun.end > self.horizon:
-                path = f"jobs[{operation.job}].operations[{index - shop.jobs[operation.job].operations.start}]"
-                cause = f"{shop.label(index)} would end past the limit of the horizon, {self.horizon:,} units."
-                self.faults.add(f"{path}.progress", cause)
-            state = (begun.end, begun.start, operation.family)
-            last[begun.machine] = max(state, last.get(begun.machine, state))
-        for index, (end, _, family) in last.items():
-            shop.machines[index].free_from = max(end, self.now)
-            shop.machines[index].family = family

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from shopfront.errors import quoted
+from shopfront.shop.calendars import Span
 from shopfront.shop.clock import Clock
 from shopfront.shop.hours import OpenHours
 
@@ -25,6 +26,12 @@ class Begun(NamedTuple):
     machine: int
     start: int
     end: int
+    remaining: int
+    resumes: int | None = None  # if other running work has interrupted it: when that is over
+
+
+class SetupUnderWay(NamedTuple):
+    family: str
     remaining: int
 
 
@@ -51,8 +58,12 @@ class ShopMachine:
     family: str | None
     free_from: int
     remaining: int = 0
+    under_way: SetupUnderWay | None = None
 
-    def setup(self, before: str | None, after: str) -> Charge:
+    def setup(self, before: str | None, after: str, *, is_first: bool = False) -> Charge:
+        """The setup between two families. `is_first` says that it precedes the machine's first new operation."""
+        if is_first and self.under_way and self.under_way.family == after:
+            return Charge(self.under_way.remaining, 0.0)
         if self.setups is None or before is None:
             return FREE
         return self.setups.changeovers.get((before, after), FREE if before == after else self.setups.default)
@@ -63,7 +74,7 @@ class ShopJob:
     id: str
     release: int
     due: int | None
-    deadline: int | None
+    deadline: int | None  # None too once all its operations have begun
     weight: float
     operations: range
 
@@ -76,6 +87,7 @@ class ShopOperation:
     family: str
     lag: int
     uninterrupted: bool
+    release: int  # the later of its own and its job's
     predecessors: list[int] = field(default_factory=list)
     pin_machine: int | None = None
     pin_start: int | None = None
@@ -127,6 +139,13 @@ class Shop:
                 if waiting[successor] == 0:
                     order.append(successor)
         return order
+
+    def worked_segments(self, index: int, slot: Slot) -> list[Span]:
+        """The stretches of a slot in which its machine is open and no other running work interrupts it."""
+        hours, begun = self.machines[slot.machine].hours, self.operations[index].begun
+        if begun and begun.resumes is not None:
+            return [*hours.windows(slot.start, self.now), *hours.windows(begun.resumes, slot.end)]
+        return hours.windows(slot.start, slot.end)
 
     def label(self, index: int) -> str:
         operation = self.operations[index]

@@ -24,7 +24,9 @@ def turns(shop: Shop, slots: Sequence[Slot]) -> Iterator[Turn]:
             continue
         machine, previous = shop.machines[number], last.get(number)
         family = machine.family if previous is None else shop.operations[previous].family
-        yield Turn(index, previous, machine.setup(family, shop.operations[index].family).duration)
+        yield Turn(
+            index, previous, machine.setup(family, shop.operations[index].family, is_first=previous is None).duration
+        )
         last[number] = index
 
 
@@ -40,7 +42,7 @@ def spell_out(shop: Shop, slots: Sequence[Slot]) -> Plan:
         if index in setups:
             placed.setup_start = machine.hours.latest_start(start, setups[index])
         pauses = operation.begun.remaining if operation.begun else end - start > operation.options[number].duration
-        if pauses and (segments := machine.hours.windows(start, end)) != [(start, end)]:
+        if pauses and (segments := shop.worked_segments(index, slots[index])) != [(start, end)]:
             for segment_start, segment_end in segments:
                 placed.segments.add(start=segment_start, end=segment_end)
         if clock.has_origin:

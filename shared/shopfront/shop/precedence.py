@@ -36,9 +36,44 @@ def link_operations(instance: Instance, shop: Shop, faults: Faults) -> None:
     limits.refuse_above(limits.MAX_PRECEDENCES, count, "precedence links", "jobs")
     for index, job_number in waits_for_job:
         shop.operations[index].predecessors += last[job_number]
+    _link_skipped_work(shop, count)
     for indexed_operation in shop.operations:
         if len(indexed_operation.predecessors) > 1:
             indexed_operation.predecessors = list(dict.fromkeys(indexed_operation.predecessors))
+
+
+def _link_skipped_work(shop: Shop, link_count: int) -> None:
+    """Make the successors of work that began out of order wait for what it skipped."""
+    operations = shop.operations
+    if not any(operation.begun for operation in operations):
+        return
+    skipped_by: dict[int, list[int]] = {}
+    for index, operation in enumerate(operations):
+        if operation.begun:
+            continue
+        for other in [other for other in operation.predecessors if operations[other].begun]:
+            if other not in skipped_by:
+                skipped_by[other] = _skipped(shop, other, skipped_by)
+            operation.predecessors += [each for each in skipped_by[other] if each != index]
+            link_count += len(skipped_by[other])
+            limits.refuse_above(limits.MAX_PRECEDENCES, link_count, "precedence links", "jobs")
+
+
+def _skipped(shop: Shop, begun_index: int, known: dict[int, list[int]]) -> list[int]:
+    """What a begun operation should have waited for and is not over by now, directly or through other begun work."""
+    skipped, seen, unvisited = [], {begun_index}, [begun_index]
+    while unvisited:
+        index = unvisited.pop()
+        for other in known.get(index, shop.operations[index].predecessors):
+            if other in seen:
+                continue
+            seen.add(other)
+            begun = shop.operations[other].begun
+            if not begun or begun.remaining or begun.end + shop.operations[other].lag > shop.now:
+                skipped.append(other)
+            if begun:
+                unvisited.append(other)
+    return skipped
 
 
 def last_operations(shop: Shop, job: int) -> list[int]:

@@ -95,7 +95,9 @@ class _Check:
         self.slots[index] = Slot(machine, start, end)
         if (setup_start := self.stated_time(index, placed, "setup_start")) is not None:
             self.setup_starts[index] = setup_start
-        if placed.segments and [(s.start, s.end) for s in placed.segments] != hours.windows(start, end):
+        if placed.segments and [(s.start, s.end) for s in placed.segments] != shop.worked_segments(
+            index, self.slots[index]
+        ):
             self.broken(Rule.RULE_STATEMENT, index, "has segments that are not its machine's open time")
         return None
 
@@ -130,7 +132,7 @@ class _Check:
 
     def start(self, index: int, slot: Slot) -> None:
         shop, operation, start = self.shop, self.shop.operations[index], slot.start
-        release = shop.jobs[operation.job].release
+        release = operation.release
         if start < shop.now or start < release:
             limit = f"now ({self.show(shop.now)})" if shop.now > release else f"its release at {self.show(release)}"
             self.broken(Rule.RULE_RELEASE, index, f"starts at {self.show(start)}, before {limit}")
@@ -168,8 +170,8 @@ class _Check:
         shop = self.shop
         for number, (machine, queue) in enumerate(zip(shop.machines, self.queues, strict=True)):
             free, family, occupant = machine.free_from, machine.family, None
-            for start, end, index in sorted(queue):
-                duration, cost = machine.setup(family, shop.operations[index].family)
+            for position, (start, end, index) in enumerate(sorted(queue)):
+                duration, cost = machine.setup(family, shop.operations[index].family, is_first=position == 0)
                 self.tally.setup_time += duration
                 self.tally.setup_cost += cost
                 if start >= free:

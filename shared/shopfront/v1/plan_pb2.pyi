@@ -33,7 +33,7 @@ class _RuleEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Rule.ValueType],
     RULE_MACHINE: _Rule.ValueType  # 2
     """An operation runs on the machine of one of its options."""
     RULE_RELEASE: _Rule.ValueType  # 3
-    """Nothing new starts before `now` or its job's release."""
+    """Nothing new starts before `now`, its own release or its job's."""
     RULE_PRECEDENCE: _Rule.ValueType  # 4
     """Predecessors and their lags come first."""
     RULE_OPEN_TIME: _Rule.ValueType  # 5
@@ -65,7 +65,7 @@ RULE_COVERAGE: Rule.ValueType  # 1
 RULE_MACHINE: Rule.ValueType  # 2
 """An operation runs on the machine of one of its options."""
 RULE_RELEASE: Rule.ValueType  # 3
-"""Nothing new starts before `now` or its job's release."""
+"""Nothing new starts before `now`, its own release or its job's."""
 RULE_PRECEDENCE: Rule.ValueType  # 4
 """Predecessors and their lags come first."""
 RULE_OPEN_TIME: Rule.ValueType  # 5

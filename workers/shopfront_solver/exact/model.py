@@ -123,7 +123,7 @@ class ShopModel:
             for other_node, other in enumerate([None, *tasks]):
                 if other is not task:
                     family = machine.family if other is None else shop.operations[other.operation].family
-                    setup = machine.setup(family, shop.operations[task.operation].family)
+                    setup = machine.setup(family, shop.operations[task.operation].family, is_first=other is None)
                     arc = Arc(other, task, *setup, model.new_bool_var(""))
                     released = free if other is None else other.open_start + other.duration
                     model.add(task.open_start >= released + arc.duration).only_enforce_if(arc.taken)

@@ -48,7 +48,7 @@ JOB = record(
 )
 MACHINE = record(
     index="first_listed end_listed",  # the options on it, as a range of `links`
-    whole="free_from begun_load first_window last_window table default_setup",
+    whole="free_from begun_load first_window last_window table default_setup under_way_family under_way_setup",
     real="default_setup_cost",
 )
 WINDOW = record(wide="start end open_before")

@@ -13,6 +13,8 @@ def setup_between(problem: Problem, machine: int, before: int, after: int) -> tu
         return 0, 0.0
     spec = problem.machines[machine]
     old, new = problem.operations[before].family, problem.operations[after].family
+    if new == spec.under_way_family and before >= problem.size:
+        return spec.under_way_setup, 0.0
     if spec.table == NONE or old == NONE or new == NONE:
         return 0, 0.0
     key = (spec.table * problem.family_count + old) * problem.family_count + new

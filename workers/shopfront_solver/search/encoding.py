@@ -92,7 +92,9 @@ class Encoding:
         """The open time that all the work takes at worst, one operation after another."""
         shop = self.shop
         tables = {id(machine.setups): machine.setups for machine in shop.machines if machine.setups}.values()
-        self.longest_setup = max((max([t.default, *t.changeovers.values()]).duration for t in tables), default=0)
+        setups = [charge.duration for table in tables for charge in (table.default, *table.changeovers.values())]
+        setups += [machine.under_way.remaining for machine in shop.machines if machine.under_way]
+        self.longest_setup = max(setups, default=0)
         longest = np.zeros(len(self.indices), np.int64)
         np.maximum.at(longest, options["operation"], options["duration"])
         return int(longest.sum()) + sum(shop.operations[index].lag + self.longest_setup for index in self.indices)
@@ -112,7 +114,9 @@ class Encoding:
     def _machines(self, options: Records) -> tuple[Records, Records, Records]:
         shop = self.shop
         count = max(len(shop.machines), int(options["machine"].max(initial=0)) + 1)
-        machines = records(layout.MACHINE, count, free_from=shop.now, first_window=NONE, table=NONE)
+        machines = records(
+            layout.MACHINE, count, free_from=shop.now, first_window=NONE, table=NONE, under_way_family=NONE
+        )
         machines["end_listed"] = np.cumsum(np.bincount(options["machine"], minlength=count))
         machines["first_listed"][1:] = machines["end_listed"][:-1]
         self._listed(np.argsort(options["machine"], kind="stable").tolist())
@@ -133,6 +137,9 @@ class Encoding:
                 while windows[first][1] <= machine.free_from:
                     first += 1
                 spec["first_window"] = first
+            if machine.under_way and machine.under_way.family in self._families:
+                spec["under_way_family"] = self._families[machine.under_way.family]
+                spec["under_way_setup"] = machine.under_way.remaining
             if machine.setups:
                 if id(machine.setups) not in tables:
                     tables[id(machine.setups)] = table = len(tables)
@@ -151,7 +158,7 @@ class Encoding:
         found = []
         for row, index in enumerate(self.indices):
             operation = shop.operations[index]
-            release = max(shop.now, shop.jobs[operation.job].release)
+            release = max(shop.now, operation.release)
             predecessors = []
             for other in operation.predecessors:
                 if begun := shop.operations[other].begun:
