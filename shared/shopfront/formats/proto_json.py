@@ -10,6 +10,7 @@ from google.protobuf.message import Message
 
 from shopfront import limits
 from shopfront.errors import Faults, invalid, quoted, suggestion
+from shopfront.formats.plain_json import plain_message
 from shopfront.v1.elicitation_pb2 import Elicitation
 from shopfront.v1.instance_pb2 import Instance
 from shopfront.v1.news_pb2 import News
@@ -82,6 +83,8 @@ def _distinct_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def parse_message(data: Any, kind: type[M]) -> M:
+    if (plain := plain_message(data, kind)) is not None:
+        return plain
     message = kind()
     if not isinstance(data, dict):
         raise invalid("", f"expected a JSON object with the fields of {kind.DESCRIPTOR.name}.")
