@@ -1,17 +1,22 @@
 """Writes messages as proto3 JSON, one operation a line."""
 
 import json
-from functools import lru_cache
+import time
+from functools import cache, lru_cache
+from itertools import islice
 from typing import Any
 
+import numpy as np
 from google.protobuf import json_format
 from google.protobuf.message import Message
 from google.protobuf.timestamp_pb2 import Timestamp
 
-from shopfront.v1.plan_pb2 import Plan
+from shopfront.shop.plan_columns import MessageColumns, operation_columns
+from shopfront.v1.plan_pb2 import PlacedOperation, Plan
 from shopfront.v1.result_pb2 import Result
 
 _WIDTH = 120
+_YEAR_10000 = 253_402_300_800
 
 
 def to_json(message: Message) -> str:
@@ -19,8 +24,8 @@ def to_json(message: Message) -> str:
     return _layout(_to_dict(message), "") + "\n"
 
 
-class _Line(str):
-    """JSON text that is ready."""
+class _Lines(list[str]):
+    """The items of a JSON list, as text that is ready."""
 
 
 def _to_dict(message: Message) -> dict[str, Any]:
@@ -30,21 +35,39 @@ def _to_dict(message: Message) -> dict[str, Any]:
         return {**json_format.MessageToDict(Result(**fields)), "plans": [_to_dict(plan) for plan in message.plans]}
     if isinstance(message, Plan):
         summary = json_format.MessageToDict(Plan(name=message.name, values=message.values, reason=message.reason))
-        return {**summary, "operations": [_Line(_flat(placed)) for placed in message.operations]}
+        return {**summary, "operations": _Lines(_lines(operation_columns(message), PlacedOperation.DESCRIPTOR))}
     return json_format.MessageToDict(message)
 
 
-def _flat(message: Message) -> str:
-    parts = []
-    for field, value in message.ListFields():
-        if type(value) is str:
-            value = _string(value)
-        elif type(value) is Timestamp:
-            value = _timestamp(value.seconds, value.nanos)
-        elif type(value) is not int:
-            value = f"[{', '.join(map(_flat, value))}]"
-        parts.append(f'"{field.json_name}": {value}')
-    return f"{{{', '.join(parts)}}}"
+def _lines(columns: MessageColumns, kind: Any) -> list[str]:
+    """A line for each placed operation or segment. Field by field, since plans repeat their ids and times."""
+    fields = [_parts(columns, field) for field in kind.fields]
+    return [f"{{{line[2:]}}}" for line in map("".join, zip(*fields, strict=True))]
+
+
+def _parts(columns: MessageColumns, field: Any) -> list[str]:
+    """For each row, its field with a comma before it, or nothing where that is not set."""
+    name, key = field.name, f', "{field.json_name}": '
+    if field.is_repeated:
+        counts, items = columns.messages(name)
+        lines = iter(_lines(items, field.message_type))
+        return [f"{key}[{', '.join(islice(lines, count))}]" if count else "" for count in counts]
+    if not field.has_presence:
+        return list(map(cache(lambda text: key + _string(text) if text else ""), columns.texts(name)))
+    parts = np.full(columns.count, "", object)
+    if field.message_type:
+        is_set, seconds, nanos = columns.timestamps(name)
+        parts[is_set] = list(map(cache(lambda *moment: key + _timestamp(*moment)), seconds.tolist(), nanos.tolist()))
+    else:
+        is_set, numbers = columns.numbers(name)
+        parts[is_set] = list(map(cache(lambda number: f"{key}{number}"), numbers.tolist()))
+    return list(parts)
+
+
+def _timestamp(seconds: int, nanos: int) -> str:
+    if nanos or not 0 <= seconds < _YEAR_10000:
+        return f'"{Timestamp(seconds=seconds, nanos=nanos).ToJsonString()}"'
+    return time.strftime('"%Y-%m-%dT%H:%M:%SZ"', time.gmtime(seconds))
 
 
 @lru_cache(maxsize=2**16)
@@ -52,14 +75,7 @@ def _string(text: str) -> str:
     return json.dumps(text, ensure_ascii=False)
 
 
-@lru_cache(maxsize=2**16)
-def _timestamp(seconds: int, nanos: int) -> str:
-    return f'"{Timestamp(seconds=seconds, nanos=nanos).ToJsonString()}"'
-
-
 def _layout(value: Any, indent: str) -> str:
-    if isinstance(value, _Line):
-        return value
     if not value or not isinstance(value, dict | list):
         return json.dumps(int(value) if _is_whole(value) else value, ensure_ascii=False)
     inner = indent + "  "
@@ -68,9 +84,11 @@ def _layout(value: Any, indent: str) -> str:
         is_map = all(isinstance(item, float) for item in value.values())
         keys = sorted(value) if is_map else value
         brackets, parts = "{}", [f"{_string(key)}: {_layout(value[key], inner)}" for key in keys]
+    elif isinstance(value, _Lines):
+        brackets, parts = "[]", value
     else:
         brackets, parts = "[]", [_layout(item, inner) for item in value]
-    if len(inner) + sum(len(part) + 2 for part in parts) <= _WIDTH and not any("\n" in part for part in parts):
+    if len(inner) + sum(map(len, parts)) + 2 * len(parts) <= _WIDTH and not any("\n" in part for part in parts):
         return brackets[0] + ", ".join(parts) + brackets[1]
     return f"{brackets[0]}\n{inner}" + f",\n{inner}".join(parts) + f"\n{indent}{brackets[1]}"
 

@@ -48,8 +48,10 @@ class Clock:
     def moment(self, units: int) -> int:
         return self.origin + units * self.unit
 
-    def stamp(self, timestamp: Timestamp, units: int) -> None:
-        timestamp.seconds, timestamp.nanos = divmod(self.origin + units * self.unit, SECOND)
+    def timestamp_fields(self, units: int) -> dict[str, int]:
+        """A point in time as the fields of a Timestamp, which a message's constructor takes faster than one."""
+        seconds, nanos = divmod(self.origin + units * self.unit, SECOND)
+        return {"seconds": seconds, "nanos": nanos} if nanos else {"seconds": seconds}
 
     def local(self, units: int) -> datetime:
         return (datetime.fromtimestamp(0, UTC) + timedelta(microseconds=self.moment(units) // 1000)).astimezone(

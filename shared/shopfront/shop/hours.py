@@ -4,6 +4,9 @@ from bisect import bisect_left, bisect_right
 from itertools import accumulate
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from shopfront.shop.calendars import FOREVER, Calendar, Span, merged, without
 from shopfront.shop.clock import DAY, Clock
 
@@ -65,8 +68,26 @@ class OpenHours:
         index = bisect_right(known.starts, time) - 1
         return 0 if index < 0 else known.open_before[index] + min(time, known.ends[index]) - known.starts[index]
 
+    def open_until_each(self, times: NDArray[np.int64]) -> NDArray[np.int64]:
+        """For each point, the open time up to it from some fixed point. Differences are `open_between`."""
+        known = self._reaching(int(times.max()))
+        # The windows that the times can fall into, after an empty one for the times before all of them.
+        count = bisect_right(known.starts, times.max())
+        starts = np.array([-FOREVER, *known.starts[:count]])
+        ends = np.array([-FOREVER, *known.ends[:count]])
+        open_before = np.array([0, *known.open_before[:count]])
+        indices = np.searchsorted(starts, times, side="right") - 1
+        elapsed: NDArray[np.int64] = open_before[indices] + np.minimum(times, ends[indices]) - starts[indices]
+        return elapsed
+
     def open_between(self, start: int, end: int) -> int:
         return end - start if self.always_open else self._open_until(end) - self._open_until(start)
+
+    def is_unbroken(self, start: int, end: int) -> bool:
+        """Whether the machine is open all the way from one point to a later one."""
+        known = self._known if end < self._known.reach else self._reaching(end)
+        index = bisect_right(known.ends, start)
+        return index < len(known.ends) and known.starts[index] <= start and end <= known.ends[index]
 
     def finish(self, start: int, duration: int) -> int:
         """When `duration` open units have passed after `start`."""
@@ -100,6 +121,14 @@ class OpenHours:
             # No window that begins before the last one of this attempt is long enough.
             known = self._known
             start = known.starts[bisect_left(known.ends, end)]
+        return start
+
+    def latest_unbroken_start(self, end: int, duration: int) -> int:
+        """The last moment that begins so many units of unbroken open time before `end`. There must be one."""
+        start = self.latest_start(end, duration)
+        while not self.is_unbroken(start, start + duration):
+            window_end = self.windows(start, end)[0][1]
+            start = self.latest_start(window_end, duration)
         return start
 
     def windows(self, start: int, end: int) -> list[Span]:

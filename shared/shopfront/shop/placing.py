@@ -1,10 +1,15 @@
 """Spells a timetable out as a Plan: ids, setup starts, worked segments and Timestamps."""
 
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
+from itertools import chain
+from typing import Any, NamedTuple
 
+import numpy as np
+
+from shopfront.shop.columns import Columns, Integers
 from shopfront.shop.model import Shop, Slot
-from shopfront.v1.plan_pb2 import PlacedOperation, Plan, Segment
+from shopfront.v1.plan_pb2 import Plan
 
 
 class Turn(NamedTuple):
@@ -17,39 +22,61 @@ class Turn(NamedTuple):
 
 def turns(shop: Shop, slots: Sequence[Slot]) -> Iterator[Turn]:
     """The work that is still to do and takes machine time, machine by machine in order of time."""
-    last: dict[int, int] = {}
-    for index in sorted(range(len(slots)), key=slots.__getitem__):
-        number, start, end = slots[index]
-        if start == end or shop.operations[index].begun:
-            continue
-        machine, previous = shop.machines[number], last.get(number)
-        family = machine.family if previous is None else shop.operations[previous].family
-        yield Turn(
-            index, previous, machine.setup(family, shop.operations[index].family, is_first=previous is None).duration
-        )
-        last[number] = index
+    queue, setups = _queue_and_setups(shop, _table(slots))
+    previous = None
+    for index, setup in zip(queue.tolist(), setups.tolist(), strict=True):
+        is_first = previous is None or slots[previous].machine != slots[index].machine
+        yield Turn(index, None if is_first else previous, setup)
+        previous = index
+
+
+def _table(slots: Sequence[Slot]) -> Integers:
+    """Three rows: machines, starts and ends."""
+    return np.fromiter(chain.from_iterable(slots), np.int64).reshape(-1, 3).T
+
+
+def _queue_and_setups(shop: Shop, table: Integers) -> tuple[Integers, Integers]:
+    columns, (machines, starts, ends) = Columns.of(shop), table
+    queue = np.lexsort((starts, machines))
+    queue = queue[((starts != ends) & ~columns.is_begun)[queue]]
+    return queue, columns.setups(machines[queue], queue)[0]
 
 
 def spell_out(shop: Shop, slots: Sequence[Slot]) -> Plan:
-    plan, clock = Plan(), shop.clock
-    has_setups = any(machine.setups for machine in shop.machines)
-    setups = {turn.operation: turn.setup for turn in turns(shop, slots) if turn.setup} if has_setups else {}
-    for index, (operation, (number, start, end)) in enumerate(zip(shop.operations, slots, strict=True)):
-        machine = shop.machines[number]
-        placed = plan.operations.add(
-            job=shop.jobs[operation.job].id, operation=operation.id, machine=machine.id, start=start, end=end
+    """The Plan message for a slot for each operation."""
+    plan, table = Plan(), _table(slots)
+    stamp: Callable[[int], Any] = cache(shop.clock.timestamp_fields) if shop.clock.has_origin else lambda units: None
+    add, jobs, machines = plan.operations.add, shop.jobs, shop.machines
+    for operation, (machine, start, end) in zip(shop.operations, slots, strict=True):
+        add(
+            job=jobs[operation.job].id,
+            operation=operation.id,
+            machine=machines[machine].id,
+            start=start,
+            end=end,
+            start_time=stamp(start),
+            end_time=stamp(end),
         )
-        if index in setups:
-            placed.setup_start = machine.hours.latest_start(start, setups[index])
-        pauses = operation.begun.remaining if operation.begun else end - start > operation.options[number].duration
-        if pauses and (segments := shop.worked_segments(index, slots[index])) != [(start, end)]:
-            for segment_start, segment_end in segments:
-                placed.segments.add(start=segment_start, end=segment_end)
-        if clock.has_origin:
-            spans: list[PlacedOperation | Segment] = [placed, *placed.segments]
-            for span in spans:
-                clock.stamp(span.start_time, span.start)
-                clock.stamp(span.end_time, span.end)
-            if index in setups:
-                clock.stamp(placed.setup_start_time, placed.setup_start)
+
+    queue, setups = _queue_and_setups(shop, table)
+    for index, setup in zip(queue[setups > 0].tolist(), setups[setups > 0].tolist(), strict=True):
+        placed, slot = plan.operations[index], slots[index]
+        placed.setup_start = setup_start = machines[slot.machine].hours.latest_start(slot.start, setup)
+        for field, value in (stamp(setup_start) or {}).items():
+            setattr(placed.setup_start_time, field, value)
+
+    for index in _may_pause(shop, table):
+        segments = shop.worked_segments(index, slots[index])
+        for start, end in segments if segments != [slots[index][1:]] else ():
+            plan.operations[index].segments.add(start=start, end=end, start_time=stamp(start), end_time=stamp(end))
     return plan
+
+
+def _may_pause(shop: Shop, table: Integers) -> list[int]:
+    """Running work, and new work that spans more than its duration."""
+    columns, (machines, starts, ends) = Columns.of(shop), table
+    new = np.flatnonzero(~columns.is_begun)
+    durations = columns.option_durations[columns.options_on(new, machines[new])]
+    unfinished = np.flatnonzero(columns.begun_ends > shop.now).tolist()
+    running = [index for index in unfinished if (begun := shop.operations[index].begun) and begun.remaining]
+    return [*running, *new[(ends - starts)[new] > durations].tolist()]

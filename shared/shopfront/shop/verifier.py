@@ -1,20 +1,24 @@
-"""The verifier: checks a Plan against every rule and measures its criteria, by the plainest means.
+"""The verifier: checks a Plan against every rule and measures its criteria.
 
-It reads the very message that leaves the product, and shares no code with the search.
+It reads the very message that leaves the product, and shares no code with the search. Each rule is one condition on
+whole columns, and a message for each operation that breaks it.
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from google.protobuf.message import Message
+import numpy as np
 
 from shopfront.errors import MAX_FAULTS, not_one_of, quoted
-from shopfront.shop.clock import moment_of
+from shopfront.shop.columns import ABSENT, Columns, Integers, Mask, integers
 from shopfront.shop.criteria import CRITERIA, Tally
-from shopfront.shop.model import Shop, Slot, operation_label
+from shopfront.shop.hours import OpenHours
+from shopfront.shop.model import Shop, Slot
+from shopfront.shop.timetable import Timetable, read_timetable
 from shopfront.shop.violations import operation_violation
-from shopfront.v1.plan_pb2 import PlacedOperation, Plan, Rule, Violation
+from shopfront.v1.plan_pb2 import Plan, Rule, Violation
 
 
 class Verdict(NamedTuple):
@@ -26,16 +30,23 @@ class Verdict(NamedTuple):
 
 
 def verify(shop: Shop, plan: Plan) -> Verdict:
-    check = _Check(shop)
-    check.read(plan)
-    if len(check.slots) < len(shop.operations):
-        return Verdict(check.violations[:MAX_FAULTS], {}, [])
-    check.operations()
-    check.machines()
-    check.jobs()
-    values = {name: float(criterion.measure(check.tally)) for name, criterion in CRITERIA.items()}
-    violations = [*check.violations, *_false_values(plan, values)]
-    return Verdict(violations[:MAX_FAULTS], values, [check.slots[index] for index in range(len(shop.operations))])
+    timetable, violations = read_timetable(shop, plan)
+    if timetable is None:
+        return Verdict(violations[:MAX_FAULTS], {}, [])
+    check = _Check(shop, timetable)
+    check.begun_work()
+    check.releases()
+    check.precedences()
+    check.pins()
+    check.open_time()
+    check.overlaps()
+    check.setups()
+    check.deadlines()
+    check.segments()
+    tally = check.tally()
+    values = {name: float(criterion.measure(tally)) for name, criterion in CRITERIA.items()}
+    violations += [*check.violations, *_false_values(plan, values)]
+    return Verdict(violations[:MAX_FAULTS], values, check.slots)
 
 
 def _false_values(plan: Plan, values: dict[str, float]) -> Iterator[Violation]:
@@ -47,160 +58,171 @@ def _false_values(plan: Plan, values: dict[str, float]) -> Iterator[Violation]:
             yield Violation(rule=Rule.RULE_STATEMENT, description=description)
 
 
+def _where(is_broken: Mask) -> list[int]:
+    indices: list[int] = np.flatnonzero(is_broken)[:MAX_FAULTS].tolist()
+    return indices
+
+
 class _Check:
-    def __init__(self, shop: Shop) -> None:
-        self.shop = shop
-        self.show = shop.clock.show
+    """Its arrays have a cell for each operation. Those of begun work have no duration, cost or setup."""
+
+    def __init__(self, shop: Shop, timetable: Timetable) -> None:
+        self.shop, self.columns, self.timetable = shop, Columns.of(shop), timetable
+        self.machines, self.starts, self.ends = timetable.machines, timetable.starts, timetable.ends
+        self.slots = list(map(Slot, self.machines.tolist(), self.starts.tolist(), self.ends.tolist()))
+        self.completions: list[int] = np.maximum.reduceat(self.ends, self.columns.first_of_job).tolist()
         self.violations: list[Violation] = []
-        self.slots: dict[int, Slot] = {}
-        self.setup_starts: dict[int, int] = {}
-        self.queues: list[list[tuple[int, int, int]]] = [[] for _ in shop.machines]
-        self.tally = Tally(shop, completions=[], loads=[machine.remaining for machine in shop.machines])
 
-    def broken(self, rule: Rule.ValueType, index: int, problem: str) -> None:
-        machine = self.slots[index].machine if index in self.slots else None
-        self.violations.append(operation_violation(self.shop, rule, index, problem, machine))
+        self.is_new = ~self.columns.is_begun
+        new = np.flatnonzero(self.is_new)
+        options = self.columns.options_on(new, self.machines[new])
+        self.durations = np.zeros_like(self.starts)
+        self.durations[new] = self.columns.option_durations[options]
+        self.processing_cost = float(self.columns.option_costs[options].sum())
 
-    def read(self, plan: Plan) -> None:
-        seen: set[int] = set()
-        for placed in plan.operations:
-            job, operation = key = placed.job, placed.operation
-            index = self.shop.operation_index.get(key)
-            if index is None:
-                text = f"{operation_label(job, operation)} is not in the instance."
-                self.violations.append(
-                    Violation(rule=Rule.RULE_COVERAGE, description=text, job=job, operation=operation)
+        # The work that takes machine time, machine by machine in order of time.
+        self.queue = np.lexsort((self.ends, self.starts, self.machines))
+        self.queue = self.queue[self.durations[self.queue] > 0]
+        self.setup_durations = np.zeros_like(self.starts)
+        self.setup_durations[self.queue], setup_costs = self.columns.setups(self.machines[self.queue], self.queue)
+        self.setup_cost = float(setup_costs.sum())
+        self.free_from = self._machine_free_from()
+
+    def _machine_free_from(self) -> Integers:
+        """When all that is ahead of each operation on its machine has ended."""
+        machines, free_from = self.machines[self.queue], self.starts.copy()
+        # Each machine's times are lifted above those of the one before, so that one running maximum serves all.
+        lift = machines * 2**32
+        latest_end = np.maximum.accumulate(self.ends[self.queue] + lift)
+        ahead = np.append(ABSENT, latest_end[:-1])[: len(lift)] - lift
+        begun_work = integers([machine.free_from for machine in self.shop.machines])[machines]
+        free_from[self.queue] = np.maximum(ahead, begun_work)
+        return free_from
+
+    def _open_until(self, *times: Integers) -> Integers:
+        """For each column of times, the open time of each operation's machine up to then."""
+        table = np.array(times)
+        by_machine = np.argsort(self.machines)
+        firsts = np.searchsorted(self.machines[by_machine], np.arange(1, len(self.shop.machines)))
+        sharing: dict[OpenHours, list[Integers]] = defaultdict(list)
+        for machine, indices in zip(self.shop.machines, np.split(by_machine, firsts), strict=True):
+            if len(indices) and not machine.hours.always_open:
+                sharing[machine.hours].append(indices)
+        for hours, groups in sharing.items():
+            indices = np.concatenate(groups)
+            table[:, indices] = hours.open_until_each(table[:, indices])
+        return table
+
+    def _show(self, time: int | np.int64) -> str:
+        return self.shop.clock.show(int(time))
+
+    def _machine(self, index: int) -> str:
+        return self.shop.machine_label(self.slots[index].machine)
+
+    def _broken(self, rule: Rule.ValueType, index: int, problem: str) -> None:
+        self.violations.append(operation_violation(self.shop, rule, index, problem, self.slots[index].machine))
+
+    def _starts_wrongly(self, rule: Rule.ValueType, index: int, problem: str) -> None:
+        self._broken(rule, index, f"starts at {self._show(self.starts[index])}, {problem}")
+
+    def begun_work(self) -> None:
+        for index in np.flatnonzero(self.columns.is_begun).tolist():
+            begun = self.shop.operations[index].begun
+            if begun and self.slots[index] != begun[:3]:
+                where = f"{self.shop.machine_label(begun.machine)} from {self._show(begun.start)}"
+                self._broken(
+                    Rule.RULE_PROGRESS, index, f"has begun and must stay on {where} to {self._show(begun.end)}"
                 )
-            elif index in seen:
-                self.broken(Rule.RULE_COVERAGE, index, "is in the plan twice")
-            else:
-                seen.add(index)
-                self.read_slot(index, placed)
-        for index in sorted(set(range(len(self.shop.operations))) - seen):
-            self.broken(Rule.RULE_COVERAGE, index, "is missing from the plan")
 
-    def read_slot(self, index: int, placed: PlacedOperation) -> None:
-        shop, operation = self.shop, self.shop.operations[index]
-        machine = shop.machine_index.get(placed.machine)
-        if machine is None or (machine not in operation.options and not operation.begun):
-            return self.broken(Rule.RULE_MACHINE, index, f"cannot run on machine {quoted(placed.machine)}")
-        start, end = self.stated_time(index, placed, "start"), self.stated_time(index, placed, "end")
-        if start is None:
-            return self.broken(Rule.RULE_COVERAGE, index, "has no start")
-        hours = shop.machines[machine].hours
-        if end is None and shop.clock.first <= start <= shop.horizon:
-            end = operation.begun.end if operation.begun else hours.finish(start, operation.options[machine].duration)
-        if end is None or min(start, end) < shop.clock.first or max(start, end) > shop.horizon:
-            return self.broken(Rule.RULE_HORIZON, index, f"lies past the limit of the horizon, {shop.horizon:,} units")
-        self.slots[index] = Slot(machine, start, end)
-        if (setup_start := self.stated_time(index, placed, "setup_start")) is not None:
-            self.setup_starts[index] = setup_start
-        if placed.segments and [(s.start, s.end) for s in placed.segments] != shop.worked_segments(
-            index, self.slots[index]
-        ):
-            self.broken(Rule.RULE_STATEMENT, index, "has segments that are not its machine's open time")
-        return None
+    def releases(self) -> None:
+        now, releases = self.shop.now, self.columns.releases
+        for index in _where(self.is_new & (self.starts < np.maximum(now, releases))):
+            is_released = now > releases[index]
+            limit = f"now ({self._show(now)})" if is_released else f"its release at {self._show(releases[index])}"
+            self._starts_wrongly(Rule.RULE_RELEASE, index, f"before {limit}")
 
-    def stated_time(self, index: int, placed: Message, field: str) -> int | None:
-        units: int | None = getattr(placed, field) if placed.HasField(field) else None
-        if not self.shop.clock.has_origin or not placed.HasField(f"{field}_time"):
-            return units
-        moment = moment_of(getattr(placed, f"{field}_time"))
-        units = self.shop.clock.round_down(moment) if units is None else units
-        if moment != self.shop.clock.moment(units):
-            self.broken(Rule.RULE_STATEMENT, index, f"has a {field}_time that is not unit {units} of the clock")
-        return units
+    def precedences(self) -> None:
+        predecessors, successors = self.columns.link_predecessors, self.columns.link_successors
+        ready = (self.ends + self.columns.lags)[predecessors]
+        for link in _where(self.starts[successors] < ready):
+            problem = f"but must wait for {self.shop.label(predecessors[link])} until {self._show(ready[link])}"
+            self._starts_wrongly(Rule.RULE_PRECEDENCE, successors[link], problem)
 
-    def operations(self) -> None:
-        for index, operation in enumerate(self.shop.operations):
-            slot = self.slots[index]
-            if begun := operation.begun:
-                if slot != begun[:3]:
-                    where = f"{self.shop.machine_label(begun.machine)} from {self.show(begun.start)}"
-                    self.broken(
-                        Rule.RULE_PROGRESS, index, f"has begun and must stay on {where} to {self.show(begun.end)}"
-                    )
-                continue
-            duration, cost = operation.options[slot.machine]
-            self.start(index, slot)
-            self.work(index, slot, duration)
-            self.tally.loads[slot.machine] += duration
-            self.tally.processing_cost += cost
-            if operation.baseline_machine is not None:
-                self.tally.plan_delay += max(0, slot.start - operation.baseline_start)
-                self.tally.machine_changes += slot.machine != operation.baseline_machine
+    def pins(self) -> None:
+        machines, starts = self.columns.pin_machines, self.columns.pin_starts
+        for index in _where(self.is_new & (machines != ABSENT) & (machines != self.machines)):
+            self._broken(Rule.RULE_PIN, index, f"is pinned to {self.shop.machine_label(machines[index])}")
+        for index in _where(self.is_new & (starts != ABSENT) & (starts != self.starts)):
+            self._starts_wrongly(Rule.RULE_PIN, index, f"but is pinned to {self._show(starts[index])}")
 
-    def start(self, index: int, slot: Slot) -> None:
-        shop, operation, start = self.shop, self.shop.operations[index], slot.start
-        release = operation.release
-        if start < shop.now or start < release:
-            limit = f"now ({self.show(shop.now)})" if shop.now > release else f"its release at {self.show(release)}"
-            self.broken(Rule.RULE_RELEASE, index, f"starts at {self.show(start)}, before {limit}")
-        for other in operation.predecessors:
-            ready = self.slots[other].end + shop.operations[other].lag
-            if start < ready:
-                problem = (
-                    f"starts at {self.show(start)}, but must wait for {shop.label(other)} until {self.show(ready)}"
-                )
-                self.broken(Rule.RULE_PRECEDENCE, index, problem)
-        if operation.pin_machine is not None and operation.pin_machine != slot.machine:
-            self.broken(Rule.RULE_PIN, index, f"is pinned to {shop.machine_label(operation.pin_machine)}")
-        if operation.pin_start is not None and operation.pin_start != start:
-            problem = f"starts at {self.show(start)}, but is pinned to {self.show(operation.pin_start)}"
-            self.broken(Rule.RULE_PIN, index, problem)
+    def open_time(self) -> None:
+        """Work starts in an open unit, ends with an open unit, and spans its duration in open units."""
+        starts, ends, durations = self.starts, self.ends, self.durations
+        at_start, after_start, before_end, at_end = self._open_until(starts, starts + 1, ends - 1, ends)
+        is_checked = self.is_new & (starts >= self.shop.now)
+        for index in _where(is_checked & (durations > 0) & (after_start == at_start)):
+            self._starts_wrongly(Rule.RULE_OPEN_TIME, index, f"while {self._machine(index)} is closed")
+        ends_with_its_work = (at_end - at_start == durations) & (at_end > before_end)
+        is_right_end = np.where(durations > 0, ends_with_its_work, ends == starts)
+        for index in _where(is_checked & ~is_right_end):
+            machine, start, end = self.slots[index]
+            true_end = self.shop.machines[machine].hours.finish(start, int(durations[index]))
+            problem = f"but its duration of {durations[index]} takes until {self._show(true_end)}"
+            self._broken(Rule.RULE_OPEN_TIME, index, f"ends at {self._show(end)}, {problem}")
+        for index in _where(is_checked & is_right_end & self.columns.uninterrupted & (ends - starts != durations)):
+            problem = f"must not be interrupted, but {self._machine(index)} closes while it runs"
+            self._broken(Rule.RULE_UNINTERRUPTED, index, problem)
 
-    def work(self, index: int, slot: Slot, duration: int) -> None:
-        machine, start, end = slot
-        hours = self.shop.machines[machine].hours
-        if duration:
-            self.queues[machine].append((start, end, index))
-        if start < self.shop.now:
+    def overlaps(self) -> None:
+        for index in _where((self.starts < self.free_from) & (self.free_from > self.shop.now)):
+            machine, free_from = self.machines[index], self.free_from[index]
+            holders = np.flatnonzero(
+                (self.machines == machine) & (self.ends == free_from) & (self.durations > 0)
+            ).tolist()
+            holder = next((self.shop.label(other) for other in holders if other != index), "work that has begun")
+            problem = f"while {holder} holds {self._machine(index)} until {self._show(free_from)}"
+            self._starts_wrongly(Rule.RULE_OVERLAP, index, problem)
+
+    def setups(self) -> None:
+        starts, free_from, stated = self.starts, self.free_from, self.timetable.setup_starts
+        is_checked = (self.setup_durations > 0) & (starts >= free_from)
+        if not is_checked.any():
             return
-        if duration and not hours.open_between(start, start + 1):
-            problem = f"starts at {self.show(start)}, while {self.shop.machine_label(machine)} is closed"
-            self.broken(Rule.RULE_OPEN_TIME, index, problem)
-        if end != (true_end := hours.finish(start, duration)):
-            problem = f"ends at {self.show(end)}, but its duration of {duration} takes until {self.show(true_end)}"
-            self.broken(Rule.RULE_OPEN_TIME, index, problem)
-        elif end - start != duration and self.shop.operations[index].uninterrupted:
-            problem = f"must not be interrupted, but {self.shop.machine_label(machine)} closes while it runs"
-            self.broken(Rule.RULE_UNINTERRUPTED, index, problem)
+        setup_starts = np.where(stated == ABSENT, free_from, stated)
+        is_between = (free_from <= setup_starts) & (setup_starts <= starts)
+        for index in _where(is_checked & ~is_between):
+            gap = f"{self._show(free_from[index])} to {self._show(starts[index])}"
+            self._broken(Rule.RULE_SETUP, index, f"has its setup at {self._show(setup_starts[index])}, outside {gap}")
+        at_setup_start, at_start = self._open_until(np.where(is_between, setup_starts, starts), starts)
+        available = at_start - at_setup_start
+        for index in _where(is_checked & is_between & (available < self.setup_durations)):
+            needed = f"needs a setup of {self.setup_durations[index]} on {self._machine(index)}"
+            self._broken(Rule.RULE_SETUP, index, f"{needed}, but has only {available[index]}")
 
-    def machines(self) -> None:
-        shop = self.shop
-        for number, (machine, queue) in enumerate(zip(shop.machines, self.queues, strict=True)):
-            free, family, occupant = machine.free_from, machine.family, None
-            for position, (start, end, index) in enumerate(sorted(queue)):
-                duration, cost = machine.setup(family, shop.operations[index].family, is_first=position == 0)
-                self.tally.setup_time += duration
-                self.tally.setup_cost += cost
-                if start >= free:
-                    self.setup(index, free, duration)
-                elif free > shop.now:
-                    other = "work that has begun" if occupant is None else shop.label(occupant)
-                    problem = f"starts at {self.show(start)}, while {other} holds {shop.machine_label(number)}"
-                    self.broken(Rule.RULE_OVERLAP, index, f"{problem} until {self.show(free)}")
-                family = shop.operations[index].family
-                if end > free:
-                    free, occupant = end, index
-
-    def setup(self, index: int, free: int, duration: int) -> None:
-        if not duration:
-            return
-        machine, start, _ = self.slots[index]
-        setup_start = self.setup_starts.get(index, free)
-        if not free <= setup_start <= start:
-            problem = f"has its setup at {self.show(setup_start)}, outside {self.show(free)} to {self.show(start)}"
-            self.broken(Rule.RULE_SETUP, index, problem)
-        elif (available := self.shop.machines[machine].hours.open_between(setup_start, start)) < duration:
-            problem = f"needs a setup of {duration} on {self.shop.machine_label(machine)}, but has only {available}"
-            self.broken(Rule.RULE_SETUP, index, problem)
-
-    def jobs(self) -> None:
-        for job in self.shop.jobs:
-            completion = max(self.slots[index].end for index in job.operations)
-            self.tally.completions.append(completion)
+    def deadlines(self) -> None:
+        for job, completion in zip(self.shop.jobs, self.completions, strict=True):
             if job.deadline is not None and completion > job.deadline:
-                end, deadline = self.show(completion), self.show(job.deadline)
+                end, deadline = self._show(completion), self._show(job.deadline)
                 text = f"job {quoted(job.id)} ends at {end}, after its deadline of {deadline}."
                 self.violations.append(Violation(rule=Rule.RULE_DEADLINE, description=text, job=job.id))
+
+    def segments(self) -> None:
+        for index, segments in self.timetable.segments.items():
+            if segments != self.shop.worked_segments(index, self.slots[index]):
+                self._broken(Rule.RULE_STATEMENT, index, "has segments that are not its machine's open time")
+
+    def tally(self) -> Tally:
+        columns = self.columns
+        loads = integers([machine.remaining for machine in self.shop.machines])
+        np.add.at(loads, self.machines, self.durations)
+        has_baseline = self.is_new & (columns.baseline_machines != ABSENT)
+        return Tally(
+            self.shop,
+            self.completions,
+            loads.tolist(),
+            setup_time=int(self.setup_durations.sum()),
+            setup_cost=self.setup_cost,
+            processing_cost=self.processing_cost,
+            plan_delay=int(np.maximum(0, self.starts - columns.baseline_starts)[has_baseline].sum()),
+            machine_changes=int((self.machines != columns.baseline_machines)[has_baseline].sum()),
+        )

@@ -1,0 +1,127 @@
+"""Reads a Plan message into columns, for the verifier, and names what keeps it from being a whole timetable."""
+
+from itertools import accumulate, repeat
+from typing import NamedTuple
+
+import numpy as np
+
+from shopfront.errors import MAX_FAULTS, quoted
+from shopfront.shop.clock import SECOND
+from shopfront.shop.columns import ABSENT, Columns, Integers, Mask
+from shopfront.shop.model import Shop, operation_label
+from shopfront.shop.plan_columns import operation_columns
+from shopfront.shop.violations import operation_violation
+from shopfront.v1.plan_pb2 import Plan, Rule, Violation
+
+# Far outside any horizon, and still no trouble for 64 bits.
+_FAR = 2**40
+
+
+class Timetable(NamedTuple):
+    """What a plan states of each of a shop's operations, in the shop's order."""
+
+    machines: Integers
+    starts: Integers
+    ends: Integers
+    setup_starts: Integers  # ABSENT where none is stated
+    segments: dict[int, list[tuple[int, int]]]
+
+
+def read_timetable(shop: Shop, plan: Plan) -> tuple[Timetable | None, list[Violation]]:
+    """The timetable, if every operation has a machine and a time, and the violations that were met on the way."""
+    reader = _Reader(shop, plan)
+    return reader.timetable(), reader.violations
+
+
+class _Reader:
+    """Its arrays have a cell for each operation that the plan has, in the shop's order."""
+
+    def __init__(self, shop: Shop, plan: Plan) -> None:
+        self.shop, self.columns, self.stated = shop, Columns.of(shop), operation_columns(plan)
+        self.violations: list[Violation] = []
+        self.indices, self.rows = self._match()
+
+    def _broken(self, rule: Rule.ValueType, indices: Integers, problem: str) -> None:
+        for index in indices[:MAX_FAULTS].tolist():
+            self.violations.append(operation_violation(self.shop, rule, index, problem))
+
+    def _match(self) -> tuple[Integers, Integers]:
+        """The operations that the plan has, and its first row for each."""
+        jobs, operations = self.stated.texts("job"), self.stated.texts("operation")
+        keys = zip(jobs, operations, strict=True)
+        listed = np.fromiter(map(self.shop.operation_index.get, keys, repeat(ABSENT)), np.int64)
+        for row in np.flatnonzero(listed == ABSENT)[:MAX_FAULTS].tolist():
+            text = f"{operation_label(jobs[row], operations[row])} is not in the instance."
+            self.violations.append(
+                Violation(rule=Rule.RULE_COVERAGE, description=text, job=jobs[row], operation=operations[row])
+            )
+        counts = np.bincount(listed[listed != ABSENT], minlength=len(self.shop.operations))
+        self._broken(Rule.RULE_COVERAGE, np.flatnonzero(counts > 1), "is in the plan twice")
+        self._broken(Rule.RULE_COVERAGE, np.flatnonzero(counts == 0), "is missing from the plan")
+        indices, rows = np.unique(listed, return_index=True)
+        return indices[indices != ABSENT], rows[indices != ABSENT]
+
+    def timetable(self) -> Timetable | None:
+        machines, has_machine = self._machines()
+        starts, ends, setup_starts = self._times("start"), self._times("end"), self._times("setup_start")
+        has_start = starts != ABSENT
+        self._broken(Rule.RULE_COVERAGE, self.indices[has_machine & ~has_start], "has no start")
+        for cell in np.flatnonzero(has_machine & self._in_horizon(starts) & (ends == ABSENT)).tolist():
+            ends[cell] = self._implied_end(int(self.indices[cell]), int(machines[cell]), int(starts[cell]))
+        is_timed = self._in_horizon(starts) & self._in_horizon(ends)
+        problem = f"lies past the limit of the horizon, {self.shop.horizon:,} units"
+        self._broken(Rule.RULE_HORIZON, self.indices[has_machine & has_start & ~is_timed], problem)
+        if (has_machine & is_timed).sum() < len(self.shop.operations):
+            return None
+        return Timetable(machines, starts, ends, setup_starts, self._segments())
+
+    def _machines(self) -> tuple[Integers, Mask]:
+        """Each operation's machine, and whether it may be there. Begun work may be on any machine."""
+        names = self.stated.texts("machine")
+        machines = np.fromiter(map(self.shop.machine_index.get, names, repeat(ABSENT)), np.int64)[self.rows]
+        has_option = self.columns.options_on(self.indices, machines) != ABSENT
+        is_possible = has_option | (self.columns.is_begun[self.indices] & (machines != ABSENT))
+        for cell in np.flatnonzero(~is_possible)[:MAX_FAULTS].tolist():
+            problem = f"cannot run on machine {quoted(names[self.rows[cell]])}"
+            self._broken(Rule.RULE_MACHINE, self.indices[[cell]], problem)
+        return machines, is_possible
+
+    def _times(self, field: str) -> Integers:
+        """From the number, or else from the Timestamp. Where both are given they must agree."""
+        clock = self.shop.clock
+        times = np.full(self.stated.count, ABSENT)
+        is_given, numbers = self.stated.numbers(field)
+        times[is_given] = numbers
+        if not clock.has_origin:
+            return times[self.rows]
+        is_stamped, seconds, nanos = self.stated.timestamps(f"{field}_time")
+        # Python's own integers, since nanoseconds pass 64 bits.
+        elapsed = seconds.astype(object) * SECOND + nanos.astype(object) - clock.origin
+        units = (elapsed // clock.unit).clip(-_FAR, _FAR).astype(np.int64)
+        times[is_stamped] = np.where(is_given[is_stamped], times[is_stamped], units)
+        is_false = np.zeros_like(is_stamped)
+        is_false[is_stamped] = (times[is_stamped] != units) | (elapsed % clock.unit != 0)
+        for cell in np.flatnonzero(is_false[self.rows])[:MAX_FAULTS].tolist():
+            problem = f"has a {field}_time that is not unit {times[self.rows[cell]]} of the clock"
+            self._broken(Rule.RULE_STATEMENT, self.indices[[cell]], problem)
+        return times[self.rows]
+
+    def _segments(self) -> dict[int, list[tuple[int, int]]]:
+        counts, stated = self.stated.messages("segments")
+        table = np.zeros((2, stated.count), np.int64)
+        for column, field in zip(table, ("start", "end"), strict=True):
+            is_given, numbers = stated.numbers(field)
+            column[is_given] = numbers
+        segments = list(zip(*table.tolist(), strict=True))
+        edges = [0, *accumulate(counts)]
+        rows = enumerate(self.rows.tolist())
+        return {index: segments[edges[row] : edges[row + 1]] for index, row in rows if counts[row]}
+
+    def _in_horizon(self, times: Integers) -> Mask:
+        return (self.shop.clock.first <= times) & (times <= self.shop.horizon)
+
+    def _implied_end(self, index: int, machine: int, start: int) -> int:
+        operation = self.shop.operations[index]
+        if operation.begun:
+            return operation.begun.end
+        return self.shop.machines[machine].hours.finish(start, operation.options[machine].duration)
