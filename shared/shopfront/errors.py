@@ -87,6 +87,8 @@ class Faults:
 
 def quoted(text: str) -> str:
     """A user's text for a message: in quotes, short, and with control characters made visible."""
+    if len(text) <= _MAX_QUOTED and text.isprintable() and '"' not in text and "\\" not in text:
+        return f'"{text}"'
     short = text if len(text) <= _MAX_QUOTED else text[:_MAX_QUOTED] + "…"
     return json.dumps(short, ensure_ascii=not short.isprintable())
 

@@ -18,8 +18,10 @@ from shopfront.v1.run_pb2 import SolveOptions
 DEFAULT_SECONDS = 10
 _DEFAULT_PLANS = 100
 _FEWEST_DEFAULT_PLANS = 5
-# Verifying and writing out this many placed operations takes about a second.
-_DEFAULT_PLACEMENTS = 60_000
+# Verifying and writing out this many placed operations takes less than a second.
+_DEFAULT_PLACEMENTS = 50_000
+# A result file with many more would pass the limit on a file's size, and could not be read again.
+_MOST_DEFAULT_PLACEMENTS = 200_000
 _COUNTS = {
     "iteration_limit": 2**63 - 1,
     "threads": limits.MAX_THREADS,
@@ -97,8 +99,7 @@ def complete_options(options: SolveOptions, shop: Shop) -> SolveOptions:
     complete.criteria[:] = named or algorithm.criteria(shop)
     if not options.HasField("time_limit"):
         complete.time_limit.FromSeconds(limits.MAX_RUN_SECONDS if options.iteration_limit else DEFAULT_SECONDS)
-    affordable = max(_FEWEST_DEFAULT_PLANS, _DEFAULT_PLACEMENTS // len(shop.operations))
-    complete.max_plans = options.max_plans or min(_DEFAULT_PLANS, affordable)
+    complete.max_plans = options.max_plans or _default_plan_count(len(shop.operations))
     complete.algorithm = options.algorithm or DEFAULT_ALGORITHM
     complete.islands = options.islands or 1
     if options.HasField("preference"):
@@ -107,6 +108,11 @@ def complete_options(options: SolveOptions, shop: Shop) -> SolveOptions:
     check_fit(complete, shop, faults)
     faults.raise_any()
     return complete
+
+
+def _default_plan_count(operations: int) -> int:
+    affordable = max(_FEWEST_DEFAULT_PLANS, _DEFAULT_PLACEMENTS // operations)
+    return min(_DEFAULT_PLANS, affordable, _MOST_DEFAULT_PLACEMENTS // operations)
 
 
 def completed(options: Options, shop: Shop) -> SolveOptions:

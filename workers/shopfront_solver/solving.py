@@ -60,7 +60,7 @@ class Search:
         arrivals = []
         for places in plans:
             arrivals.append(genes_from(encoding, places))
-            if not encoding.rows.keys() <= places.keys():
+            if not places.keys() >= set(encoding.indices.tolist()):
                 arrivals.append(genes_from(encoding, places, new_work_last=True))
         with self.session.turns.between():
             self.session.arrivals += arrivals

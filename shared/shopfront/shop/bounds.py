@@ -3,13 +3,14 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from itertools import accumulate
+from itertools import pairwise
 
 import numpy as np
 
+from shopfront.shop.columns import ABSENT, Columns, Integers, integers
 from shopfront.shop.criteria import CRITERIA, Tally
 from shopfront.shop.earliest import EmptyShop
-from shopfront.shop.model import Charge, Shop
+from shopfront.shop.model import Shop
 
 _PRICE_ROUNDS = 300
 _PRICE_WORK = 3_000_000
@@ -23,53 +24,58 @@ def lower_bounds(shop: Shop, criteria: Sequence[str]) -> dict[str, float]:
     for name, strengthen in _STRONGER.items():
         if name in bounds:
             bounds[name] = max(bounds[name], float(strengthen(relaxation)))
-    if "workload_variance" in bounds and any(len(options) > 1 for options in relaxation.options.values()):
+    if "workload_variance" in bounds and (relaxation.option_counts > 1).any():
         bounds["workload_variance"] = 0.0
     return bounds
 
 
 class _Relaxation:
+    """Its arrays have a cell for each operation that is still to do, or for each allowed option of those."""
+
     def __init__(self, shop: Shop) -> None:
-        self.shop = shop
-        self.empty = EmptyShop.of(shop)
-        self.options: dict[int, dict[int, Charge]] = {
-            index: operation.allowed_options() for index, operation in enumerate(shop.operations) if not operation.begun
-        }
-        self.shortest = {index: min(options.values()).duration for index, options in self.options.items()}
+        self.shop, self.columns, self.empty = shop, Columns.of(shop), EmptyShop.of(shop)
+        options = self.columns.allowed_options()
+        self.machines = self.columns.option_machines[options]
+        self.durations = self.columns.option_durations[options]
+        self.costs = self.columns.option_costs[options]
+        self.indices, self.firsts, self.owners, self.option_counts = np.unique(
+            self.columns.option_operations[options], return_index=True, return_inverse=True, return_counts=True
+        )
+        self.shortest = np.minimum.reduceat(self.durations, self.firsts)
+        self.starts = integers(self.empty.starts)[self.indices]
+        self.begun_loads = integers([machine.remaining for machine in shop.machines])
 
     def tally(self) -> Tally:
         """Each job as in an empty shop, each operation at its cheapest, and only the loads that leave no choice."""
-        shop = self.shop
-        tally = Tally(shop, self.empty.completions, [machine.remaining for machine in shop.machines])
-        for index, options in self.options.items():
-            operation = shop.operations[index]
-            tally.processing_cost += min(cost for _, cost in options.values())
-            if len(options) == 1:
-                tally.loads[next(iter(options))] += self.shortest[index]
-            if operation.baseline_machine is not None:
-                tally.plan_delay += max(0, self.empty.starts[index] - operation.baseline_start)
-                tally.machine_changes += operation.baseline_machine not in options
-        return tally
+        loads, has_no_choice = self.begun_loads.copy(), self.option_counts == 1
+        np.add.at(loads, self.machines[self.firsts[has_no_choice]], self.shortest[has_no_choice])
+        baseline_machines = self.columns.baseline_machines[self.indices]
+        has_baseline = baseline_machines != ABSENT
+        delays = np.maximum(0, self.starts - self.columns.baseline_starts[self.indices])
+        return Tally(
+            self.shop,
+            self.empty.completions,
+            loads.tolist(),
+            processing_cost=float(np.minimum.reduceat(self.costs, self.firsts).sum()),
+            plan_delay=int(delays[has_baseline].sum()),
+            machine_changes=int(has_baseline.sum() - (self.machines == baseline_machines[self.owners]).sum()),
+        )
 
     def total_workload(self) -> int:
-        return sum(self.shortest.values()) + sum(machine.remaining for machine in self.shop.machines)
+        return int(self.shortest.sum() + self.begun_loads.sum())
 
     def max_workload(self) -> int:
-        balanced = self.balanced_load([machine.remaining for machine in self.shop.machines])
-        return max(balanced, *self.shortest.values(), 0)
+        return max(self.balanced_load(self.begun_loads), int(self.shortest.max(initial=0)))
 
-    def balanced_load(self, initial: Sequence[int]) -> int:
+    def balanced_load(self, initial: Integers) -> int:
         """A bound on the heaviest load, by pricing the machines.
 
         For prices that sum to 1, the heaviest load is at least the priced sum of all loads, which is least when each
         operation takes its cheapest option. Raising the prices of overloaded machines tightens the bound.
         """
-        if not self.options:
-            return max(initial)
-        counts = [len(options) for options in self.options.values()]
-        firsts, owners = np.array([0, *accumulate(counts)][:-1]), np.repeat(np.arange(len(counts)), counts)
-        machines = np.array([machine for options in self.options.values() for machine in options])
-        durations = np.array([o.duration for options in self.options.values() for o in options.values()], float)
+        if not len(self.indices):
+            return int(initial.max())
+        machines, durations, firsts, owners = self.machines, self.durations, self.firsts, self.owners
         prices, best = np.full(len(initial), 1 / len(initial)), 0.0
         for step in range(min(_PRICE_ROUNDS, 1 + _PRICE_WORK // len(machines))):
             priced = durations * prices[machines]
@@ -84,40 +90,54 @@ class _Relaxation:
 
     def makespan(self) -> int:
         """Work that is confined to a set of machines must fit between its earliest start and its shortest tail."""
-        shop, tails = self.shop, self.tails()
-        confined: dict[frozenset[int], list[int]] = defaultdict(list)
-        for index, options in self.options.items():
-            if self.shortest[index]:
-                confined[frozenset(options)].append(index)
-        if not confined:
+        shop, busy = self.shop, np.flatnonzero(self.shortest)
+        if not len(busy):
             return shop.clock.first
-        busy = [index for indices in confined.values() for index in indices]
-        first_start, last_tail = min(self.empty.starts[i] for i in busy), min(tails[i] for i in busy)
-        bound = first_start + self.balanced_load([0] * len(shop.machines)) + last_tail
-        for machines, indices in confined.items():
-            work, tail = 0, max(tails[index] for index in indices)
-            for index in sorted(indices, key=self.empty.starts.__getitem__, reverse=True):
-                work, tail = work + self.shortest[index], min(tail, tails[index])
-                start, share = self.empty.starts[index], -(-work // len(machines))
-                end = shop.machines[min(machines)].hours.finish(start, share) if len(machines) == 1 else start + share
-                bound = max(bound, end + tail)
-        return min(bound, shop.horizon)
+        tails = self.tails()
+        bound = self.starts[busy].min() + self.balanced_load(np.zeros_like(self.begun_loads)) + tails[busy].min()
 
-    def tails(self) -> list[int]:
+        # Group by set of machines, latest start first, and take the work of each prefix of each group.
+        groups = self.machine_sets()
+        rows = busy[np.lexsort((-self.starts[busy], groups[busy]))]
+        groups, starts = groups[rows], self.starts[rows]
+        work = np.cumsum(self.shortest[rows])
+        work -= (work - self.shortest[rows])[np.searchsorted(groups, groups)]
+        drop = groups * 2**32  # so that one running minimum serves all groups
+        least_tails = np.minimum.accumulate(np.minimum(tails[rows], shop.horizon) - drop) + drop
+        ends = starts - (-work // self.option_counts[rows])
+        for place in np.flatnonzero(self.option_counts[rows] == 1).tolist():
+            hours = shop.machines[self.machines[self.firsts[rows[place]]]].hours
+            if not hours.always_open:
+                ends[place] = hours.finish(int(starts[place]), int(work[place]))
+        return min(int(max(bound, (ends + least_tails).max())), shop.horizon)
+
+    def machine_sets(self) -> Integers:
+        """A number for each operation, the same for those that have the same machines to choose from."""
+        machines, width = self.machines.tobytes(), self.machines.itemsize
+        edges = (width * np.append(self.firsts, len(self.machines))).tolist()
+        numbers: dict[bytes, int] = {}
+        return integers([numbers.setdefault(machines[first:end], len(numbers)) for first, end in pairwise(edges)])
+
+    def tails(self) -> Integers:
         """The least time from each operation's end to the end of the plan."""
-        shop, tails = self.shop, [0] * len(self.shop.operations)
+        shop = self.shop
+        durations = np.zeros(len(shop.operations), np.int64)
+        durations[self.indices] = self.shortest
+        shortest, lags, successors = durations.tolist(), self.columns.lags.tolist(), shop.successors
+        tails = [0] * len(shop.operations)
         for index in reversed(shop.topological_order):
-            lag = shop.operations[index].lag
-            tails[index] = max((lag + self.shortest[s] + tails[s] for s in shop.successors[index]), default=0)
-        return tails
+            for successor in successors[index]:
+                tails[index] = max(tails[index], lags[index] + shortest[successor] + tails[successor])
+        return integers(tails)[self.indices]
 
     def least_setups(self, field: int) -> float:
         """Every family must be changed over to once, unless a machine can start with it."""
-        shop = self.shop
-        machines_of: dict[str, set[int]] = defaultdict(set)
-        for index, options in self.options.items():
-            if self.shortest[index]:
-                machines_of[shop.operations[index].family].update(options)
+        shop, takes_time = self.shop, self.shortest[self.owners] > 0
+        families = self.columns.families[self.indices][self.owners]
+        machines_of: dict[str, list[int]] = defaultdict(list)
+        for pair in np.unique((families * len(shop.machines) + self.machines)[takes_time]).tolist():
+            family, machine = divmod(pair, len(shop.machines))
+            machines_of[self.columns.family_names[family]].append(machine)
         cheapest_listed: dict[tuple[int, str], float] = {}
         for setups in {id(m.setups): m.setups for m in shop.machines if m.setups}.values():
             for (before, after), charge in setups.changeovers.items():

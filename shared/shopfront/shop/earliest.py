@@ -16,9 +16,7 @@ class EmptyShop:
         self.ends = [0] * len(shop.operations)
         for index in shop.topological_order:
             begun = shop.operations[index].begun
-            slots = [Slot(*begun[:3])] if begun else list(self.slots(index))
-            self.starts[index] = min(slot.start for slot in slots)
-            self.ends[index] = min(slot.end for slot in slots)
+            self.starts[index], self.ends[index] = (begun.start, begun.end) if begun else self._earliest(index)
 
     @staticmethod
     def of(shop: Shop) -> "EmptyShop":
@@ -34,6 +32,19 @@ class EmptyShop:
         for other in operation.predecessors:
             ready = max(ready, self.ends[other] + shop.operations[other].lag)
         return ready
+
+    def _earliest(self, index: int) -> tuple[int, int]:
+        """The least start and the least end of an operation's slots."""
+        shop, operation = self.shop, self.shop.operations[index]
+        options, ready = operation.allowed_options(), self.ready(index)
+        fastest = min(options, key=options.__getitem__)
+        machine, end = shop.machines[fastest], ready + options[fastest].duration
+        # Most often the fastest machine can do it at once, which no other can beat.
+        is_free = operation.pin_start is None and machine.free_from <= ready and end <= shop.horizon
+        if is_free and machine.hours.is_unbroken(ready, end):
+            return ready, end
+        _, starts, ends = zip(*self.slots(index), strict=True)
+        return min(starts), min(ends)
 
     def slots(self, index: int) -> Iterator[Slot]:
         """The earliest slot of each allowed option. One that ends past the horizon can never be used."""

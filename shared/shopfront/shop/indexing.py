@@ -121,8 +121,11 @@ class _Indexer:
         self.index_ids(job.operations, f"{path}.operations", "operation", f"{owner}: ")
         release = self.time(job, "release", path, round_up=True) or 0
         for number, operation in enumerate(job.operations):
-            label = operation_label(job.id, operation.id)
-            self.operations.append(self.operation(index, release, operation, f"{path}.operations[{number}]", label))
+            indexed = self.plain_operation(index, release, operation)
+            if indexed is None:
+                label = operation_label(job.id, operation.id)
+                indexed = self.operation(index, release, operation, f"{path}.operations[{number}]", label)
+            self.operations.append(indexed)
         return ShopJob(
             job.id,
             release=release,
@@ -131,6 +134,21 @@ class _Indexer:
             weight=weight,
             operations=range(first, len(self.operations)),
         )
+
+    def plain_operation(self, job: int, release: int, operation: pb.Operation) -> ShopOperation | None:
+        """A sound operation without times of its own, or else None. Most are, and need no paths or labels made."""
+        has = operation.HasField
+        if has("progress") or has("pin") or has("baseline") or has("release_point"):
+            return None
+        options, listed, lag = {}, operation.options, operation.lag_after
+        for option in listed:
+            machine, duration, cost = self.machine_index.get(option.machine), option.duration, option.cost
+            if machine is None or not 0 <= duration <= limits.MAX_TIME or not 0 <= cost <= limits.MAX_AMOUNT:
+                return None
+            options[machine] = Charge(duration, cost)
+        if not 0 < len(options) == len(listed) or not 0 <= lag <= limits.MAX_TIME:
+            return None
+        return ShopOperation(job, operation.id, options, operation.family, lag, operation.uninterrupted, release)
 
     def operation(self, job: int, release: int, operation: pb.Operation, path: str, owner: str) -> ShopOperation:
         self.amount(operation.lag_after, path, "lag_after", owner, limits.MAX_TIME)

@@ -14,7 +14,7 @@ def link_operations(instance: Instance, shop: Shop, faults: Faults) -> None:
             predecessors = shop.operations[index].predecessors
             if number and not job.unordered:
                 predecessors.append(index - 1)
-            for link_number, link in enumerate(operation.after):
+            for link_number, link in enumerate(operation.after) if operation.after else ():
                 path = f"jobs[{job_number}].operations[{number}].after[{link_number}]"
                 other = link.job or job.id
                 if not link.job and not link.operation:
@@ -31,7 +31,7 @@ def link_operations(instance: Instance, shop: Shop, faults: Faults) -> None:
                     faults.add(f"{path}.operation", f"{shop.label(index)}: {cause}{suggestion(link.operation, known)}")
 
     # Waiting for a job's last operations implies waiting for the rest, with far fewer links.
-    last = {job: last_operations(shop, job) for job in {job for _, job in waits_for_job}}
+    last = {job: _last_operations(shop, job) for job in {job for _, job in waits_for_job}}
     count = sum(len(o.predecessors) for o in shop.operations) + sum(len(last[job]) for _, job in waits_for_job)
     limits.refuse_above(limits.MAX_PRECEDENCES, count, "precedence links", "jobs")
     for index, job_number in waits_for_job:
@@ -76,7 +76,7 @@ def _skipped(shop: Shop, begun_index: int, known: dict[int, list[int]]) -> list[
     return skipped
 
 
-def last_operations(shop: Shop, job: int) -> list[int]:
+def _last_operations(shop: Shop, job: int) -> list[int]:
     """The operations of a job that no later work of the same job is bound to outlast."""
     indices = shop.jobs[job].operations
     followed = {p for i in indices if not shop.operations[i].begun for p in shop.operations[i].predecessors}

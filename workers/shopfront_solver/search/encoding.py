@@ -1,16 +1,15 @@
 """Turns a shop into the kernels' arrays, and a kernel's plan back into slots."""
 
-from collections.abc import Sequence
 from functools import cached_property
 from itertools import accumulate
 
 import numpy as np
 
 from shopfront.shop.calendars import FOREVER, merged
+from shopfront.shop.columns import ABSENT, Columns, Integers, integers
 from shopfront.shop.earliest import EmptyShop
 from shopfront.shop.hours import OpenHours
 from shopfront.shop.model import Shop, Slot
-from shopfront.shop.precedence import last_operations
 from shopfront_solver.kernels import layout
 from shopfront_solver.kernels.layout import NEVER, NONE, Plan, Problem, Records
 from shopfront_solver.kernels.timing import HASH_FACTOR
@@ -31,26 +30,26 @@ class Encoding:
     """
 
     def __init__(self, shop: Shop, stretch: int = 1) -> None:
-        self.shop = shop
-        self.empty = EmptyShop.of(shop)
-        self.indices = [index for index in shop.topological_order if not shop.operations[index].begun]
-        self.rows = {index: row for row, index in enumerate(self.indices)}
-        names = {shop.operations[index].family for index in self.indices} | {m.family for m in shop.machines}
-        self._families = {name: number for number, name in enumerate(sorted(names - {None}, key=str))}
-        self._links: list[int] = []
+        self.shop, self.empty, self._columns = shop, EmptyShop.of(shop), Columns.of(shop)
+        order = integers(shop.topological_order)
+        self.indices = order[~self._columns.is_begun[order]]  # of each row's operation in the shop
+        self.rows = np.full(len(shop.operations), NONE)  # of each of the shop's operations
+        self.rows[self.indices] = np.arange(len(self.indices))
+        names = {*self._columns.family_names, *(m.family for m in shop.machines if m.family is not None)}
+        self._families = {name: number for number, name in enumerate(sorted(names))}
+        self._links: list[Integers] = []
 
         options, self.option_machines = self._options()
         self.serial_work = self._serial_work(options)
         self.reach = self._reach(options, stretch)
         machines, windows, changeovers = self._machines(options)
-        operations, jobs = self._operations(options, len(machines)), self._jobs()
-        for job in jobs:
-            operations["ends_job"][self._links[job["first_last"] : job["end_last"]]] = 1
+        operations = self._operations(options, len(machines))
+        jobs = self._jobs(operations)
         shortest = options["duration"][operations["first_option"][: len(self.indices)]]
         self.problem = Problem(
             operations,
             options,
-            np.array(self._links, np.uint32),
+            np.concatenate(self._links).astype(np.uint32),
             jobs,
             machines,
             windows,
@@ -60,33 +59,66 @@ class Encoding:
             family_count=len(self._families),
             has_setups=any(machine.setups for machine in shop.machines),
             branches=bool((operations["more_predecessors"] < operations["end_links"]).any()),
-            mean_duration=max(1.0, float(shortest.mean())) if self.indices else 1.0,
+            mean_duration=max(1.0, float(shortest.mean())) if len(shortest) else 1.0,
         )
 
     @cached_property
     def features(self) -> Features:
         return Features(self.problem, self.reach)
 
-    def _listed(self, rows: Sequence[int]) -> int:
-        """Append to the links, and return where they end."""
-        self._links += rows
-        return len(self._links)
+    def _listed(self, owners: Integers, entries: Integers, owner_count: int) -> tuple[Integers, Integers]:
+        """Append entries to the links, grouped by owner. Returns where each owner's begin and end."""
+        counts = np.bincount(owners, minlength=owner_count)
+        ends = sum(map(len, self._links)) + np.cumsum(counts)
+        self._links.append(entries[np.argsort(owners, kind="stable")])
+        return ends - counts, ends
 
-    def _options(self) -> tuple[Records, layout.Integers]:
-        shop, found, real_machines = self.shop, [], []
-        own_machine = len(shop.machines)
-        for row, index in enumerate(self.indices):
-            operation = shop.operations[index]
-            allowed = operation.allowed_options()
-            if operation.uninterrupted or operation.pin_start is not None:
-                slots = [slot for slot in self.empty.slots(index) if slot.end <= shop.horizon]
-                allowed = {s.machine: allowed[s.machine] for s in slots if operation.pin_start in (None, s.start)}
-            for (duration, cost), machine in sorted((charge, machine) for machine, charge in allowed.items()):
-                changes = operation.baseline_machine not in (None, machine)
-                found.append((cost, row, machine if duration else own_machine, duration, changes))
-                real_machines.append(machine)
-                own_machine += not duration
-        return np.array(found, layout.OPTION), np.array(real_machines, np.int64)
+    def _options(self) -> tuple[Records, Integers]:
+        """Each operation's options, shortest first, and the real machine of each."""
+        columns, usable = self._columns, self._usable_options()
+        keys = (columns.option_costs, columns.option_durations, self.rows[columns.option_operations])
+        usable = usable[np.lexsort([key[usable] for key in keys])]
+        machines, durations = columns.option_machines[usable], columns.option_durations[usable]
+        baselines = columns.baseline_machines[columns.option_operations[usable]]
+        own_machines = len(self.shop.machines) + np.cumsum(durations == 0) - 1
+        options = records(
+            layout.OPTION,
+            len(usable),
+            operation=self.rows[columns.option_operations[usable]],
+            machine=np.where(durations == 0, own_machines, machines),
+            duration=durations,
+            cost=columns.option_costs[usable],
+            changes_machine=(baselines != ABSENT) & (baselines != machines),
+        )
+        return options, machines
+
+    def _usable_options(self) -> Integers:
+        """Without those that have no window long enough for their operation, or cannot meet its pin."""
+        shop, columns = self.shop, self._columns
+        allowed = columns.allowed_options()
+        owners = columns.option_operations[allowed]
+        is_usable = np.ones(len(allowed), bool)
+        # The latest start in the empty shop stands for all: what finds a window after that finds one after any.
+        last_ready = max(*self.empty.starts, *(machine.free_from for machine in shop.machines))
+        longest = np.zeros(len(shop.machines), np.int64)
+        unbroken = allowed[columns.uninterrupted[owners]]
+        np.maximum.at(longest, columns.option_machines[unbroken], columns.option_durations[unbroken])
+        may_not_fit = np.array([not self._fits(number, last_ready, int(most)) for number, most in enumerate(longest)])
+        is_doubtful = columns.pin_starts[owners] != ABSENT
+        is_doubtful |= columns.uninterrupted[owners] & may_not_fit[columns.option_machines[allowed]]
+        for index in np.unique(owners[is_doubtful]).tolist():
+            pin = shop.operations[index].pin_start
+            slots = self.empty.slots(index)
+            machines = [slot.machine for slot in slots if slot.end <= shop.horizon and pin in (None, slot.start)]
+            own = slice(*np.searchsorted(owners, [index, index + 1]))
+            is_usable[own] = np.isin(columns.option_machines[allowed[own]], machines)
+        return allowed[is_usable]
+
+    def _fits(self, machine: int, ready: int, unbroken: int) -> bool:
+        return (
+            not unbroken
+            or self.shop.machines[machine].hours.earliest_start(ready, unbroken) + unbroken <= self.shop.horizon
+        )
 
     def _serial_work(self, options: Records) -> int:
         """The open time that all the work takes at worst, one operation after another."""
@@ -97,12 +129,12 @@ class Encoding:
         self.longest_setup = max(setups, default=0)
         longest = np.zeros(len(self.indices), np.int64)
         np.maximum.at(longest, options["operation"], options["duration"])
-        return int(longest.sum()) + sum(shop.operations[index].lag + self.longest_setup for index in self.indices)
+        return int((longest + self._columns.lags[self.indices] + self.longest_setup).sum())
 
     def _reach(self, options: Records, stretch: int) -> int:
         shop = self.shop
         calendars = {machine.hours for machine in shop.machines if not machine.hours.always_open}
-        if not calendars or not self.indices:
+        if not calendars or not len(self.indices):
             return shop.horizon
         busiest = np.bincount(options["machine"], options["duration"] + float(self.longest_setup)).max()
         work = stretch * 2 * max(1, min(self.serial_work, int(busiest)))
@@ -117,9 +149,8 @@ class Encoding:
         machines = records(
             layout.MACHINE, count, free_from=shop.now, first_window=NONE, table=NONE, under_way_family=NONE
         )
-        machines["end_listed"] = np.cumsum(np.bincount(options["machine"], minlength=count))
-        machines["first_listed"][1:] = machines["end_listed"][:-1]
-        self._listed(np.argsort(options["machine"], kind="stable").tolist())
+        option_numbers = np.arange(len(options))
+        machines["first_listed"], machines["end_listed"] = self._listed(options["machine"], option_numbers, count)
 
         windows: list[tuple[int, int, int]] = []
         window_ranges: dict[OpenHours, tuple[int, int]] = {}
@@ -152,73 +183,81 @@ class Encoding:
         return machines, np.array(windows, layout.WINDOW), _hash_table(listed)
 
     def _operations(self, options: Records, machine_count: int) -> Records:
-        shop, rows, size = self.shop, self.rows, len(self.indices)
-        no_predecessor, no_successor = size + 2 * machine_count, size + 2 * machine_count + 1
-        firsts = np.searchsorted(options["operation"], np.arange(size + 1)).tolist()
-        found = []
-        for row, index in enumerate(self.indices):
-            operation = shop.operations[index]
-            release = max(shop.now, operation.release)
-            predecessors = []
-            for other in operation.predecessors:
-                if begun := shop.operations[other].begun:
-                    release = max(release, begun.end + shop.operations[other].lag)
-                else:
-                    predecessors.append(rows[other])
-            # Own work first, since moves of a whole job follow the first link.
-            successors = [rows[s] for s in shop.successors[index]]
-            if len(successors) > 1:
-                successors.sort(key=lambda other: shop.operations[self.indices[other]].job != operation.job)
-            found.append(
-                (
-                    operation.job,
-                    predecessors[0] if predecessors else no_predecessor,
-                    successors[0] if successors else no_successor,
-                    firsts[row],
-                    firsts[row + 1],
-                    len(self._links),
-                    self._listed(predecessors[1:]),
-                    self._listed(successors[1:]),
-                    release if operation.pin_start is None else max(release, operation.pin_start),
-                    shop.operations[self.indices[predecessors[0]]].lag if predecessors else 0,
-                    operation.lag if successors else 0,
-                    self._families[operation.family],
-                    operation.uninterrupted,
-                    0,
-                    NEVER if operation.pin_start is None else operation.pin_start,
-                    NEVER if operation.baseline_machine is None else operation.baseline_start,
-                )
-            )
-        sentinels = records(layout.OPERATION, 2 * machine_count + 2, family=NONE)
+        shop, columns, indices, size = self.shop, self._columns, self.indices, len(self.indices)
+        operations = records(layout.OPERATION, size + 2 * machine_count + 2, family=NONE)
         initial = [NONE if machine.family is None else self._families[machine.family] for machine in shop.machines]
-        sentinels["family"][: len(initial)] = initial
-        return np.concatenate([np.array(found, layout.OPERATION), sentinels], dtype=layout.OPERATION)
+        operations["family"][size : size + len(initial)] = initial
 
-    def _jobs(self) -> Records:
-        shop, found = self.shop, []
-        for number, job in enumerate(shop.jobs):
-            lasts = [self.rows[index] for index in last_operations(shop, number) if index in self.rows]
-            begun_ends = [begun.end for index in job.operations if (begun := shop.operations[index].begun)]
-            found.append(
-                (
-                    job.weight,
-                    len(self._links),
-                    self._listed(lasts),
-                    job.release,
-                    NEVER if job.due is None else job.due,
-                    self.reach if job.deadline is None else min(job.deadline, self.reach),
-                    max(begun_ends, default=-NEVER),
-                )
-            )
-        return np.array(found, layout.JOB)
+        own = operations[:size]
+        own["job"], own["uninterrupted"] = columns.jobs[indices], columns.uninterrupted[indices]
+        own["family"] = integers([self._families[name] for name in columns.family_names])[columns.families[indices]]
+        own["first_option"] = np.searchsorted(options["operation"], np.arange(size))
+        own["end_option"] = np.searchsorted(options["operation"], np.arange(size), side="right")
+        own["release"] = self._releases()[indices]
+        own["latest_start"] = np.where(columns.pin_starts == ABSENT, NEVER, columns.pin_starts)[indices]
+        own["baseline_start"] = np.where(columns.baseline_machines == ABSENT, NEVER, columns.baseline_starts)[indices]
+        own["predecessor"], own["successor"] = len(operations) - 2, len(operations) - 1
+        self._link(own)
+        return operations
+
+    def _releases(self) -> Integers:
+        """When the present, its release, its pin and its begun predecessors let each operation start."""
+        columns = self._columns
+        releases = np.maximum(np.maximum(columns.releases, columns.pin_starts), self.shop.now)
+        np.maximum.at(releases, columns.link_successors, (columns.begun_ends + columns.lags)[columns.link_predecessors])
+        return releases
+
+    def _link(self, own: Records) -> None:
+        """Name each operation's first predecessor and successor in its record, and list the others."""
+        columns, lags = self._columns, self._columns.lags[self.indices]
+        is_open = ~columns.is_begun[columns.link_predecessors]
+        before, after = self.rows[columns.link_predecessors[is_open]], self.rows[columns.link_successors[is_open]]
+        # Own work first, since moves of a whole job follow the first link.
+        outgoing = np.argsort(own["job"][before] != own["job"][after], kind="stable")
+        first_in = np.unique(after, return_index=True)[1]
+        first_out = outgoing[np.unique(before[outgoing], return_index=True)[1]]
+        own["predecessor"][after[first_in]] = before[first_in]
+        own["wait"][after[first_in]] = lags[before[first_in]]
+        own["successor"][before[first_out]] = after[first_out]
+        own["lag"][before] = lags[before]
+
+        # Each operation's further predecessors come directly before its further successors.
+        more_in = np.setdiff1d(np.arange(len(after)), first_in)
+        more_out = outgoing[~np.isin(outgoing, first_out)]
+        owners = np.concatenate([2 * after[more_in], 2 * before[more_out] + 1])
+        firsts, ends = self._listed(owners, np.concatenate([before[more_in], after[more_out]]), 2 * len(own))
+        own["more_predecessors"], own["more_successors"], own["end_links"] = firsts[::2], firsts[1::2], ends[1::2]
+
+    def _jobs(self, operations: Records) -> Records:
+        """Also marks the operations that may end their job: those that no work of the same job follows."""
+        jobs, columns = self.shop.jobs, self._columns
+        may_end = ~columns.is_begun
+        in_one_job = columns.jobs[columns.link_predecessors] == columns.jobs[columns.link_successors]
+        may_end[columns.link_predecessors[in_one_job]] = False
+        operations["ends_job"][self.rows[may_end]] = 1
+        first_last, end_last = self._listed(columns.jobs[may_end], self.rows[may_end], len(jobs))
+        return records(
+            layout.JOB,
+            len(jobs),
+            first_last=first_last,
+            end_last=end_last,
+            weight=[job.weight for job in jobs],
+            release=[job.release for job in jobs],
+            due=[NEVER if job.due is None else job.due for job in jobs],
+            deadline=[self.reach if job.deadline is None else min(job.deadline, self.reach) for job in jobs],
+            begun_end=np.maximum(np.maximum.reduceat(columns.begun_ends, columns.first_of_job), -NEVER),
+        )
 
     def slots(self, plan: Plan) -> list[Slot]:
         """Where a loaded plan has each of the shop's operations."""
         steps = plan.steps[: len(self.indices)]
-        columns = (self.option_machines[steps["option"]], steps["start"], steps["end"])
-        planned = dict(zip(self.indices, map(Slot, *(column.tolist() for column in columns)), strict=True))
-        operations = self.shop.operations
-        return [Slot(*o.begun[:3]) if o.begun else planned[index] for index, o in enumerate(operations)]
+        table = np.zeros((3, len(self.rows)), np.int64)
+        table[:, self.indices] = self.option_machines[steps["option"]], steps["start"], steps["end"]
+        slots = list(map(Slot, *table.tolist()))
+        for index in np.flatnonzero(self._columns.is_begun).tolist():
+            if begun := self.shop.operations[index].begun:
+                slots[index] = Slot(begun.machine, begun.start, begun.end)
+        return slots
 
 
 def _hash_table(listed: dict[int, tuple[int, float]]) -> Records:

@@ -9,7 +9,7 @@ from shopfront.shop.model import Shop
 from shopfront.v1.plan_pb2 import Plan
 from shopfront.v1.store_pb2 import Sketch
 from shopfront_solver.kernels import layout
-from shopfront_solver.kernels.layout import Genes
+from shopfront_solver.kernels.layout import NONE, Genes
 from shopfront_solver.search.encoding import Encoding
 
 Places = Mapping[int, tuple[int, int]]
@@ -50,23 +50,24 @@ def genes_from(encoding: Encoding, places: Places, *, new_work_last: bool = Fals
 
     Other work takes its fastest option, either as soon as it could start in an empty shop or after everything else.
     """
-    shop, rows, problem = encoding.shop, encoding.rows, encoding.problem
+    shop, problem = encoding.shop, encoding.problem
+    rows, indices = encoding.rows.tolist(), encoding.indices.tolist()
     machines = encoding.option_machines.tolist()
     ranges = problem.operations[["first_option", "end_option"]][: problem.size].tolist()
     after_all = max((start for _, start in places.values()), default=0) + 1 - shop.now if new_work_last else 0
     choices, keys = [], []
-    for index, (first, end) in zip(encoding.indices, ranges, strict=True):
+    for index, (first, end) in zip(indices, ranges, strict=True):
         machine, start = places.get(index, (None, encoding.empty.starts[index] + after_all))
         choices.append(next((option for option in range(first, end) if machines[option] == machine), first))
         pin = shop.operations[index].pin_start
         keys.append(start if pin is None else pin)
 
-    unmet = [sum(other in rows for other in shop.operations[index].predecessors) for index in encoding.indices]
+    unmet = [sum(rows[other] != NONE for other in shop.operations[index].predecessors) for index in indices]
     ready = sorted((keys[row], row) for row, count in enumerate(unmet) if count == 0)
     order = []
     while ready:
         order.append(heapq.heappop(ready)[1])
-        for successor in map(rows.__getitem__, shop.successors[encoding.indices[order[-1]]]):
+        for successor in map(rows.__getitem__, shop.successors[indices[order[-1]]]):
             unmet[successor] -= 1
             if unmet[successor] == 0:
                 heapq.heappush(ready, (keys[successor], successor))
