@@ -5,6 +5,7 @@ import os
 import subprocess
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 from statistics import median
 
@@ -13,6 +14,7 @@ import grpc
 from benchmarks.common import SHOPFRONT, WORKLOADS, Rows, hardware, print_table, stack
 from shopfront import Client, evaluate, explain, read_instance, write_message
 from shopfront.formats.benchmarks import read_fjsp
+from shopfront.limits import MAX_OPERATIONS
 from shopfront.v1.instance_pb2 import Instance
 from shopfront.v1.news_pb2 import News
 from shopfront.v1.plan_pb2 import Plan
@@ -88,6 +90,49 @@ def first_plans(plants: list[Path], scratch: Path) -> Rows:
         yield [path.stem, f"{first:.1f} s", f"{measured(*common, '--time-limit', 5)[1]:.0f} MiB"]
 
 
+def enlarged(plant: Instance) -> Instance:
+    """As many copies of a plant, side by side, as the limit on operations allows."""
+    large = Instance(clock=plant.clock, calendars=plant.calendars, setup_tables=plant.setup_tables)
+    count = 0
+    for suffix in map("/{}".format, range(MAX_OPERATIONS)):
+        copy = Instance(machines=plant.machines, jobs=plant.jobs)
+        for machine in copy.machines:
+            machine.id += suffix
+        large.machines.extend(copy.machines)
+        for job in copy.jobs:
+            if (count := count + len(job.operations)) > MAX_OPERATIONS:
+                return large
+            job.id += suffix
+            for operation in job.operations:
+                for option in operation.options:
+                    option.machine += suffix
+                for link in operation.after:
+                    link.job += suffix * bool(link.job)
+            large.jobs.append(job)
+    return large
+
+
+def overruns(plants: list[Path], scratch: Path) -> Rows:
+    """With default options, and the result written."""
+    write_message(largest := scratch / f"{MAX_OPERATIONS:,} operations.json", enlarged(read_instance(plants[-1])))
+    for path, limit in [*((plant, 10) for plant in plants), (largest, 1)]:
+        command = ("solve", path, "--time-limit", limit, "--output", scratch / "result.json")
+        yield [path.stem, f"{limit} s", spread([measured(*command)[0] - limit for _ in range(3)])]
+
+
+def cancels(plant: Instance) -> Rows:
+    """A cancel at one moment after another, through the set-up, a search of 6 s and the verification."""
+    for moment in range(12):
+        asked = time.monotonic() + moment
+        result = solve(plant, time_limit=6, should_stop=partial(is_past, asked))
+        if (wait := time.monotonic() - asked) > 0:
+            yield [f"{moment} s", f"{wait:.1f} s", len(result.plans)]
+
+
+def is_past(moment: float) -> bool:
+    return time.monotonic() >= moment
+
+
 def through_grpc(plant: Instance) -> str:
     with stack() as server, Client(server.address) as client, grpc.insecure_channel(server.address) as stock:
         client.solve(read_fjsp("1 1\n1 1 1 1"))
@@ -134,6 +179,10 @@ def main() -> None:
             first_plans(arguments.plants, Path(scratch)),
         )
         print_table(["measure", "figure"], start_up(arguments.classic, Path(scratch)))
+        print_table(["plant", "time limit", "seconds beyond it"], overruns(arguments.plants, Path(scratch)))
+    print_table(
+        ["cancelled after", "ended after a further", "plans"], cancels(enlarged(read_instance(arguments.plants[-1])))
+    )
     print(f"\n{arguments.plants[-1].stem}: {through_grpc(read_instance(arguments.plants[-1]))}")
     print_table(
         [arguments.plants[0].stem, "valid", DELIVERY, "plan_delay", "machine_changes"],

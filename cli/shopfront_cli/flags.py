@@ -85,6 +85,9 @@ class Limits:
 
 @dataclass
 class Search(Limits):
+    timing: Annotated[
+        str | None, flag("earliest|latest", "Start work as early as it can (default), or as late as does no harm.")
+    ] = None
     seed: Annotated[int | None, flag("N", "Seeds the random choices. Default: 0.")] = None
     algorithm: Annotated[str | None, flag("NAME", "One of {algorithms}. Default: auto.")] = None
     parameter: Annotated[

@@ -8,12 +8,12 @@ from google.protobuf import json_format
 
 from shopfront import limits
 from shopfront.algorithms import DEFAULT_ALGORITHM, algorithm_named, check_fit, complete_parameters
-from shopfront.errors import Faults, check_keywords, quoted
+from shopfront.errors import Faults, check_keywords, not_one_of, quoted
 from shopfront.preferences.ranking import model_for_plans
 from shopfront.shop.criteria import check_criteria
 from shopfront.shop.model import Shop
 from shopfront.v1.preference_pb2 import Preference
-from shopfront.v1.run_pb2 import SolveOptions
+from shopfront.v1.run_pb2 import SolveOptions, Timing
 
 DEFAULT_SECONDS = 10
 _DEFAULT_PLANS = 100
@@ -22,6 +22,7 @@ _FEWEST_DEFAULT_PLANS = 5
 _DEFAULT_PLACEMENTS = 50_000
 # A result file with many more would pass the limit on a file's size, and could not be read again.
 _MOST_DEFAULT_PLACEMENTS = 200_000
+TIMINGS = {"earliest": Timing.TIMING_EARLIEST, "latest": Timing.TIMING_LATEST}
 _COUNTS = {
     "iteration_limit": 2**63 - 1,
     "threads": limits.MAX_THREADS,
@@ -41,6 +42,7 @@ class Options(TypedDict, total=False):
     algorithm: str | None
     max_plans: int | None
     islands: int | None
+    timing: str | None  # "earliest" or "latest"
     parameters: Mapping[str, float | str] | None  # those of a published algorithm, such as {"population": 50}
     preference: Preference | str | None  # a model, or on a server the name of a stored one
 
@@ -59,6 +61,10 @@ def options_message(options: Options) -> SolveOptions:
         faults.add("seed", f"{seed} does not fit in 64 bits.")
     if (seconds := options.get("time_limit")) is not None and _check_seconds(seconds, faults):
         message.time_limit.FromNanoseconds(math.ceil(seconds * 1e9))
+    if timing := options.get("timing"):
+        if timing not in TIMINGS:
+            faults.add("timing", not_one_of("timing", timing, TIMINGS))
+        message.timing = TIMINGS.get(timing, Timing.TIMING_UNSPECIFIED)
     if isinstance(preference := options.get("preference"), Preference):
         message.preference.CopyFrom(preference)
     _set_parameters(message, options.get("parameters") or {}, faults)
@@ -93,10 +99,15 @@ def complete_options(options: SolveOptions, shop: Shop) -> SolveOptions:
             _check_count(name, count, limit, faults)
     if options.HasField("time_limit"):
         _check_seconds(seconds_of(options), faults)
+    if options.timing not in Timing.values():
+        faults.add("timing", f"{options.timing} is not a value of Timing.")
+    if options.delivery_first and options.HasField("preference"):
+        faults.add("delivery_first", "a preference decides the order of the plans, so leave this unset.")
     faults.raise_any()
 
     complete.CopyFrom(options)
     complete.criteria[:] = named or algorithm.criteria(shop)
+    complete.delivery_first = options.delivery_first or not (named or options.HasField("preference"))
     if not options.HasField("time_limit"):
         complete.time_limit.FromSeconds(limits.MAX_RUN_SECONDS if options.iteration_limit else DEFAULT_SECONDS)
     complete.max_plans = options.max_plans or _default_plan_count(len(shop.operations))

@@ -85,6 +85,29 @@ def test_stopping_keeps_the_best_so_far_and_leaves_no_thread(algorithm):
     assert threading.active_count() == threads
 
 
+def large_shop():
+    orders = (job(f"J{n}", step({"m": 5 + n % 7, "n": 9 + n % 5}), due=3 * n) for n in range(24_000))
+    return instance(*orders)
+
+
+def test_a_cancel_does_not_wait_for_a_large_shop_to_be_set_up():
+    result = solve(large_shop(), should_stop=lambda: True)
+    assert (result.stop_reason, result.outcome) == (StopReason.STOP_REASON_CANCELLED, Outcome.OUTCOME_NO_PLAN_FOUND)
+
+
+def test_a_cancel_does_not_wait_for_a_large_front_to_be_verified():
+    seen = []
+    result = solve(
+        large_shop(),
+        criteria=WORKLOADS,
+        threads=1,
+        on_progress=seen.append,
+        should_stop=lambda: bool(seen) and seen[-1].plan_count > 1,
+    )
+    assert len(result.plans) == 1
+    assert result.notices[-1].startswith("To stop at once, only the first 1 of")
+
+
 def test_an_error_in_a_callback_ends_the_search():
     with pytest.raises(ZeroDivisionError):
         solve(hard_shop(), time_limit=3600, should_stop=lambda: 1 / 0)

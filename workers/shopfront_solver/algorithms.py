@@ -9,6 +9,7 @@ from shopfront.v1.run_pb2 import SolveOptions
 from shopfront_solver import published
 from shopfront_solver.exact.proving import Prover, Proving, profits_from_proofs
 from shopfront_solver.search.auto import Auto, front_pursuits
+from shopfront_solver.search.delivery import delivery_pursuits
 from shopfront_solver.search.session import Lane, Session
 
 ThreadBody = Callable[[Lane], None]
@@ -18,9 +19,13 @@ _HINTING_SHARE = 0.1
 
 
 def auto(session: Session, options: SolveOptions) -> ThreadBody:
-    pursuits = front_pursuits(session)
     if profits_from_proofs(session):
-        pursuits.append(Proving(session, _PROVING_SHARE))
+        # So small a shop has time for its whole front, which a proof needs.
+        pursuits = [*front_pursuits(session), Proving(session, _PROVING_SHARE)]
+    elif session.delivery and len(session.values) > 1:
+        pursuits = delivery_pursuits(session, session.delivery)
+    else:
+        pursuits = front_pursuits(session)
     return Auto(session, pursuits).search
 
 

@@ -15,7 +15,7 @@ from shopfront.v1.plan_pb2 import Plan
 from shopfront.v1.result_pb2 import Result, SearchProgress
 from shopfront.v1.run_pb2 import SolveOptions
 from shopfront_solver.search.seeding import plan_places
-from shopfront_solver.solving import Search, obstructed_result
+from shopfront_solver.solving import CancelledInSetUpError, Search, cancelled_result, obstructed_result
 
 
 class Replanned(NamedTuple):
@@ -35,8 +35,9 @@ def solve(
 ) -> Result:
     """Search in this process for a front of verified plans, the recommended one first.
 
-    The options are `criteria`, `time_limit` in seconds, `iteration_limit`, `threads`, `seed`, `algorithm`, `max_plans`
-    and `preference`, as in SolveOptions, and a published algorithm's `parameters`, such as {"population": 50}.
+    The options are `criteria`, `time_limit` in seconds, `iteration_limit`, `threads`, `seed`, `algorithm`, `max_plans`,
+    `timing` and `preference`, as in SolveOptions, and a published algorithm's `parameters`, such as
+    {"population": 50}.
 
     `start_from` are plans to improve on; they may be for an earlier form of the instance. The two callbacks are called
     on the caller's thread, some ten times a second. Once `should_stop` returns True, the best front so far is returned.
@@ -83,14 +84,18 @@ def solve_shop(
         raise invalid("islands", "islands are workers of a server; in one process, use threads.")
     if result := obstructed_result(shop, options):
         return result
-    search = Search(shop, options)
-    search.offer(plan_places(shop, plan) for plan in start_from)
+    is_cancelled = should_stop or (lambda: False)
+    try:
+        search = Search(shop, options, should_stop=is_cancelled)
+        search.offer((plan_places(shop, plan) for plan in start_from), is_cancelled)
+    except CancelledInSetUpError:
+        return cancelled_result(shop, options)
 
     def on_tick() -> None:
-        if should_stop and should_stop():
+        if is_cancelled():
             search.cancel()
         if on_progress:
             on_progress(search.progress())
 
     search.run(on_tick)
-    return search.result()
+    return search.result(is_cancelled)

@@ -3,27 +3,23 @@
 import threading
 from collections.abc import Callable, Iterable
 
-import numpy as np
-
-from shopfront.fronts.pareto import nearest_ideal_first, non_dominated, thinned
-from shopfront.fronts.results import add_verified_plan, state_bounds
+from shopfront.fronts.delivery import DeliveryFirst
+from shopfront.fronts.pareto import thinned
 from shopfront.options import seconds_of
-from shopfront.preferences.base import Words
-from shopfront.preferences.ranking import best_first, guide_for
+from shopfront.preferences.ranking import guide_for
 from shopfront.shop.bounds import lower_bounds
 from shopfront.shop.doubts import doubts
-from shopfront.shop.model import Shop, Slot
+from shopfront.shop.model import Shop
 from shopfront.shop.obstacles import find_obstacles
-from shopfront.shop.placing import spell_out
-from shopfront.shop.verifier import verify
 from shopfront.v1.result_pb2 import Effort, Outcome, Result, SearchProgress, StopReason
 from shopfront.v1.run_pb2 import SolveOptions
 from shopfront.v1.store_pb2 import Sketch
 from shopfront_solver.algorithms import ThreadBody, thread_body
 from shopfront_solver.compiling import prepare_kernels
 from shopfront_solver.cores import usable_cores
-from shopfront_solver.kernels.layout import Floats, Genes, new_genes, new_plan
+from shopfront_solver.kernels.layout import Genes, new_genes, new_plan
 from shopfront_solver.kernels.sequences import load
+from shopfront_solver.results import select_plans, verified_result
 from shopfront_solver.search.budget import Budget, SearchOver
 from shopfront_solver.search.front import Member
 from shopfront_solver.search.reach import roomy_encoding
@@ -32,36 +28,58 @@ from shopfront_solver.search.seeding import Places, baseline_places, genes_from,
 from shopfront_solver.search.session import Lane, Session
 
 _TICK_SECONDS = 0.1
+_LARGEST_QUICK_SET_UP = 10_000  # operations
+
+
+class CancelledInSetUpError(Exception):
+    """A cancel came while a large shop was still being prepared."""
+
+
+def _never() -> bool:
+    return False
 
 
 class Search:
     """A search of a shop without obstacles, under completed options."""
 
-    def __init__(self, shop: Shop, options: SolveOptions, *, island: int = 0, spent: Effort | None = None) -> None:
-        """`spent` is what earlier attempts have used of the limits."""
+    def __init__(
+        self,
+        shop: Shop,
+        options: SolveOptions,
+        *,
+        island: int = 0,
+        spent: Effort | None = None,
+        should_stop: Callable[[], bool] = _never,
+    ) -> None:
+        """`spent` is what earlier attempts have used of the limits. May raise CancelledInSetUpError."""
+        check_cancel(shop, should_stop)
         prepare_kernels(options.algorithm)
         self.shop, self.options = shop, options
         self.budget = Budget(seconds_of(options), options.iteration_limit, spent)
         bounds, threads = lower_bounds(shop, options.criteria), options.threads or usable_cores()
+        check_cancel(shop, should_stop)
         seed = [options.seed % 2**64, island, self.budget.iterations]
         self.session = Session(roomy_encoding(shop), bounds, self.budget, threads, seed)
         self.session.notices += doubts(shop, options)
         if options.HasField("preference"):
             self.session.guide = guide_for(options.preference, options.criteria)
             self.session.notices += self.session.guide.model.warnings()
+        if options.delivery_first:
+            self.session.delivery = DeliveryFirst(shop, options.criteria)
         self._plan = new_plan(self.session.problem)
         self._failure: BaseException | None = None
-        if baseline := baseline_places(shop):
-            self.offer([baseline])
+        self.offer(filter(None, [baseline_places(shop)]), should_stop)
 
-    def offer(self, plans: Iterable[Places]) -> None:
+    def offer(self, plans: Iterable[Places], should_stop: Callable[[], bool] = _never) -> None:
         """Hand in plans to start from, before or during the search. They need not be whole or valid."""
         encoding = self.session.encoding
         arrivals = []
         for places in plans:
+            check_cancel(self.shop, should_stop)
             arrivals.append(genes_from(encoding, places))
             if not places.keys() >= set(encoding.indices.tolist()):
                 arrivals.append(genes_from(encoding, places, new_work_last=True))
+        check_cancel(self.shop, should_stop)
         with self.session.turns.between():
             self.session.arrivals += arrivals
 
@@ -120,10 +138,6 @@ class Search:
         fraction = max(self.budget.fraction, min(1.0, self.budget.elapsed / self.budget.seconds))
         return SearchProgress(fraction=fraction, effort=self._effort(), plan_count=len(points), best_values=dict(best))
 
-    def slots(self, genes: Genes) -> list[Slot]:
-        load(self.session.problem, self._plan, self.session.plain_goal, genes)
-        return self.session.encoding.slots(self._plan)
-
     def sketch(self, genes: Genes) -> Sketch:
         load(self.session.problem, self._plan, self.session.plain_goal, genes)
         return sketch_of(self.session.encoding, self._plan)
@@ -134,11 +148,11 @@ class Search:
             points, members = self.session.front.points, self.session.front.members.copy()
         return [members[row] for row in thinned(points, count)]
 
-    def result(self) -> Result:
-        """Once the search has ended."""
-        session, front = self.session, self.session.front
+    def result(self, should_stop: Callable[[], bool] = _never) -> Result:
+        """Once the search has ended. After a cancel, a large shop gets only as many plans as take a moment."""
+        session = self.session
         lane = Lane(session, 0)
-        if session.problem.size and not len(front) and not session.best_attempt:
+        if session.problem.size and not len(session.front) and not session.best_attempt:
             # Stopped before the algorithm had built anything.
             Dispatching(lane).at_once(session.plain_goal, usual_rule(session.values[0]))
             session.notices.append(
@@ -146,47 +160,20 @@ class Search:
             )
         for genes in session.arrivals:
             lane.evaluate(session.plain_goal, genes)
-        result = Result(
-            criteria=session.criteria,
-            stop_reason=self.budget.stop_reason,
-            effort=self._effort(),
-            notices=session.notices,
-            time_unit=self.shop.clock.unit_name,
-        )
-        bounds = session.bounds
-        if len(front):
-            # The kernels' running sums may have drifted by a rounding error.
-            points = np.array([self._values(member.genes) for member in front.members])
-            rows = non_dominated(points)
-            order, reasons = self._recommended_first(points[rows])
-            for index in order[thinned(points[rows[order]], self.options.max_plans)]:
-                add_verified_plan(result, self.shop, self.slots(front.members[rows[index]].genes), points[rows[index]])
-                result.plans[-1].reason = reasons[index]
-            if session.is_proved and len(rows) > len(result.plans):
-                result.notices.append(
-                    f"The proved front has {len(rows):,} plans; max_plans kept {len(result.plans):,}."
-                )
-            result.outcome = Outcome.OUTCOME_OPTIMAL if session.is_proved else Outcome.OUTCOME_FEASIBLE
-            bounds = points.min(axis=0) if session.is_proved else bounds
-        else:
-            result.outcome = Outcome.OUTCOME_INFEASIBLE if session.is_proved else Outcome.OUTCOME_NO_PLAN_FOUND
-            if session.best_attempt:
-                attempt = spell_out(self.shop, self.slots(session.best_attempt.genes))
-                result.violations.extend(verify(self.shop, attempt).violations)
-        state_bounds(result, dict(zip(session.criteria, bounds.tolist(), strict=True)))
-        return result
+        selection = select_plans(lane, self.options)
+        return verified_result(lane, self.options, selection, self._effort(), should_stop)
 
-    def _recommended_first(self, points: Floats) -> tuple[np.typing.NDArray[np.intp], list[str]]:
-        """The order of the rows, and each row's reason."""
-        if not self.session.guide:
-            return nearest_ideal_first(points), [""] * len(points)
-        model, judged = self.session.guide.model, points[:, self.session.guide.columns]
-        order = best_first(model, judged, ties_by=points)[0]
-        return order, model.reasons(judged, Words(model.criteria, self.shop.clock.unit_name))
 
-    def _values(self, genes: Genes) -> Floats:
-        load(self.session.problem, self._plan, self.session.plain_goal, genes)
-        return self._plan.values[self.session.values]
+def check_cancel(shop: Shop, should_stop: Callable[[], bool]) -> None:
+    """Between two steps of the set-up. A smaller shop goes on, since it will have a first plan in a moment."""
+    if len(shop.operations) > _LARGEST_QUICK_SET_UP and should_stop():
+        raise CancelledInSetUpError
+
+
+def cancelled_result(shop: Shop, options: SolveOptions) -> Result:
+    """The result of a search that was cancelled before it began."""
+    outcome, reason = Outcome.OUTCOME_NO_PLAN_FOUND, StopReason.STOP_REASON_CANCELLED
+    return Result(criteria=options.criteria, outcome=outcome, stop_reason=reason, time_unit=shop.clock.unit_name)
 
 
 def obstructed_result(shop: Shop, options: SolveOptions) -> Result | None:

@@ -121,7 +121,7 @@ class Plan(_message.Message):
     name: _builtins.str
     """Output only. `runs/{id}/plans/{number}`, counted from 1, best first."""
     reason: _builtins.str
-    """Output only. Why the run's preference ranks it as it does, if there is one."""
+    """Output only. Why it ranks as it does, under a preference or delivery first."""
     @_builtins.property
     def values(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
         """The value of each criterion of the run, as the verifier measured it."""

@@ -8,6 +8,7 @@ _FOR_THE_SEARCH = {
     "overload": Basis.OPTIONS,  # load above the goal's cap, summed over machines: a slope where max_workload is flat
     "load_squares": Basis.OPTIONS,
     "nearly_on_time": Basis.STARTS,  # a concave sum of tardiness: a slope where tardy_jobs is flat
+    "priority": Basis.STARTS,  # completions weighed by the jobs' priorities, which only breaks ties
     "breach": Basis.STARTS,  # time by which pins, deadlines and the horizon are missed
     "spill": Basis.STARTS,  # the priced effect of a window's changes on later work
 }
@@ -36,5 +37,6 @@ MACHINE_CHANGES = value_index("machine_changes")
 OVERLOAD = value_index("overload")
 LOAD_SQUARES = value_index("load_squares")
 NEARLY_ON_TIME = value_index("nearly_on_time")
+PRIORITY = value_index("priority")
 BREACH = value_index("breach")
 SPILL = value_index("spill")

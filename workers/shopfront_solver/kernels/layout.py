@@ -44,7 +44,7 @@ OPTION = record(index="operation machine", whole="duration changes_machine", rea
 JOB = record(
     index="first_last end_last",  # those of its operations that may end last, as a range of `links`
     whole="release due deadline begun_end",
-    real="weight",
+    real="weight priority",
 )
 MACHINE = record(
     index="first_listed end_listed",  # the options on it, as a range of `links`
@@ -59,7 +59,7 @@ STEP = record(
     whole="duration setup start end window tail",
     real="setup_cost",
 )
-TERM = record(index="value", real="weight cap penalty")
+TERM = record(index="value", real="weight floor cap penalty")
 
 
 class Problem(NamedTuple):
@@ -90,7 +90,7 @@ class Plan(NamedTuple):
 
 
 class Goal(NamedTuple):
-    """What a kernel minimizes: over its terms, weight * value + penalty * max(0, value - cap)."""
+    """What a kernel minimizes: over its terms, weight * value + penalty * its distance outside floor to cap."""
 
     terms: Records
     load_cap: int  # OVERLOAD counts from here

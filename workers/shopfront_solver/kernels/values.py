@@ -9,7 +9,7 @@ from shopfront_solver.kernels.layout import NEVER, Floats, Goal, Plan, Problem, 
 
 @inlined
 def term_cost(term: Records, value: float) -> float:
-    cost: float = term.weight * value + term.penalty * max(0.0, value - term.cap)
+    cost: float = term.weight * value + term.penalty * max(0.0, value - term.cap, term.floor - value)
     return cost
 
 
@@ -39,6 +39,7 @@ def count_job(problem: Problem, values: Floats, job: int, completion: int, sign:
     for index in range(len(at.SUMS)):
         value = at.SUMS[index]
         values[value] += sign * job_weight(value, spec) * job_term(value, spec, completion)
+    values[at.PRIORITY] += sign * spec.priority * completion
     values[at.BREACH] += sign * max(0, completion - spec.deadline)
     late = completion - spec.due
     if late > 0:

@@ -49,12 +49,14 @@ class Auto:
         self.portfolio = Portfolio(pursuits)
 
     def begin(self, lane: Lane) -> Tools:
-        """A thread's tools. The first thread also makes the first plans, whether or not there is time for them."""
+        """A thread's tools. The first thread also makes the first plans: at least one, however short the time."""
         session, tools = self.session, Tools(lane)
-        for value in session.values if lane.number == 0 else ():
-            self._adopt(
-                lane, tools.dispatching.at_once(session.alone(value).goal(session.units), usual_rule(value)).genes
-            )
+        values = [session.values[session.delivery.column]] if session.delivery else session.values
+        for value in values if lane.number == 0 else ():
+            goal = session.alone(value).goal(session.units)
+            self._adopt(lane, tools.dispatching.at_once(goal, usual_rule(value)).genes)
+            if session.budget.is_cut_short():
+                break
         self._take_arrivals(lane)
         return tools
 

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from shopfront_solver.kernels import cells as at
 from shopfront_solver.kernels.archive import TOLERANCE
 from shopfront_solver.search.goals import Aim, cost_of, depends_on_options_only, depends_on_time
@@ -32,6 +34,17 @@ class Extreme(Pursuit):
         super().__init__(share)
         self.session, self.aim, self.goal = session, aim, aim.goal(session.units)
         self.best: Found | None = None
+        self.ends_at = 1.0  # the share of the budget by which it should have come to its end
+
+    def retarget(self, aim: Aim) -> None:
+        """Go on toward another aim, from the best plan so far."""
+        self.aim, self.goal = aim, aim.goal(self.session.units)
+        if self.best:
+            self.keep(self.best)
+
+    def fraction(self) -> float:
+        """How much of its own part of the budget is used."""
+        return min(1.0, self.session.budget.fraction / self.ends_at)
 
     def is_due(self) -> bool:
         """Not once the lead has reached its bound: what remains then is the front's business."""
@@ -40,10 +53,11 @@ class Extreme(Pursuit):
         return not len(session.front) or session.front.points[:, column].min() > session.bounds[column] + TOLERANCE
 
     def adopt(self, lane: Lane, found: Found) -> None:
-        self.keep(found._replace(cost=cost_of(self.goal, found.values)))
+        self.keep(found)
 
     def keep(self, found: Found) -> Found:
-        if self.best is None or found.cost <= self.best.cost:
+        found = found._replace(cost=cost_of(self.goal, found.values))
+        if self.best is None or found.cost <= cost_of(self.goal, self.best.values):
             self.best = found
         return self.best
 
@@ -75,18 +89,21 @@ class Reheating(Extreme):
     def __init__(self, session: Session, aim: Aim, share: float) -> None:
         super().__init__(session, aim, share)
         self.tuner = Tuner(self.goal)
+        self.tuning_share = _TUNING_SHARE
+        self.heats = (0.175, 0.7)  # the range of a round's first temperature, in mean durations
         self.slices = 1.0
 
     def step(self, tools: Tools) -> None:
         lane = tools.lane
-        if self.tuner.trials < 2 * lane.problem.size * self.share and self.session.budget.fraction < _TUNING_SHARE:
+        if self.tuner.trials < 2 * lane.problem.size * self.share and self.fraction() < self.tuning_share:
             self.keep(self.tuner.step(tools.dispatching))
             return
-        left = lane.slices_left() * min(1.0, 2 * self.share)
+        used = self.session.budget.fraction
+        left = lane.slices_left() * min(1.0, 2 * self.share) * max(0.0, self.ends_at - used) / max(1e-9, 1 - used)
         self.slices *= 2 ** (1 / self.session.threads)
         slices = self.slices if left > 2.5 * self.slices else left * 0.97
-        hot = 0.35 * 2 ** lane.random.uniform(-1, 1)
-        self.keep(tools.annealing.improve(self.goal, self.leader(lane).genes, math.ceil(slices), hot, 0.015))
+        hot = math.exp(lane.random.uniform(*np.log(self.heats)))
+        self.keep(tools.annealing.improve(self.goal, self.leader(lane).genes, max(1, math.ceil(slices)), hot, 0.015))
 
 
 class Sweeping(Extreme):
@@ -95,18 +112,24 @@ class Sweeping(Extreme):
     def __init__(self, session: Session, aim: Aim, share: float) -> None:
         super().__init__(session, aim, share)
         self.tuner = Tuner(self.goal)
+        self.tuning_share = 2 * _TUNING_SHARE
+        self.heats = (0.01, 0.1)  # the temperature falls from one end of this range to the other
         self.sweep: Sweep | None = None
 
+    def retarget(self, aim: Aim) -> None:
+        super().retarget(aim)
+        self.sweep = None
+
     def step(self, tools: Tools) -> None:
-        fraction, tuning = self.session.budget.fraction, 2 * _TUNING_SHARE
+        fraction, tuning = self.fraction(), self.tuning_share
         if fraction < tuning or self.best is None:
             self.keep(self.tuner.step(tools.dispatching))
             return
         if self.sweep is None or self.leader(tools.lane).cost < self.sweep.best.cost:
             self.sweep = Sweep(self.goal, self.leader(tools.lane))
-        hot, cold = 0.1, 0.01
-        self.sweep.step(tools.lane, tools.annealing, hot * (cold / hot) ** ((fraction - tuning) / (1 - tuning)))
-        self.keep(self.sweep.best)
+        sweep, (cold, hot) = self.sweep, self.heats
+        sweep.step(tools.lane, tools.annealing, hot * (cold / hot) ** ((fraction - tuning) / (1 - tuning)))
+        self.keep(sweep.best)
 
 
 class Balancing(Extreme):

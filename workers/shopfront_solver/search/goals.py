@@ -69,10 +69,15 @@ class Aim:
                 terms[at.NEARLY_ON_TIME] = [2 * slope, np.inf, 0.0]
         terms[at.BREACH] = [_BREACH_WEIGHT, np.inf, 0.0]
         terms[at.SPILL] = [1.0, np.inf, 0.0]
-        rows = [(*term, value) for value, term in terms.items() if value == self.lead or term[0] or term[2]]
+        rows = [
+            (weight, -np.inf, cap, penalty, value)
+            for value, (weight, cap, penalty) in terms.items()
+            if value == self.lead or weight or penalty
+        ]
         return Goal(np.array(rows, TERM), load_cap)
 
 
 def cost_of(goal: Goal, values: Floats) -> float:
     terms, chosen = goal.terms, values[goal.terms["value"]]
-    return float((terms["weight"] * chosen + terms["penalty"] * np.maximum(0, chosen - terms["cap"])).sum())
+    outside = np.abs(chosen - np.clip(chosen, terms["floor"], terms["cap"]))
+    return float((terms["weight"] * chosen + terms["penalty"] * outside).sum())

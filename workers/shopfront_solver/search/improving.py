@@ -127,13 +127,22 @@ class Annealing:
         for _ in range(slices):
             self._slice(goal, np.zeros((2, 0), np.uint32))
 
+    def prepare_descent(self, best_cost: float) -> None:
+        """For a caller who runs the kernel itself, on the whole plan and with every usable kind of move alike."""
+        self.trial.state["first"], self.trial.state["end"] = 0, self.lane.problem.size
+        self.annealer.state["best_cost"] = best_cost
+        self._share_proposals(self._usable)
+
+    def _share_proposals(self, shares: Floats) -> None:
+        kinds = self.annealer.kinds
+        kinds["share"] = np.cumsum(shares) / shares.sum()
+        kinds["share"][np.flatnonzero(shares)[-1] :] = 1.0
+
     def _slice(self, goal: Goal, best: Genes) -> None:
         """Kinds of move share the proposals by what each has lately gained for its work, under this lead."""
         lane, kinds, state = self.lane, self.annealer.kinds, self.annealer.state[0]
         yields = self._yields.setdefault(int(goal.terms["value"][0]), self._usable / self._usable.sum())
-        shares = self._usable * (_LEAST_SHARE + yields)
-        kinds["share"] = np.cumsum(shares) / shares.sum()
-        kinds["share"][np.flatnonzero(shares)[-1] :] = 1.0
+        self._share_proposals(self._usable * (_LEAST_SHARE + yields))
         kinds["work"], kinds["gain"], state["evaluations"] = 1.0, 0.0, 0
         arguments = (lane.problem, lane.plan, goal, self.trial, self.annealer, lane.archive, best, lane.dice)
         lane.run(anneal, *arguments, self.moves_per_slice)

@@ -73,7 +73,7 @@ class Dispatching:
         self.dispatcher = new_dispatcher(lane.problem, features.pins, features.first_pins)
         self._ranks = np.zeros(len(features.table))
 
-    def _prepare(self, features: Features, rule: Rule, noise: float = 0.0) -> None:
+    def prepare(self, features: Features, rule: Rule, noise: float = 0.0) -> None:
         candidates, unit = self.dispatcher.candidates, self.lane.problem.mean_duration
         weigh(features.table, np.array(rule[:_RANK_FEATURES], float), self._ranks)
         if noise:
@@ -94,7 +94,7 @@ class Dispatching:
     def at_once(self, goal: Goal, rule: Rule, noise: float = 0.0) -> Found:
         """Without giving up the turn or counting an iteration, and even if the search is over."""
         lane = self.lane
-        self._prepare(self.features, rule, noise)
+        self.prepare(self.features, rule, noise)
         dispatch(lane.problem, lane.plan, goal, self.dispatcher)
         lane.session.budget.evaluations += 1
         return lane.note(goal, lane.genes())
@@ -105,7 +105,7 @@ class Dispatching:
         lane, features = self.lane, copy(self.features)
 
         def build(rule: Rule) -> tuple[float, Genes]:
-            self._prepare(features, rule)
+            self.prepare(features, rule)
             dispatch(lane.problem, lane.plan, goal, self.dispatcher)
             return cost_of(goal, lane.plan.values), lane.genes()
 

@@ -5,6 +5,7 @@ from typing import NamedTuple, ParamSpec, TypeVar
 
 import numpy as np
 
+from shopfront.fronts.delivery import DeliveryFirst
 from shopfront.preferences.ranking import Guide, guide_for
 from shopfront.v1.preference_pb2 import Preference
 from shopfront.v1.result_pb2 import StopReason
@@ -52,6 +53,7 @@ class Session:
         self.is_proved = False
         self.notices: list[str] = []
         self.guide: Guide | None = None  # the preference, if there is one
+        self.delivery: DeliveryFirst | None = None  # in place of a preference
         self.plain_goal = self.alone(self.values[0]).goal(self.units)  # for when only the values matter
         self.arrivals: list[Genes] = []  # plans from outside, for the next thread that looks
 

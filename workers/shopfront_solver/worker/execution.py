@@ -20,7 +20,7 @@ from shopfront.v1.result_pb2 import Result, StopReason
 from shopfront.v1.run_pb2 import Run, RunState
 from shopfront.v1.store_pb2 import Sketches
 from shopfront_solver.search.seeding import plan_places, sketch_places
-from shopfront_solver.solving import Search, obstructed_result
+from shopfront_solver.solving import CancelledInSetUpError, Search, cancelled_result, check_cancel, obstructed_result
 from shopfront_solver.worker.exchange import LEADER, Exchange, sketch_count
 from shopfront_solver.worker.heartbeat import Heartbeat
 
@@ -78,12 +78,15 @@ class Executor:
     def _shop(self, runs: Runs, run: Run) -> Shop:
         return build_shop(self._patiently(lambda: Instances(self._redis, runs.tenant).get(run.instance)))
 
-    def _search(self, runs: Runs, run: Run, shop: Shop, island: int) -> Search:
+    def _search(self, runs: Runs, run: Run, shop: Shop, island: int, should_stop: Callable[[], bool]) -> Search:
         """With the time that the run has left, from the plans that it has so far."""
         effort = run.progress.effort
-        search = Search(shop, run.options, island=island, spent=effort if effort.iterations else None)
+        search = Search(
+            shop, run.options, island=island, spent=effort if effort.iterations else None, should_stop=should_stop
+        )
         if run.start_from:
-            search.offer(plan_places(shop, plan) for plan in self._patiently(lambda: list(runs.plans(run.start_from))))
+            plans = self._patiently(lambda: list(runs.plans(run.start_from)))
+            search.offer((plan_places(shop, plan) for plan in plans), should_stop)
         if effort.iterations:
             search.offer(map(sketch_places, self._patiently(lambda: read_checkpoint(runs, run.name)).plans))
         return search
@@ -91,10 +94,18 @@ class Executor:
     def _solve(self, lease: Lease, heartbeat: Heartbeat) -> Result | None:
         """None if the worker must stop before the run is over."""
         runs, run = lease.runs, lease.run
+
+        def should_stop() -> bool:
+            return heartbeat.cancelled or heartbeat.lost or self._is_draining()
+
         shop = self._shop(runs, run)
-        if result := obstructed_result(shop, run.options):
-            return result
-        search = self._search(runs, run, shop, LEADER)
+        try:
+            check_cancel(shop, should_stop)
+            if result := obstructed_result(shop, run.options):
+                return result
+            search = self._search(runs, run, shop, LEADER, should_stop)
+        except CancelledInSetUpError:
+            return cancelled_result(shop, run.options) if heartbeat.cancelled else None
         exchange = Exchange(search, IslandStream(runs, run.name, LEADER)) if run.options.islands > 1 else None
         for island in range(1, run.options.islands):
             with suppress(UnavailableError):
@@ -108,7 +119,7 @@ class Executor:
 
         def on_tick() -> None:
             nonlocal next_checkpoint
-            if heartbeat.cancelled or heartbeat.lost or self._is_draining():
+            if should_stop():
                 search.cancel()
             if exchange:
                 exchange.tick()
@@ -126,7 +137,7 @@ class Executor:
             heartbeat.progress = search.progress()
             checkpoint()
             return None
-        result = search.result()
+        result = search.result(lambda: heartbeat.cancelled)
         if exchange:
             result.effort.islands += len(exchange.evaluations)
             result.effort.evaluations += sum(exchange.evaluations.values())
@@ -140,12 +151,12 @@ class Executor:
             run = runs.get(ref.name, "brief")
             return run if run.state == RunState.RUN_STATE_RUNNING and run.attempt == attempt else None
 
-        with suppress(NotFoundError, LeaseLostError, *OUTAGES):
+        with suppress(NotFoundError, LeaseLostError, CancelledInSetUpError, *OUTAGES):
             if not (run := current()):
                 return
             _log.info("island joined", run=ref.name, tenant=ref.tenant, island=island)
             run.progress.effort.evaluations = 0
-            search = self._search(runs, run, self._shop(runs, run), island)
+            search = self._search(runs, run, self._shop(runs, run), island, self._is_draining)
             exchange = Exchange(search, IslandStream(runs, ref.name, island))
 
             def on_tick() -> None:
