@@ -15,7 +15,7 @@ from shopfront.v1.plan_pb2 import Plan
 from shopfront.v1.result_pb2 import Result, SearchProgress
 from shopfront.v1.run_pb2 import SolveOptions
 from shopfront_solver.search.seeding import plan_places
-from shopfront_solver.solving import CancelledInSetUpError, Search, cancelled_result, obstructed_result
+from shopfront_solver.solving import CancelledInSetUpError, Search, cancelled_result, check_cancel, obstructed_result
 
 
 class Replanned(NamedTuple):
@@ -82,10 +82,11 @@ def solve_shop(
 ) -> Result:
     if options.islands > 1:
         raise invalid("islands", "islands are workers of a server; in one process, use threads.")
-    if result := obstructed_result(shop, options):
-        return result
     is_cancelled = should_stop or (lambda: False)
     try:
+        check_cancel(shop, is_cancelled)
+        if result := obstructed_result(shop, options):
+            return result
         search = Search(shop, options, should_stop=is_cancelled)
         search.offer((plan_places(shop, plan) for plan in start_from), is_cancelled)
     except CancelledInSetUpError:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from shopfront.fronts.pareto import nearest_ideal_first, non_dominated, thinned
 from shopfront.fronts.results import add_verified_plan, state_bounds
+from shopfront.garbage import collector_paused
 from shopfront.preferences.base import Words
 from shopfront.preferences.ranking import best_first
 from shopfront.shop.latest import latest_slots
@@ -87,6 +88,8 @@ def _with_ties_broken(session: Session, options: SolveOptions, plans: list[Genes
         effort = _LEAST_TIE_EFFORT
     elif session.is_proved:
         effort = _MOST_TIE_EFFORT
+    if not TieBreaker.can_begin(session.problem, effort):
+        return plans
     # Work cannot start late behind a heavier job that is due later.
     tie_breaker = TieBreaker(session, by_weight=options.timing != Timing.TIMING_LATEST)
     improved = [tie_breaker.improved(plans[0], effort)]
@@ -97,6 +100,7 @@ def _with_ties_broken(session: Session, options: SolveOptions, plans: list[Genes
     return improved
 
 
+@collector_paused()
 def verified_result(
     lane: Lane, options: SolveOptions, selection: Selection, effort: Effort, should_stop: Callable[[], bool]
 ) -> Result:

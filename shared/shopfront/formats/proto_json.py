@@ -11,6 +11,7 @@ from google.protobuf.message import Message
 from shopfront import limits
 from shopfront.errors import Faults, invalid, quoted, suggestion
 from shopfront.formats.plain_json import plain_message
+from shopfront.garbage import collector_paused
 from shopfront.v1.elicitation_pb2 import Elicitation
 from shopfront.v1.instance_pb2 import Instance
 from shopfront.v1.news_pb2 import News
@@ -40,6 +41,7 @@ _EXPECTED = {
 }
 
 
+@collector_paused()
 def read_json_instance(text: str) -> Instance:
     _refuse_past_limits(text)
     return parse_message(load_json(text), Instance)

@@ -28,6 +28,8 @@ class Columns:
 
     def __init__(self, shop: Shop) -> None:
         self._shop, operations = shop, shop.operations
+        self.operation_ids = [operation.id for operation in operations]
+        self.job_ids = [job.id for job in shop.jobs for _ in job.operations]
         self.jobs = integers([operation.job for operation in operations])
         self.releases = integers([operation.release for operation in operations])
         self.lags = integers([operation.lag for operation in operations])

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import cast
 
-from shopfront.shop.model import Shop, Slot
+from shopfront.shop.model import Shop, ShopMachine, ShopOperation, Slot
 
 
 class EmptyShop:
@@ -43,24 +43,28 @@ class EmptyShop:
         is_free = operation.pin_start is None and machine.free_from <= ready and end <= shop.horizon
         if is_free and machine.hours.is_unbroken(ready, end):
             return ready, end
+        if is_free and end > ready and all(_is_alike(shop.machines[other], machine) for other in options):
+            return self._slot(operation, fastest, ready)[1:]
         _, starts, ends = zip(*self.slots(index), strict=True)
         return min(starts), min(ends)
 
     def slots(self, index: int) -> Iterator[Slot]:
         """The earliest slot of each allowed option. One that ends past the horizon can never be used."""
-        shop, operation = self.shop, self.shop.operations[index]
+        operation = self.shop.operations[index]
         ready = self.ready(index) if operation.pin_start is None else max(self.ready(index), operation.pin_start)
-        for number, (duration, _) in operation.allowed_options().items():
-            machine = shop.machines[number]
-            if duration == 0 or ready > shop.horizon:
-                yield Slot(number, ready, ready + duration)
-            else:
-                unbroken = duration if operation.uninterrupted else 1
-                start = machine.hours.earliest_start(max(ready, machine.free_from), unbroken)
-                yield Slot(
-                    number, start, machine.hours.finish(start, duration) if start < shop.horizon else start + duration
-                )
+        return (self._slot(operation, number, ready) for number in operation.allowed_options())
+
+    def _slot(self, operation: ShopOperation, number: int, ready: int) -> Slot:
+        machine, duration, horizon = self.shop.machines[number], operation.options[number].duration, self.shop.horizon
+        if duration == 0 or ready > horizon:
+            return Slot(number, ready, ready + duration)
+        start = machine.hours.earliest_start(max(ready, machine.free_from), duration if operation.uninterrupted else 1)
+        return Slot(number, start, machine.hours.finish(start, duration) if start < horizon else start + duration)
 
     @cached_property
     def completions(self) -> list[int]:
         return [max(self.ends[index] for index in job.operations) for job in self.shop.jobs]
+
+
+def _is_alike(machine: ShopMachine, other: ShopMachine) -> bool:
+    return machine.hours is other.hours and machine.free_from == other.free_from

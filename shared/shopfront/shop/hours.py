@@ -113,6 +113,8 @@ class OpenHours:
         """The first moment from `ready` on that begins so many units of unbroken open time."""
         if self.always_open:
             return ready
+        if self.is_unbroken(ready, ready + unbroken):
+            return ready
         give_up = max(ready, self._regular_from) + self._cycle
         start = self.finish(ready, 1) - 1
         while (end := self.finish(start, unbroken)) != start + unbroken:
@@ -134,5 +136,9 @@ class OpenHours:
     def windows(self, start: int, end: int) -> list[Span]:
         """The open stretches between two points."""
         known = self._reaching(end)
-        indices = range(bisect_right(known.ends, start), bisect_left(known.starts, end))
-        return [(max(start, known.starts[i]), min(end, known.ends[i])) for i in indices] if start < end else []
+        first, last = bisect_right(known.ends, start), bisect_left(known.starts, end)
+        if start >= end or first >= last:
+            return []
+        starts, ends = known.starts[first:last], known.ends[first:last]
+        starts[0], ends[-1] = max(start, starts[0]), min(end, ends[-1])
+        return list(zip(starts, ends, strict=True))

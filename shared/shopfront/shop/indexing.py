@@ -7,6 +7,7 @@ from google.protobuf.message import Message
 
 from shopfront import limits
 from shopfront.errors import Faults, quoted, unknown
+from shopfront.garbage import collector_paused
 from shopfront.shop.calendars import Calendar, Span
 from shopfront.shop.clock import DAY, Clock
 from shopfront.shop.hours import OpenHours
@@ -27,6 +28,7 @@ from shopfront.shop.under_way import settle_begun_work
 from shopfront.v1 import instance_pb2 as pb
 
 
+@collector_paused()
 def build_shop(instance: pb.Instance) -> Shop:
     """The indexed shop. Raises InvalidInputError with every fault, each with its field path and the user's ids."""
     _refuse_past_limits(instance)

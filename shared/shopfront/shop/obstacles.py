@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from shopfront.errors import MAX_FAULTS, quoted
+from shopfront.garbage import collector_paused
 from shopfront.shop.earliest import EmptyShop
 from shopfront.shop.model import Shop, Slot
 from shopfront.shop.violations import operation_violation
@@ -13,6 +14,7 @@ from shopfront.v1.plan_pb2 import Rule, Violation
 _MAX_NAMED = 50
 
 
+@collector_paused()
 def find_obstacles(shop: Shop) -> list[Violation]:
     """Each one alone proves the instance infeasible. Finding none proves nothing."""
     if len(shop.topological_order) < len(shop.operations):

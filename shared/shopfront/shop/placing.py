@@ -1,5 +1,6 @@
 """Spells a timetable out as a Plan: ids, setup starts, worked segments and Timestamps."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from itertools import chain
@@ -46,29 +47,35 @@ def spell_out(shop: Shop, slots: Sequence[Slot]) -> Plan:
     """The Plan message for a slot for each operation."""
     plan, table = Plan(), _table(slots)
     stamp: Callable[[int], Any] = cache(shop.clock.timestamp_fields) if shop.clock.has_origin else lambda units: None
-    add, jobs, machines = plan.operations.add, shop.jobs, shop.machines
-    for operation, (machine, start, end) in zip(shop.operations, slots, strict=True):
+    columns, machine_ids = Columns.of(shop), [machine.id for machine in shop.machines]
+
+    # The fields that only some operations have.
+    extras: dict[int, dict[str, Any]] = defaultdict(dict)
+    queue, setups = _queue_and_setups(shop, table)
+    for index, setup in zip(queue[setups > 0].tolist(), setups[setups > 0].tolist(), strict=True):
+        machine, start, _ = slots[index]
+        setup_start = shop.machines[machine].hours.latest_start(start, setup)
+        extras[index] = {"setup_start": setup_start, "setup_start_time": stamp(setup_start)}
+    for index in _may_pause(shop, table):
+        if (segments := shop.worked_segments(index, slots[index])) != [slots[index][1:]]:
+            extras[index]["segments"] = [
+                {"start": start, "end": end, "start_time": stamp(start), "end_time": stamp(end)}
+                for start, end in segments
+            ]
+
+    add = plan.operations.add
+    rows = zip(columns.job_ids, columns.operation_ids, slots, strict=True)
+    for index, (job, operation, (machine, start, end)) in enumerate(rows):
         add(
-            job=jobs[operation.job].id,
-            operation=operation.id,
-            machine=machines[machine].id,
+            job=job,
+            operation=operation,
+            machine=machine_ids[machine],
             start=start,
             end=end,
             start_time=stamp(start),
             end_time=stamp(end),
+            **extras.get(index, {}),
         )
-
-    queue, setups = _queue_and_setups(shop, table)
-    for index, setup in zip(queue[setups > 0].tolist(), setups[setups > 0].tolist(), strict=True):
-        placed, slot = plan.operations[index], slots[index]
-        placed.setup_start = setup_start = machines[slot.machine].hours.latest_start(slot.start, setup)
-        for field, value in (stamp(setup_start) or {}).items():
-            setattr(placed.setup_start_time, field, value)
-
-    for index in _may_pause(shop, table):
-        segments = shop.worked_segments(index, slots[index])
-        for start, end in segments if segments != [slots[index][1:]] else ():
-            plan.operations[index].segments.add(start=start, end=end, start_time=stamp(start), end_time=stamp(end))
     return plan
 
 

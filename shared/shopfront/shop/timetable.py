@@ -48,6 +48,8 @@ class _Reader:
     def _match(self) -> tuple[Integers, Integers]:
         """The operations that the plan has, and its first row for each."""
         jobs, operations = self.stated.texts("job"), self.stated.texts("operation")
+        if operations == self.columns.operation_ids and jobs == self.columns.job_ids:
+            return np.arange(len(jobs)), np.arange(len(jobs))
         keys = zip(jobs, operations, strict=True)
         listed = np.fromiter(map(self.shop.operation_index.get, keys, repeat(ABSENT)), np.int64)
         for row in np.flatnonzero(listed == ABSENT)[:MAX_FAULTS].tolist():
@@ -95,16 +97,24 @@ class _Reader:
         if not clock.has_origin:
             return times[self.rows]
         is_stamped, seconds, nanos = self.stated.timestamps(f"{field}_time")
-        # Python's own integers, since nanoseconds pass 64 bits.
-        elapsed = seconds.astype(object) * SECOND + nanos.astype(object) - clock.origin
-        units = (elapsed // clock.unit).clip(-_FAR, _FAR).astype(np.int64)
+        units, is_whole = self._in_units(seconds, nanos)
         times[is_stamped] = np.where(is_given[is_stamped], times[is_stamped], units)
         is_false = np.zeros_like(is_stamped)
-        is_false[is_stamped] = (times[is_stamped] != units) | (elapsed % clock.unit != 0)
+        is_false[is_stamped] = (times[is_stamped] != units) | ~is_whole
         for cell in np.flatnonzero(is_false[self.rows])[:MAX_FAULTS].tolist():
             problem = f"has a {field}_time that is not unit {times[self.rows[cell]]} of the clock"
             self._broken(Rule.RULE_STATEMENT, self.indices[[cell]], problem)
         return times[self.rows]
+
+    def _in_units(self, seconds: Integers, nanos: Integers) -> tuple[Integers, Mask]:
+        """Timestamps rounded down to the clock's units, and whether each needed no rounding."""
+        origin, unit = self.shop.clock.origin, self.shop.clock.unit
+        if nanos.any() or origin % SECOND or unit % SECOND:
+            # Python's own integers, since nanoseconds pass 64 bits.
+            elapsed = seconds.astype(object) * SECOND + nanos.astype(object) - origin
+        else:
+            elapsed, unit = seconds - origin // SECOND, unit // SECOND
+        return (elapsed // unit).clip(-_FAR, _FAR).astype(np.int64), elapsed % unit == 0
 
     def _segments(self) -> dict[int, list[tuple[int, int]]]:
         counts, stated = self.stated.messages("segments")

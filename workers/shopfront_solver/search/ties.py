@@ -56,10 +56,14 @@ class TieBreaker:
         self._dispatched: tuple[Genes, Floats] | None = None
         self.work = 0.0
 
+    @staticmethod
+    def can_begin(problem: Problem, effort: float) -> bool:
+        return effort >= _PASSES_TO_BEGIN * problem.size
+
     def improved(self, genes: Genes, effort: float) -> Genes:
         """The best plan for the tie-breaks that so much effort finds with the same value of every criterion."""
         problem, lane = self._session.problem, self._lane
-        if effort < _PASSES_TO_BEGIN * problem.size:
+        if not self.can_begin(problem, effort):
             return genes
         last_work = self.work + effort
         self.work += _PASSES_TO_BEGIN * problem.size
