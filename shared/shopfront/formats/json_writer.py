@@ -35,6 +35,8 @@ def _to_dict(message: Message) -> dict[str, Any]:
         return {**json_format.MessageToDict(Result(**fields)), "plans": [_to_dict(plan) for plan in message.plans]}
     if isinstance(message, Plan):
         summary = json_format.MessageToDict(Plan(name=message.name, values=message.values, reason=message.reason))
+        if message.HasField("basis"):
+            summary["basis"] = json_format.MessageToDict(message.basis)
         return {**summary, "operations": _Lines(_lines(operation_columns(message), PlacedOperation.DESCRIPTOR))}
     return json_format.MessageToDict(message)
 
@@ -58,6 +60,9 @@ def _parts(columns: MessageColumns, field: Any) -> list[str]:
     if field.message_type:
         is_set, seconds, nanos = columns.timestamps(name)
         parts[is_set] = list(map(cache(lambda *moment: key + _timestamp(*moment)), seconds.tolist(), nanos.tolist()))
+    elif field.type == field.TYPE_STRING:
+        is_set, texts = columns.optional_texts(name)
+        parts[is_set] = list(map(cache(lambda text: key + _string(text)), texts))
     else:
         is_set, numbers = columns.numbers(name)
         parts[is_set] = list(map(cache(lambda number: f"{key}{number}"), numbers.tolist()))

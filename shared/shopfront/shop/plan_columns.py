@@ -29,6 +29,11 @@ class MessageColumns:
         texts = getattr(self._twin, field)[:]
         return texts if len(texts) == self.count else list(map(attrgetter(field), self._rows()))
 
+    def optional_texts(self, field: str) -> tuple[Mask, list[str]]:
+        """Which rows set an optional string field, and their values."""
+        texts = getattr(self._twin, field)[:]
+        return self._is_set(field, len(texts)), texts
+
     def numbers(self, field: str) -> tuple[Mask, Integers]:
         """Which rows set an optional integer field, and their values."""
         values = integers(getattr(self._twin, field)[:])

@@ -41,6 +41,7 @@ class Instance(_message.Message):
     CREATE_TIME_FIELD_NUMBER: _builtins.int
     SIZE_FIELD_NUMBER: _builtins.int
     CANCELLED_JOBS_FIELD_NUMBER: _builtins.int
+    NOW_ASSUMED_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """Output only. `instances/{id}`, once stored."""
     display_name: _builtins.str
@@ -49,6 +50,10 @@ class Instance(_message.Message):
     """In units."""
     parent: _builtins.str
     """The stored instance that this one revises, if any."""
+    now_assumed: _builtins.bool
+    """Nobody stated `now`: an import took the time of day. Where a plan is checked
+    or replanned, this present gives way to the plan's own.
+    """
     @_builtins.property
     def clock(self) -> Global___Clock:
         """Ties times to real dates. Without it times are plain numbers."""
@@ -101,10 +106,11 @@ class Instance(_message.Message):
         create_time: _timestamp_pb2.Timestamp | None = ...,
         size: Global___InstanceSize | None = ...,
         cancelled_jobs: _abc.Iterable[_builtins.str] | None = ...,
+        now_assumed: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["clock", b"clock", "create_time", b"create_time", "now", b"now", "now_point", b"now_point", "now_time", b"now_time", "size", b"size"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["calendars", b"calendars", "cancelled_jobs", b"cancelled_jobs", "clock", b"clock", "create_time", b"create_time", "display_name", b"display_name", "jobs", b"jobs", "machines", b"machines", "name", b"name", "now", b"now", "now_point", b"now_point", "now_time", b"now_time", "parent", b"parent", "setup_tables", b"setup_tables", "size", b"size"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["calendars", b"calendars", "cancelled_jobs", b"cancelled_jobs", "clock", b"clock", "create_time", b"create_time", "display_name", b"display_name", "jobs", b"jobs", "machines", b"machines", "name", b"name", "now", b"now", "now_assumed", b"now_assumed", "now_point", b"now_point", "now_time", b"now_time", "parent", b"parent", "setup_tables", b"setup_tables", "size", b"size"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType_now_point: _TypeAlias = _typing.Literal["now", "now_time"]  # noqa: Y015
     _WhichOneofArgType_now_point: _TypeAlias = _typing.Literal["now_point", b"now_point"]  # noqa: Y015
@@ -504,6 +510,7 @@ class Job(_message.Message):
     WEIGHT_FIELD_NUMBER: _builtins.int
     UNORDERED_FIELD_NUMBER: _builtins.int
     OPERATIONS_FIELD_NUMBER: _builtins.int
+    BASELINE_LATE_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Unique among jobs."""
     release: _builtins.int
@@ -516,6 +523,8 @@ class Job(_message.Message):
     """Its importance in the weighted criteria. Default 1."""
     unordered: _builtins.bool
     """If true, only `after` orders the operations."""
+    baseline_late: _builtins.bool
+    """Whether the earlier plan had it late. A replan sets it, to say what moved."""
     @_builtins.property
     def release_time(self) -> _timestamp_pb2.Timestamp:
         """As a Timestamp, rounded up."""
@@ -545,10 +554,11 @@ class Job(_message.Message):
         weight: _builtins.float | None = ...,
         unordered: _builtins.bool = ...,
         operations: _abc.Iterable[Global___Operation] | None = ...,
+        baseline_late: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_weight", b"_weight", "deadline", b"deadline", "deadline_point", b"deadline_point", "deadline_time", b"deadline_time", "due", b"due", "due_point", b"due_point", "due_time", b"due_time", "release", b"release", "release_point", b"release_point", "release_time", b"release_time", "weight", b"weight"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_weight", b"_weight", "deadline", b"deadline", "deadline_point", b"deadline_point", "deadline_time", b"deadline_time", "due", b"due", "due_point", b"due_point", "due_time", b"due_time", "id", b"id", "operations", b"operations", "release", b"release", "release_point", b"release_point", "release_time", b"release_time", "unordered", b"unordered", "weight", b"weight"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_weight", b"_weight", "baseline_late", b"baseline_late", "deadline", b"deadline", "deadline_point", b"deadline_point", "deadline_time", b"deadline_time", "due", b"due", "due_point", b"due_point", "due_time", b"due_time", "id", b"id", "operations", b"operations", "release", b"release", "release_point", b"release_point", "release_time", b"release_time", "unordered", b"unordered", "weight", b"weight"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__weight: _TypeAlias = _typing.Literal["weight"]  # noqa: Y015
     _WhichOneofArgType__weight: _TypeAlias = _typing.Literal["_weight", b"_weight"]  # noqa: Y015
@@ -750,6 +760,7 @@ class Progress(_message.Message):
     END_TIME_FIELD_NUMBER: _builtins.int
     REMAINING_FIELD_NUMBER: _builtins.int
     ASSUMED_FIELD_NUMBER: _builtins.int
+    LAST_REPORT_FIELD_NUMBER: _builtins.int
     machine: _builtins.str
     """Where. Any machine of the shop."""
     start: _builtins.int
@@ -773,6 +784,12 @@ class Progress(_message.Message):
     def end_time(self) -> _timestamp_pb2.Timestamp:
         """When it ended, as a Timestamp, rounded up."""
 
+    @_builtins.property
+    def last_report(self) -> Global___RunningReport:
+        """Set by a replan on work that was last reported running. Its machine and
+        start are facts; its `end` or `remaining` is worked out from this report.
+        """
+
     def __init__(
         self,
         *,
@@ -783,10 +800,11 @@ class Progress(_message.Message):
         end_time: _timestamp_pb2.Timestamp | None = ...,
         remaining: _builtins.int = ...,
         assumed: _builtins.bool = ...,
+        last_report: Global___RunningReport | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["end", b"end", "end_time", b"end_time", "remaining", b"remaining", "start", b"start", "start_point", b"start_point", "start_time", b"start_time", "state", b"state"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["end", b"end", "end_time", b"end_time", "last_report", b"last_report", "remaining", b"remaining", "start", b"start", "start_point", b"start_point", "start_time", b"start_time", "state", b"state"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["assumed", b"assumed", "end", b"end", "end_time", b"end_time", "machine", b"machine", "remaining", b"remaining", "start", b"start", "start_point", b"start_point", "start_time", b"start_time", "state", b"state"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["assumed", b"assumed", "end", b"end", "end_time", b"end_time", "last_report", b"last_report", "machine", b"machine", "remaining", b"remaining", "start", b"start", "start_point", b"start_point", "start_time", b"start_time", "state", b"state"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType_start_point: _TypeAlias = _typing.Literal["start", "start_time"]  # noqa: Y015
     _WhichOneofArgType_start_point: _TypeAlias = _typing.Literal["start_point", b"start_point"]  # noqa: Y015
@@ -798,6 +816,40 @@ class Progress(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType_state) -> _WhichOneofReturnType_state | None: ...
 
 Global___Progress: _TypeAlias = Progress  # noqa: Y015
+
+@_typing.final
+class RunningReport(_message.Message):
+    """How far running work had got when it was reported."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NOW_FIELD_NUMBER: _builtins.int
+    NOW_TIME_FIELD_NUMBER: _builtins.int
+    REMAINING_FIELD_NUMBER: _builtins.int
+    now: _builtins.int
+    """In units."""
+    remaining: _builtins.int
+    """The open time that the work still needed then."""
+    @_builtins.property
+    def now_time(self) -> _timestamp_pb2.Timestamp:
+        """As a Timestamp, rounded up."""
+
+    def __init__(
+        self,
+        *,
+        now: _builtins.int = ...,
+        now_time: _timestamp_pb2.Timestamp | None = ...,
+        remaining: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["now", b"now", "now_point", b"now_point", "now_time", b"now_time"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["now", b"now", "now_point", b"now_point", "now_time", b"now_time", "remaining", b"remaining"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType_now_point: _TypeAlias = _typing.Literal["now", "now_time"]  # noqa: Y015
+    _WhichOneofArgType_now_point: _TypeAlias = _typing.Literal["now_point", b"now_point"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_now_point) -> _WhichOneofReturnType_now_point | None: ...
+
+Global___RunningReport: _TypeAlias = RunningReport  # noqa: Y015
 
 @_typing.final
 class Baseline(_message.Message):

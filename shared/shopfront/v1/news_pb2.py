@@ -26,7 +26,7 @@ from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__
 from shopfront.v1 import instance_pb2 as shopfront_dot_v1_dot_instance__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17shopfront/v1/news.proto\x12\x0cshopfront.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x1bshopfront/v1/instance.proto\"\xe7\x01\n\x04News\x12\r\n\x03now\x18\x01 \x01(\x05H\x00\x12.\n\x08now_time\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.TimestampH\x00\x12-\n\x07reports\x18\x03 \x03(\x0b\x32\x1c.shopfront.v1.ProgressReport\x12%\n\x07outages\x18\x04 \x03(\x0b\x32\x14.shopfront.v1.Outage\x12%\n\nadded_jobs\x18\x05 \x03(\x0b\x32\x11.shopfront.v1.Job\x12\x16\n\x0e\x63\x61ncelled_jobs\x18\x06 \x03(\tB\x0b\n\tnow_point\"Z\n\x0eProgressReport\x12\x0b\n\x03job\x18\x01 \x01(\t\x12\x11\n\toperation\x18\x02 \x01(\t\x12(\n\x08progress\x18\x03 \x01(\x0b\x32\x16.shopfront.v1.Progress\"C\n\x06Outage\x12\x0f\n\x07machine\x18\x01 \x01(\t\x12(\n\x08\x64owntime\x18\x02 \x01(\x0b\x32\x16.shopfront.v1.Downtimeb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17shopfront/v1/news.proto\x12\x0cshopfront.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x1bshopfront/v1/instance.proto\"\xea\x02\n\x04News\x12\r\n\x03now\x18\x01 \x01(\x05H\x00\x12.\n\x08now_time\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.TimestampH\x00\x12-\n\x07reports\x18\x03 \x03(\x0b\x32\x1c.shopfront.v1.ProgressReport\x12%\n\x07outages\x18\x04 \x03(\x0b\x32\x14.shopfront.v1.Outage\x12%\n\nadded_jobs\x18\x05 \x03(\x0b\x32\x11.shopfront.v1.Job\x12\x16\n\x0e\x63\x61ncelled_jobs\x18\x06 \x03(\t\x12%\n\x07repairs\x18\x07 \x03(\x0b\x32\x14.shopfront.v1.Repair\x12,\n\x0bjob_changes\x18\x08 \x03(\x0b\x32\x17.shopfront.v1.JobChange\x12,\n\x0bpin_changes\x18\t \x03(\x0b\x32\x17.shopfront.v1.PinChangeB\x0b\n\tnow_point\"e\n\x06Repair\x12\x0f\n\x07machine\x18\x01 \x01(\t\x12\r\n\x03\x65nd\x18\x02 \x01(\x05H\x00\x12.\n\x08\x65nd_time\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.TimestampH\x00\x42\x0b\n\tend_point\"\x9a\x01\n\tJobChange\x12\x0b\n\x03job\x18\x01 \x01(\t\x12\r\n\x03\x64ue\x18\x02 \x01(\x05H\x00\x12.\n\x08\x64ue_time\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.TimestampH\x00\x12\x14\n\nremove_due\x18\x04 \x01(\x08H\x00\x12\x13\n\x06weight\x18\x05 \x01(\x01H\x01\x88\x01\x01\x42\x0b\n\tdue_pointB\t\n\x07_weight\"K\n\tPinChange\x12\x0b\n\x03job\x18\x01 \x01(\t\x12\x11\n\toperation\x18\x02 \x01(\t\x12\x1e\n\x03pin\x18\x03 \x01(\x0b\x32\x11.shopfront.v1.Pin\"Z\n\x0eProgressReport\x12\x0b\n\x03job\x18\x01 \x01(\t\x12\x11\n\toperation\x18\x02 \x01(\t\x12(\n\x08progress\x18\x03 \x01(\x0b\x32\x16.shopfront.v1.Progress\"C\n\x06Outage\x12\x0f\n\x07machine\x18\x01 \x01(\t\x12(\n\x08\x64owntime\x18\x02 \x01(\x0b\x32\x16.shopfront.v1.Downtimeb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -34,9 +34,15 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'shopfront.v1.news_pb2', _gl
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_NEWS']._serialized_start=104
-  _globals['_NEWS']._serialized_end=335
-  _globals['_PROGRESSREPORT']._serialized_start=337
-  _globals['_PROGRESSREPORT']._serialized_end=427
-  _globals['_OUTAGE']._serialized_start=429
-  _globals['_OUTAGE']._serialized_end=496
+  _globals['_NEWS']._serialized_end=466
+  _globals['_REPAIR']._serialized_start=468
+  _globals['_REPAIR']._serialized_end=569
+  _globals['_JOBCHANGE']._serialized_start=572
+  _globals['_JOBCHANGE']._serialized_end=726
+  _globals['_PINCHANGE']._serialized_start=728
+  _globals['_PINCHANGE']._serialized_end=803
+  _globals['_PROGRESSREPORT']._serialized_start=805
+  _globals['_PROGRESSREPORT']._serialized_end=895
+  _globals['_OUTAGE']._serialized_start=897
+  _globals['_OUTAGE']._serialized_end=964
 # @@protoc_insertion_point(module_scope)

@@ -34,6 +34,9 @@ class News(_message.Message):
     OUTAGES_FIELD_NUMBER: _builtins.int
     ADDED_JOBS_FIELD_NUMBER: _builtins.int
     CANCELLED_JOBS_FIELD_NUMBER: _builtins.int
+    REPAIRS_FIELD_NUMBER: _builtins.int
+    JOB_CHANGES_FIELD_NUMBER: _builtins.int
+    PIN_CHANGES_FIELD_NUMBER: _builtins.int
     now: _builtins.int
     """In units."""
     @_builtins.property
@@ -56,6 +59,20 @@ class News(_message.Message):
     def cancelled_jobs(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Ids of orders to drop. Their begun operations stay, as facts."""
 
+    @_builtins.property
+    def repairs(self) -> _containers.RepeatedCompositeFieldContainer[Global___Repair]:
+        """Machines that are back before their downtime was to end. Repairs are
+        applied before `outages`, so the two together replace an estimate.
+        """
+
+    @_builtins.property
+    def job_changes(self) -> _containers.RepeatedCompositeFieldContainer[Global___JobChange]:
+        """New due dates and weights."""
+
+    @_builtins.property
+    def pin_changes(self) -> _containers.RepeatedCompositeFieldContainer[Global___PinChange]:
+        """Pins to set or remove."""
+
     def __init__(
         self,
         *,
@@ -65,16 +82,132 @@ class News(_message.Message):
         outages: _abc.Iterable[Global___Outage] | None = ...,
         added_jobs: _abc.Iterable[_instance_pb2.Job] | None = ...,
         cancelled_jobs: _abc.Iterable[_builtins.str] | None = ...,
+        repairs: _abc.Iterable[Global___Repair] | None = ...,
+        job_changes: _abc.Iterable[Global___JobChange] | None = ...,
+        pin_changes: _abc.Iterable[Global___PinChange] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["now", b"now", "now_point", b"now_point", "now_time", b"now_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["added_jobs", b"added_jobs", "cancelled_jobs", b"cancelled_jobs", "now", b"now", "now_point", b"now_point", "now_time", b"now_time", "outages", b"outages", "reports", b"reports"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["added_jobs", b"added_jobs", "cancelled_jobs", b"cancelled_jobs", "job_changes", b"job_changes", "now", b"now", "now_point", b"now_point", "now_time", b"now_time", "outages", b"outages", "pin_changes", b"pin_changes", "repairs", b"repairs", "reports", b"reports"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType_now_point: _TypeAlias = _typing.Literal["now", "now_time"]  # noqa: Y015
     _WhichOneofArgType_now_point: _TypeAlias = _typing.Literal["now_point", b"now_point"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_now_point) -> _WhichOneofReturnType_now_point | None: ...
 
 Global___News: _TypeAlias = News  # noqa: Y015
+
+@_typing.final
+class Repair(_message.Message):
+    """Ends a machine's downtime early."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MACHINE_FIELD_NUMBER: _builtins.int
+    END_FIELD_NUMBER: _builtins.int
+    END_TIME_FIELD_NUMBER: _builtins.int
+    machine: _builtins.str
+    """The machine's id."""
+    end: _builtins.int
+    """In units."""
+    @_builtins.property
+    def end_time(self) -> _timestamp_pb2.Timestamp:
+        """As a Timestamp, rounded up."""
+
+    def __init__(
+        self,
+        *,
+        machine: _builtins.str = ...,
+        end: _builtins.int = ...,
+        end_time: _timestamp_pb2.Timestamp | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["end", b"end", "end_point", b"end_point", "end_time", b"end_time"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["end", b"end", "end_point", b"end_point", "end_time", b"end_time", "machine", b"machine"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType_end_point: _TypeAlias = _typing.Literal["end", "end_time"]  # noqa: Y015
+    _WhichOneofArgType_end_point: _TypeAlias = _typing.Literal["end_point", b"end_point"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_end_point) -> _WhichOneofReturnType_end_point | None: ...
+
+Global___Repair: _TypeAlias = Repair  # noqa: Y015
+
+@_typing.final
+class JobChange(_message.Message):
+    """Changes an order. What is left out stays as it is."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    JOB_FIELD_NUMBER: _builtins.int
+    DUE_FIELD_NUMBER: _builtins.int
+    DUE_TIME_FIELD_NUMBER: _builtins.int
+    REMOVE_DUE_FIELD_NUMBER: _builtins.int
+    WEIGHT_FIELD_NUMBER: _builtins.int
+    job: _builtins.str
+    """The job's id."""
+    due: _builtins.int
+    """In units."""
+    remove_due: _builtins.bool
+    """If true, it has a due date no more."""
+    weight: _builtins.float
+    """Its new weight."""
+    @_builtins.property
+    def due_time(self) -> _timestamp_pb2.Timestamp:
+        """As a Timestamp, rounded down."""
+
+    def __init__(
+        self,
+        *,
+        job: _builtins.str = ...,
+        due: _builtins.int = ...,
+        due_time: _timestamp_pb2.Timestamp | None = ...,
+        remove_due: _builtins.bool = ...,
+        weight: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_weight", b"_weight", "due", b"due", "due_point", b"due_point", "due_time", b"due_time", "remove_due", b"remove_due", "weight", b"weight"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_weight", b"_weight", "due", b"due", "due_point", b"due_point", "due_time", b"due_time", "job", b"job", "remove_due", b"remove_due", "weight", b"weight"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__weight: _TypeAlias = _typing.Literal["weight"]  # noqa: Y015
+    _WhichOneofArgType__weight: _TypeAlias = _typing.Literal["_weight", b"_weight"]  # noqa: Y015
+    _WhichOneofReturnType_due_point: _TypeAlias = _typing.Literal["due", "due_time", "remove_due"]  # noqa: Y015
+    _WhichOneofArgType_due_point: _TypeAlias = _typing.Literal["due_point", b"due_point"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__weight) -> _WhichOneofReturnType__weight | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_due_point) -> _WhichOneofReturnType_due_point | None: ...
+
+Global___JobChange: _TypeAlias = JobChange  # noqa: Y015
+
+@_typing.final
+class PinChange(_message.Message):
+    """Replaces an operation's pin."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    JOB_FIELD_NUMBER: _builtins.int
+    OPERATION_FIELD_NUMBER: _builtins.int
+    PIN_FIELD_NUMBER: _builtins.int
+    job: _builtins.str
+    """The job's id."""
+    operation: _builtins.str
+    """The operation's id."""
+    @_builtins.property
+    def pin(self) -> _instance_pb2.Pin:
+        """Unset removes the pin."""
+
+    def __init__(
+        self,
+        *,
+        job: _builtins.str = ...,
+        operation: _builtins.str = ...,
+        pin: _instance_pb2.Pin | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["pin", b"pin"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["job", b"job", "operation", b"operation", "pin", b"pin"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___PinChange: _TypeAlias = PinChange  # noqa: Y015
 
 @_typing.final
 class ProgressReport(_message.Message):

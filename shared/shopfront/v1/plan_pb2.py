@@ -23,9 +23,10 @@ _sym_db = _symbol_database.Default()
 
 
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
+from shopfront.v1 import instance_pb2 as shopfront_dot_v1_dot_instance__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17shopfront/v1/plan.proto\x12\x0cshopfront.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"\xb6\x01\n\x04Plan\x12\x0c\n\x04name\x18\x01 \x01(\t\x12.\n\x06values\x18\x02 \x03(\x0b\x32\x1e.shopfront.v1.Plan.ValuesEntry\x12\x31\n\noperations\x18\x03 \x03(\x0b\x32\x1d.shopfront.v1.PlacedOperation\x12\x0e\n\x06reason\x18\x04 \x01(\t\x1a-\n\x0bValuesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"\xe1\x02\n\x0fPlacedOperation\x12\x0b\n\x03job\x18\x01 \x01(\t\x12\x11\n\toperation\x18\x02 \x01(\t\x12\x0f\n\x07machine\x18\x03 \x01(\t\x12\x12\n\x05start\x18\x04 \x01(\x05H\x00\x88\x01\x01\x12\x10\n\x03\x65nd\x18\x05 \x01(\x05H\x01\x88\x01\x01\x12\x18\n\x0bsetup_start\x18\x06 \x01(\x05H\x02\x88\x01\x01\x12\'\n\x08segments\x18\x07 \x03(\x0b\x32\x15.shopfront.v1.Segment\x12.\n\nstart_time\x18\x08 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\t \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x34\n\x10setup_start_time\x18\n \x01(\x0b\x32\x1a.google.protobuf.TimestampB\x08\n\x06_startB\x06\n\x04_endB\x0e\n\x0c_setup_start\"\x9f\x01\n\x07Segment\x12\x12\n\x05start\x18\x01 \x01(\x05H\x00\x88\x01\x01\x12\x10\n\x03\x65nd\x18\x02 \x01(\x05H\x01\x88\x01\x01\x12.\n\nstart_time\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.TimestampB\x08\n\x06_startB\x06\n\x04_end\"s\n\tViolation\x12 \n\x04rule\x18\x01 \x01(\x0e\x32\x12.shopfront.v1.Rule\x12\x13\n\x0b\x64\x65scription\x18\x02 \x01(\t\x12\x0b\n\x03job\x18\x03 \x01(\t\x12\x11\n\toperation\x18\x04 \x01(\t\x12\x0f\n\x07machine\x18\x05 \x01(\t\"\xad\x01\n\nEvaluation\x12\r\n\x05valid\x18\x01 \x01(\x08\x12+\n\nviolations\x18\x02 \x03(\x0b\x32\x17.shopfront.v1.Violation\x12\x34\n\x06values\x18\x03 \x03(\x0b\x32$.shopfront.v1.Evaluation.ValuesEntry\x1a-\n\x0bValuesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01*\x90\x02\n\x04Rule\x12\x14\n\x10RULE_UNSPECIFIED\x10\x00\x12\x11\n\rRULE_COVERAGE\x10\x01\x12\x10\n\x0cRULE_MACHINE\x10\x02\x12\x10\n\x0cRULE_RELEASE\x10\x03\x12\x13\n\x0fRULE_PRECEDENCE\x10\x04\x12\x12\n\x0eRULE_OPEN_TIME\x10\x05\x12\x16\n\x12RULE_UNINTERRUPTED\x10\x06\x12\x10\n\x0cRULE_OVERLAP\x10\x07\x12\x0e\n\nRULE_SETUP\x10\x08\x12\x0c\n\x08RULE_PIN\x10\t\x12\x11\n\rRULE_DEADLINE\x10\n\x12\x11\n\rRULE_PROGRESS\x10\x0b\x12\x10\n\x0cRULE_HORIZON\x10\x0c\x12\x12\n\x0eRULE_STATEMENT\x10\rb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17shopfront/v1/plan.proto\x12\x0cshopfront.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x1bshopfront/v1/instance.proto\"\xde\x01\n\x04Plan\x12\x0c\n\x04name\x18\x01 \x01(\t\x12.\n\x06values\x18\x02 \x03(\x0b\x32\x1e.shopfront.v1.Plan.ValuesEntry\x12\x31\n\noperations\x18\x03 \x03(\x0b\x32\x1d.shopfront.v1.PlacedOperation\x12\x0e\n\x06reason\x18\x04 \x01(\t\x12&\n\x05\x62\x61sis\x18\x05 \x01(\x0b\x32\x17.shopfront.v1.PlanBasis\x1a-\n\x0bValuesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"\xea\x01\n\tPlanBasis\x12\"\n\x05\x63lock\x18\x01 \x01(\x0b\x32\x13.shopfront.v1.Clock\x12\x10\n\x03now\x18\x02 \x01(\x05H\x00\x88\x01\x01\x12\x11\n\tchecksums\x18\x03 \x01(\x0c\x12\x15\n\rchecksums_end\x18\x04 \x01(\x05\x12\x11\n\tlate_jobs\x18\x05 \x03(\t\x12\x32\n\x0emachine_setups\x18\x06 \x03(\x0b\x32\x1a.shopfront.v1.MachineSetup\x12.\n\x0clagged_links\x18\x07 \x03(\x0b\x32\x18.shopfront.v1.LaggedLinkB\x06\n\x04_now\"\x85\x01\n\x0cMachineSetup\x12\x0f\n\x07machine\x18\x01 \x01(\t\x12\x1b\n\x0einitial_family\x18\x02 \x01(\tH\x00\x88\x01\x01\x12\x34\n\x0fsetup_under_way\x18\x03 \x01(\x0b\x32\x1b.shopfront.v1.SetupUnderWayB\x11\n\x0f_initial_family\"V\n\nLaggedLink\x12\x0b\n\x03job\x18\x01 \x01(\t\x12\x11\n\toperation\x18\x02 \x01(\t\x12(\n\x05\x61\x66ter\x18\x03 \x01(\x0b\x32\x19.shopfront.v1.Predecessor\"\xa7\x03\n\x0fPlacedOperation\x12\x0b\n\x03job\x18\x01 \x01(\t\x12\x11\n\toperation\x18\x02 \x01(\t\x12\x0f\n\x07machine\x18\x03 \x01(\t\x12\x12\n\x05start\x18\x04 \x01(\x05H\x00\x88\x01\x01\x12\x10\n\x03\x65nd\x18\x05 \x01(\x05H\x01\x88\x01\x01\x12\x18\n\x0bsetup_start\x18\x06 \x01(\x05H\x02\x88\x01\x01\x12\'\n\x08segments\x18\x07 \x03(\x0b\x32\x15.shopfront.v1.Segment\x12.\n\nstart_time\x18\x08 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\t \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x34\n\x10setup_start_time\x18\n \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x13\n\x06\x66\x61mily\x18\x0b \x01(\tH\x03\x88\x01\x01\x12\x16\n\tlag_after\x18\x0c \x01(\x05H\x04\x88\x01\x01\x42\x08\n\x06_startB\x06\n\x04_endB\x0e\n\x0c_setup_startB\t\n\x07_familyB\x0c\n\n_lag_after\"\x9f\x01\n\x07Segment\x12\x12\n\x05start\x18\x01 \x01(\x05H\x00\x88\x01\x01\x12\x10\n\x03\x65nd\x18\x02 \x01(\x05H\x01\x88\x01\x01\x12.\n\nstart_time\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.TimestampB\x08\n\x06_startB\x06\n\x04_end\"s\n\tViolation\x12 \n\x04rule\x18\x01 \x01(\x0e\x32\x12.shopfront.v1.Rule\x12\x13\n\x0b\x64\x65scription\x18\x02 \x01(\t\x12\x0b\n\x03job\x18\x03 \x01(\t\x12\x11\n\toperation\x18\x04 \x01(\t\x12\x0f\n\x07machine\x18\x05 \x01(\t\"\xad\x01\n\nEvaluation\x12\r\n\x05valid\x18\x01 \x01(\x08\x12+\n\nviolations\x18\x02 \x03(\x0b\x32\x17.shopfront.v1.Violation\x12\x34\n\x06values\x18\x03 \x03(\x0b\x32$.shopfront.v1.Evaluation.ValuesEntry\x1a-\n\x0bValuesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01*\x90\x02\n\x04Rule\x12\x14\n\x10RULE_UNSPECIFIED\x10\x00\x12\x11\n\rRULE_COVERAGE\x10\x01\x12\x10\n\x0cRULE_MACHINE\x10\x02\x12\x10\n\x0cRULE_RELEASE\x10\x03\x12\x13\n\x0fRULE_PRECEDENCE\x10\x04\x12\x12\n\x0eRULE_OPEN_TIME\x10\x05\x12\x16\n\x12RULE_UNINTERRUPTED\x10\x06\x12\x10\n\x0cRULE_OVERLAP\x10\x07\x12\x0e\n\nRULE_SETUP\x10\x08\x12\x0c\n\x08RULE_PIN\x10\t\x12\x11\n\rRULE_DEADLINE\x10\n\x12\x11\n\rRULE_PROGRESS\x10\x0b\x12\x10\n\x0cRULE_HORIZON\x10\x0c\x12\x12\n\x0eRULE_STATEMENT\x10\rb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -36,20 +37,26 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_PLAN_VALUESENTRY']._serialized_options = b'8\001'
   _globals['_EVALUATION_VALUESENTRY']._loaded_options = None
   _globals['_EVALUATION_VALUESENTRY']._serialized_options = b'8\001'
-  _globals['_RULE']._serialized_start=1071
-  _globals['_RULE']._serialized_end=1343
-  _globals['_PLAN']._serialized_start=75
-  _globals['_PLAN']._serialized_end=257
-  _globals['_PLAN_VALUESENTRY']._serialized_start=212
-  _globals['_PLAN_VALUESENTRY']._serialized_end=257
-  _globals['_PLACEDOPERATION']._serialized_start=260
-  _globals['_PLACEDOPERATION']._serialized_end=613
-  _globals['_SEGMENT']._serialized_start=616
-  _globals['_SEGMENT']._serialized_end=775
-  _globals['_VIOLATION']._serialized_start=777
-  _globals['_VIOLATION']._serialized_end=892
-  _globals['_EVALUATION']._serialized_start=895
-  _globals['_EVALUATION']._serialized_end=1068
-  _globals['_EVALUATION_VALUESENTRY']._serialized_start=212
-  _globals['_EVALUATION_VALUESENTRY']._serialized_end=257
+  _globals['_RULE']._serialized_start=1671
+  _globals['_RULE']._serialized_end=1943
+  _globals['_PLAN']._serialized_start=104
+  _globals['_PLAN']._serialized_end=326
+  _globals['_PLAN_VALUESENTRY']._serialized_start=281
+  _globals['_PLAN_VALUESENTRY']._serialized_end=326
+  _globals['_PLANBASIS']._serialized_start=329
+  _globals['_PLANBASIS']._serialized_end=563
+  _globals['_MACHINESETUP']._serialized_start=566
+  _globals['_MACHINESETUP']._serialized_end=699
+  _globals['_LAGGEDLINK']._serialized_start=701
+  _globals['_LAGGEDLINK']._serialized_end=787
+  _globals['_PLACEDOPERATION']._serialized_start=790
+  _globals['_PLACEDOPERATION']._serialized_end=1213
+  _globals['_SEGMENT']._serialized_start=1216
+  _globals['_SEGMENT']._serialized_end=1375
+  _globals['_VIOLATION']._serialized_start=1377
+  _globals['_VIOLATION']._serialized_end=1492
+  _globals['_EVALUATION']._serialized_start=1495
+  _globals['_EVALUATION']._serialized_end=1668
+  _globals['_EVALUATION_VALUESENTRY']._serialized_start=281
+  _globals['_EVALUATION_VALUESENTRY']._serialized_end=326
 # @@protoc_insertion_point(module_scope)

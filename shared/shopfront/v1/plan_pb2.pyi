@@ -9,6 +9,7 @@ from google.protobuf import message as _message
 from google.protobuf import timestamp_pb2 as _timestamp_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from shopfront.v1 import instance_pb2 as _instance_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -90,7 +91,9 @@ Global___Rule: _TypeAlias = Rule  # noqa: Y015
 
 @_typing.final
 class Plan(_message.Message):
-    """A machine and a time for every operation of an instance."""
+    """A machine and a time for every operation of an instance. Its Timestamps are
+    the truth: it does not shift under an instance with another origin or unit.
+    """
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -118,6 +121,7 @@ class Plan(_message.Message):
     VALUES_FIELD_NUMBER: _builtins.int
     OPERATIONS_FIELD_NUMBER: _builtins.int
     REASON_FIELD_NUMBER: _builtins.int
+    BASIS_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """Output only. `runs/{id}/plans/{number}`, counted from 1, best first."""
     reason: _builtins.str
@@ -130,6 +134,12 @@ class Plan(_message.Message):
     def operations(self) -> _containers.RepeatedCompositeFieldContainer[Global___PlacedOperation]:
         """In the instance's order. Empty in summaries."""
 
+    @_builtins.property
+    def basis(self) -> Global___PlanBasis:
+        """Output only. What it was planned for. Keep it with the plan: a replan tells
+        from it what has changed. Unset in summaries.
+        """
+
     def __init__(
         self,
         *,
@@ -137,14 +147,141 @@ class Plan(_message.Message):
         values: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
         operations: _abc.Iterable[Global___PlacedOperation] | None = ...,
         reason: _builtins.str = ...,
+        basis: Global___PlanBasis | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["basis", b"basis"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["name", b"name", "operations", b"operations", "reason", b"reason", "values", b"values"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["basis", b"basis", "name", b"name", "operations", b"operations", "reason", b"reason", "values", b"values"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Plan: _TypeAlias = Plan  # noqa: Y015
+
+@_typing.final
+class PlanBasis(_message.Message):
+    """What a plan remembers of its instance."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CLOCK_FIELD_NUMBER: _builtins.int
+    NOW_FIELD_NUMBER: _builtins.int
+    CHECKSUMS_FIELD_NUMBER: _builtins.int
+    CHECKSUMS_END_FIELD_NUMBER: _builtins.int
+    LATE_JOBS_FIELD_NUMBER: _builtins.int
+    MACHINE_SETUPS_FIELD_NUMBER: _builtins.int
+    LAGGED_LINKS_FIELD_NUMBER: _builtins.int
+    now: _builtins.int
+    """The instance's present."""
+    checksums: _builtins.bytes
+    """Opaque. A checksum of each operation and of each machine."""
+    checksums_end: _builtins.int
+    """The checksums cover the machines' open time from `now` until then."""
+    @_builtins.property
+    def clock(self) -> _instance_pb2.Clock:
+        """The clock that the plan's numbers count on. For an instance with another
+        origin or unit, the plan is read from its Timestamps.
+        """
+
+    @_builtins.property
+    def late_jobs(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Ids of the jobs that the plan completes after their due dates."""
+
+    @_builtins.property
+    def machine_setups(self) -> _containers.RepeatedCompositeFieldContainer[Global___MachineSetup]:
+        """The machines that had an initial family or a setup under way."""
+
+    @_builtins.property
+    def lagged_links(self) -> _containers.RepeatedCompositeFieldContainer[Global___LaggedLink]:
+        """The links that carry a lag, except those from one listed operation of a job
+        to the next.
+        """
+
+    def __init__(
+        self,
+        *,
+        clock: _instance_pb2.Clock | None = ...,
+        now: _builtins.int | None = ...,
+        checksums: _builtins.bytes = ...,
+        checksums_end: _builtins.int = ...,
+        late_jobs: _abc.Iterable[_builtins.str] | None = ...,
+        machine_setups: _abc.Iterable[Global___MachineSetup] | None = ...,
+        lagged_links: _abc.Iterable[Global___LaggedLink] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_now", b"_now", "clock", b"clock", "now", b"now"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_now", b"_now", "checksums", b"checksums", "checksums_end", b"checksums_end", "clock", b"clock", "lagged_links", b"lagged_links", "late_jobs", b"late_jobs", "machine_setups", b"machine_setups", "now", b"now"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__now: _TypeAlias = _typing.Literal["now"]  # noqa: Y015
+    _WhichOneofArgType__now: _TypeAlias = _typing.Literal["_now", b"_now"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__now) -> _WhichOneofReturnType__now | None: ...
+
+Global___PlanBasis: _TypeAlias = PlanBasis  # noqa: Y015
+
+@_typing.final
+class MachineSetup(_message.Message):
+    """How a machine was set up."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MACHINE_FIELD_NUMBER: _builtins.int
+    INITIAL_FAMILY_FIELD_NUMBER: _builtins.int
+    SETUP_UNDER_WAY_FIELD_NUMBER: _builtins.int
+    machine: _builtins.str
+    """The machine's id."""
+    initial_family: _builtins.str
+    """The family that it was set up for, if no work had begun on it."""
+    @_builtins.property
+    def setup_under_way(self) -> _instance_pb2.SetupUnderWay:
+        """As in Machine."""
+
+    def __init__(
+        self,
+        *,
+        machine: _builtins.str = ...,
+        initial_family: _builtins.str | None = ...,
+        setup_under_way: _instance_pb2.SetupUnderWay | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_initial_family", b"_initial_family", "initial_family", b"initial_family", "setup_under_way", b"setup_under_way"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_initial_family", b"_initial_family", "initial_family", b"initial_family", "machine", b"machine", "setup_under_way", b"setup_under_way"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__initial_family: _TypeAlias = _typing.Literal["initial_family"]  # noqa: Y015
+    _WhichOneofArgType__initial_family: _TypeAlias = _typing.Literal["_initial_family", b"_initial_family"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__initial_family) -> _WhichOneofReturnType__initial_family | None: ...
+
+Global___MachineSetup: _TypeAlias = MachineSetup  # noqa: Y015
+
+@_typing.final
+class LaggedLink(_message.Message):
+    """An operation that waits for another's `lag_after`."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    JOB_FIELD_NUMBER: _builtins.int
+    OPERATION_FIELD_NUMBER: _builtins.int
+    AFTER_FIELD_NUMBER: _builtins.int
+    job: _builtins.str
+    """The id of the job that waits."""
+    operation: _builtins.str
+    """The id of the operation that waits."""
+    @_builtins.property
+    def after(self) -> _instance_pb2.Predecessor:
+        """The operation that has the lag."""
+
+    def __init__(
+        self,
+        *,
+        job: _builtins.str = ...,
+        operation: _builtins.str = ...,
+        after: _instance_pb2.Predecessor | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["after", b"after"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["after", b"after", "job", b"job", "operation", b"operation"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___LaggedLink: _TypeAlias = LaggedLink  # noqa: Y015
 
 @_typing.final
 class PlacedOperation(_message.Message):
@@ -164,6 +301,8 @@ class PlacedOperation(_message.Message):
     START_TIME_FIELD_NUMBER: _builtins.int
     END_TIME_FIELD_NUMBER: _builtins.int
     SETUP_START_TIME_FIELD_NUMBER: _builtins.int
+    FAMILY_FIELD_NUMBER: _builtins.int
+    LAG_AFTER_FIELD_NUMBER: _builtins.int
     job: _builtins.str
     """The job's id."""
     operation: _builtins.str
@@ -176,6 +315,12 @@ class PlacedOperation(_message.Message):
     """When work ends."""
     setup_start: _builtins.int
     """The latest start of its setup. Unset if that takes no time."""
+    family: _builtins.str
+    """Output only. Its family, if its machine has setups. A replan needs it once
+    the operation has left the instance.
+    """
+    lag_after: _builtins.int
+    """Output only. Its `lag_after`, if it has one, for the same reason."""
     @_builtins.property
     def segments(self) -> _containers.RepeatedCompositeFieldContainer[Global___Segment]:
         """The stretches that are worked. Empty unless the work pauses."""
@@ -205,19 +350,29 @@ class PlacedOperation(_message.Message):
         start_time: _timestamp_pb2.Timestamp | None = ...,
         end_time: _timestamp_pb2.Timestamp | None = ...,
         setup_start_time: _timestamp_pb2.Timestamp | None = ...,
+        family: _builtins.str | None = ...,
+        lag_after: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_end", b"_end", "_setup_start", b"_setup_start", "_start", b"_start", "end", b"end", "end_time", b"end_time", "setup_start", b"setup_start", "setup_start_time", b"setup_start_time", "start", b"start", "start_time", b"start_time"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_end", b"_end", "_family", b"_family", "_lag_after", b"_lag_after", "_setup_start", b"_setup_start", "_start", b"_start", "end", b"end", "end_time", b"end_time", "family", b"family", "lag_after", b"lag_after", "setup_start", b"setup_start", "setup_start_time", b"setup_start_time", "start", b"start", "start_time", b"start_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_end", b"_end", "_setup_start", b"_setup_start", "_start", b"_start", "end", b"end", "end_time", b"end_time", "job", b"job", "machine", b"machine", "operation", b"operation", "segments", b"segments", "setup_start", b"setup_start", "setup_start_time", b"setup_start_time", "start", b"start", "start_time", b"start_time"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_end", b"_end", "_family", b"_family", "_lag_after", b"_lag_after", "_setup_start", b"_setup_start", "_start", b"_start", "end", b"end", "end_time", b"end_time", "family", b"family", "job", b"job", "lag_after", b"lag_after", "machine", b"machine", "operation", b"operation", "segments", b"segments", "setup_start", b"setup_start", "setup_start_time", b"setup_start_time", "start", b"start", "start_time", b"start_time"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__end: _TypeAlias = _typing.Literal["end"]  # noqa: Y015
     _WhichOneofArgType__end: _TypeAlias = _typing.Literal["_end", b"_end"]  # noqa: Y015
+    _WhichOneofReturnType__family: _TypeAlias = _typing.Literal["family"]  # noqa: Y015
+    _WhichOneofArgType__family: _TypeAlias = _typing.Literal["_family", b"_family"]  # noqa: Y015
+    _WhichOneofReturnType__lag_after: _TypeAlias = _typing.Literal["lag_after"]  # noqa: Y015
+    _WhichOneofArgType__lag_after: _TypeAlias = _typing.Literal["_lag_after", b"_lag_after"]  # noqa: Y015
     _WhichOneofReturnType__setup_start: _TypeAlias = _typing.Literal["setup_start"]  # noqa: Y015
     _WhichOneofArgType__setup_start: _TypeAlias = _typing.Literal["_setup_start", b"_setup_start"]  # noqa: Y015
     _WhichOneofReturnType__start: _TypeAlias = _typing.Literal["start"]  # noqa: Y015
     _WhichOneofArgType__start: _TypeAlias = _typing.Literal["_start", b"_start"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__end) -> _WhichOneofReturnType__end | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__family) -> _WhichOneofReturnType__family | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__lag_after) -> _WhichOneofReturnType__lag_after | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__setup_start) -> _WhichOneofReturnType__setup_start | None: ...
     @_typing.overload

@@ -74,7 +74,9 @@ class _StopReasonEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_StopReason
     STOP_REASON_COMPLETED: _StopReason.ValueType  # 4
     """It ended before its limits: with a proof, or by its algorithm's own rule."""
     STOP_REASON_PLAN_KEPT: _StopReason.ValueType  # 5
-    """The news left the earlier plan valid, so it was kept without a search."""
+    """Nothing that matters has changed, so the earlier plan was kept without a
+    search.
+    """
 
 class StopReason(_StopReason, metaclass=_StopReasonEnumTypeWrapper):
     """Why a search ended."""
@@ -90,7 +92,9 @@ STOP_REASON_CANCELLED: StopReason.ValueType  # 3
 STOP_REASON_COMPLETED: StopReason.ValueType  # 4
 """It ended before its limits: with a proof, or by its algorithm's own rule."""
 STOP_REASON_PLAN_KEPT: StopReason.ValueType  # 5
-"""The news left the earlier plan valid, so it was kept without a search."""
+"""Nothing that matters has changed, so the earlier plan was kept without a
+search.
+"""
 Global___StopReason: _TypeAlias = StopReason  # noqa: Y015
 
 @_typing.final
@@ -149,6 +153,8 @@ class Result(_message.Message):
     PLANS_FIELD_NUMBER: _builtins.int
     TIME_UNIT_FIELD_NUMBER: _builtins.int
     NOTICES_FIELD_NUMBER: _builtins.int
+    CHANGES_FIELD_NUMBER: _builtins.int
+    RELAXED_RULES_FIELD_NUMBER: _builtins.int
     outcome: Global___Outcome.ValueType
     """What is known of the instance."""
     stop_reason: Global___StopReason.ValueType
@@ -185,6 +191,16 @@ class Result(_message.Message):
     def notices(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """What the search assumed or left out that the caller may not expect."""
 
+    @_builtins.property
+    def changes(self) -> Global___PlanChanges:
+        """Of a replan: how the recommended plan differs from the earlier one."""
+
+    @_builtins.property
+    def relaxed_rules(self) -> _containers.RepeatedCompositeFieldContainer[_plan_pb2.Violation]:
+        """Of a replan with `relax`: the deadlines and pins that became wishes, each
+        with the reason. The first 1,000.
+        """
+
     def __init__(
         self,
         *,
@@ -198,14 +214,130 @@ class Result(_message.Message):
         plans: _abc.Iterable[_plan_pb2.Plan] | None = ...,
         time_unit: _builtins.str = ...,
         notices: _abc.Iterable[_builtins.str] | None = ...,
+        changes: Global___PlanChanges | None = ...,
+        relaxed_rules: _abc.Iterable[_plan_pb2.Violation] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["effort", b"effort"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["changes", b"changes", "effort", b"effort"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["criteria", b"criteria", "effort", b"effort", "gaps", b"gaps", "lower_bounds", b"lower_bounds", "notices", b"notices", "outcome", b"outcome", "plans", b"plans", "stop_reason", b"stop_reason", "time_unit", b"time_unit", "violations", b"violations"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["changes", b"changes", "criteria", b"criteria", "effort", b"effort", "gaps", b"gaps", "lower_bounds", b"lower_bounds", "notices", b"notices", "outcome", b"outcome", "plans", b"plans", "relaxed_rules", b"relaxed_rules", "stop_reason", b"stop_reason", "time_unit", b"time_unit", "violations", b"violations"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Result: _TypeAlias = Result  # noqa: Y015
+
+@_typing.final
+class PlanChanges(_message.Message):
+    """What a replan moved. Each list holds the first 1,000, and has a count of all."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    LATE_JOBS_FIELD_NUMBER: _builtins.int
+    LATE_JOB_COUNT_FIELD_NUMBER: _builtins.int
+    ON_TIME_JOBS_FIELD_NUMBER: _builtins.int
+    ON_TIME_JOB_COUNT_FIELD_NUMBER: _builtins.int
+    MOVED_OPERATIONS_FIELD_NUMBER: _builtins.int
+    MOVED_OPERATION_COUNT_FIELD_NUMBER: _builtins.int
+    late_job_count: _builtins.int
+    """How many orders became late."""
+    on_time_job_count: _builtins.int
+    """How many orders became on time."""
+    moved_operation_count: _builtins.int
+    """How many operations changed machine."""
+    @_builtins.property
+    def late_jobs(self) -> _containers.RepeatedCompositeFieldContainer[Global___JobOutcome]:
+        """Orders that are late now, and were on time or not yet planned. The greatest
+        weighted tardiness comes first.
+        """
+
+    @_builtins.property
+    def on_time_jobs(self) -> _containers.RepeatedCompositeFieldContainer[Global___JobOutcome]:
+        """Orders that were late, and are on time now."""
+
+    @_builtins.property
+    def moved_operations(self) -> _containers.RepeatedCompositeFieldContainer[Global___MovedOperation]:
+        """Operations still to do that have another machine now, the earliest first."""
+
+    def __init__(
+        self,
+        *,
+        late_jobs: _abc.Iterable[Global___JobOutcome] | None = ...,
+        late_job_count: _builtins.int = ...,
+        on_time_jobs: _abc.Iterable[Global___JobOutcome] | None = ...,
+        on_time_job_count: _builtins.int = ...,
+        moved_operations: _abc.Iterable[Global___MovedOperation] | None = ...,
+        moved_operation_count: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["late_job_count", b"late_job_count", "late_jobs", b"late_jobs", "moved_operation_count", b"moved_operation_count", "moved_operations", b"moved_operations", "on_time_job_count", b"on_time_job_count", "on_time_jobs", b"on_time_jobs"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___PlanChanges: _TypeAlias = PlanChanges  # noqa: Y015
+
+@_typing.final
+class JobOutcome(_message.Message):
+    """When a plan completes an order."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    JOB_FIELD_NUMBER: _builtins.int
+    COMPLETION_FIELD_NUMBER: _builtins.int
+    TARDINESS_FIELD_NUMBER: _builtins.int
+    job: _builtins.str
+    """The job's id."""
+    completion: _builtins.int
+    """When its last operation ends."""
+    tardiness: _builtins.int
+    """How long after its due date that is. 0 if it is on time."""
+    def __init__(
+        self,
+        *,
+        job: _builtins.str = ...,
+        completion: _builtins.int = ...,
+        tardiness: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["completion", b"completion", "job", b"job", "tardiness", b"tardiness"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___JobOutcome: _TypeAlias = JobOutcome  # noqa: Y015
+
+@_typing.final
+class MovedOperation(_message.Message):
+    """An operation that changed machine."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    JOB_FIELD_NUMBER: _builtins.int
+    OPERATION_FIELD_NUMBER: _builtins.int
+    FROM_MACHINE_FIELD_NUMBER: _builtins.int
+    TO_MACHINE_FIELD_NUMBER: _builtins.int
+    job: _builtins.str
+    """The job's id."""
+    operation: _builtins.str
+    """The operation's id."""
+    from_machine: _builtins.str
+    """Where the earlier plan had it."""
+    to_machine: _builtins.str
+    """Where it is now."""
+    def __init__(
+        self,
+        *,
+        job: _builtins.str = ...,
+        operation: _builtins.str = ...,
+        from_machine: _builtins.str = ...,
+        to_machine: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["from_machine", b"from_machine", "job", b"job", "operation", b"operation", "to_machine", b"to_machine"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___MovedOperation: _TypeAlias = MovedOperation  # noqa: Y015
 
 @_typing.final
 class Effort(_message.Message):

@@ -25,23 +25,26 @@ _sym_db = _symbol_database.Default()
 from google.protobuf import duration_pb2 as google_dot_protobuf_dot_duration__pb2
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 from shopfront.v1 import parameters_pb2 as shopfront_dot_v1_dot_parameters__pb2
+from shopfront.v1 import plan_pb2 as shopfront_dot_v1_dot_plan__pb2
 from shopfront.v1 import preference_pb2 as shopfront_dot_v1_dot_preference__pb2
 from shopfront.v1 import result_pb2 as shopfront_dot_v1_dot_result__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16shopfront/v1/run.proto\x12\x0cshopfront.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x1dshopfront/v1/parameters.proto\x1a\x1dshopfront/v1/preference.proto\x1a\x19shopfront/v1/result.proto\"\xff\x03\n\x03Run\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x14\n\x0c\x64isplay_name\x18\x02 \x01(\t\x12\x10\n\x08instance\x18\x03 \x01(\t\x12+\n\x07options\x18\x04 \x01(\x0b\x32\x1a.shopfront.v1.SolveOptions\x12\x12\n\nstart_from\x18\x05 \x01(\t\x12%\n\x05state\x18\x06 \x01(\x0e\x32\x16.shopfront.v1.RunState\x12\x10\n\x08revision\x18\x07 \x01(\x03\x12.\n\x08progress\x18\x08 \x01(\x0b\x32\x1c.shopfront.v1.SearchProgress\x12$\n\x06result\x18\t \x01(\x0b\x32\x14.shopfront.v1.Result\x12\x0f\n\x07\x66\x61ilure\x18\n \x01(\t\x12\x18\n\x10\x63\x61ncel_requested\x18\x0b \x01(\x08\x12\x0f\n\x07\x61ttempt\x18\x0c \x01(\x05\x12/\n\x0b\x63reate_time\x18\r \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12.\n\nstart_time\x18\x0e \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\x0f \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x17\n\x0fpreference_name\x18\x10 \x01(\t\x12\x0e\n\x06urgent\x18\x11 \x01(\x08\"\xa6\x04\n\x0cSolveOptions\x12\x10\n\x08\x63riteria\x18\x01 \x03(\t\x12-\n\ntime_limit\x18\x02 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x17\n\x0fiteration_limit\x18\x03 \x01(\x03\x12\x0f\n\x07threads\x18\x04 \x01(\x05\x12\x0c\n\x04seed\x18\x05 \x01(\x03\x12\x11\n\talgorithm\x18\x06 \x01(\t\x12\x11\n\tmax_plans\x18\x07 \x01(\x05\x12\x0f\n\x07islands\x18\x08 \x01(\x05\x12,\n\npreference\x18\t \x01(\x0b\x32\x18.shopfront.v1.Preference\x12.\n\x05nsga2\x18\n \x01(\x0b\x32\x1d.shopfront.v1.Nsga2ParametersH\x00\x12*\n\x03gmd\x18\x0b \x01(\x0b\x32\x1b.shopfront.v1.GmdParametersH\x00\x12,\n\x04pbga\x18\x0c \x01(\x0b\x32\x1c.shopfront.v1.PbgaParametersH\x00\x12\x30\n\x06\x63\x65nsga\x18\r \x01(\x0b\x32\x1e.shopfront.v1.CensgaParametersH\x00\x12\x30\n\x06moon2r\x18\x0e \x01(\x0b\x32\x1e.shopfront.v1.Moon2rParametersH\x00\x12$\n\x06timing\x18\x0f \x01(\x0e\x32\x14.shopfront.v1.Timing\x12\x16\n\x0e\x64\x65livery_first\x18\x10 \x01(\x08\x42\x0c\n\nparameters*\x9a\x01\n\x08RunState\x12\x19\n\x15RUN_STATE_UNSPECIFIED\x10\x00\x12\x14\n\x10RUN_STATE_QUEUED\x10\x01\x12\x15\n\x11RUN_STATE_RUNNING\x10\x02\x12\x17\n\x13RUN_STATE_SUCCEEDED\x10\x03\x12\x17\n\x13RUN_STATE_CANCELLED\x10\x04\x12\x14\n\x10RUN_STATE_FAILED\x10\x05*H\n\x06Timing\x12\x16\n\x12TIMING_UNSPECIFIED\x10\x00\x12\x13\n\x0fTIMING_EARLIEST\x10\x01\x12\x11\n\rTIMING_LATEST\x10\x02\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16shopfront/v1/run.proto\x12\x0cshopfront.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x1dshopfront/v1/parameters.proto\x1a\x17shopfront/v1/plan.proto\x1a\x1dshopfront/v1/preference.proto\x1a\x19shopfront/v1/result.proto\"\xa5\x04\n\x03Run\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x14\n\x0c\x64isplay_name\x18\x02 \x01(\t\x12\x10\n\x08instance\x18\x03 \x01(\t\x12+\n\x07options\x18\x04 \x01(\x0b\x32\x1a.shopfront.v1.SolveOptions\x12\x12\n\nstart_from\x18\x05 \x01(\t\x12%\n\x05state\x18\x06 \x01(\x0e\x32\x16.shopfront.v1.RunState\x12\x10\n\x08revision\x18\x07 \x01(\x03\x12.\n\x08progress\x18\x08 \x01(\x0b\x32\x1c.shopfront.v1.SearchProgress\x12$\n\x06result\x18\t \x01(\x0b\x32\x14.shopfront.v1.Result\x12\x0f\n\x07\x66\x61ilure\x18\n \x01(\t\x12\x18\n\x10\x63\x61ncel_requested\x18\x0b \x01(\x08\x12\x0f\n\x07\x61ttempt\x18\x0c \x01(\x05\x12/\n\x0b\x63reate_time\x18\r \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12.\n\nstart_time\x18\x0e \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\x0f \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x17\n\x0fpreference_name\x18\x10 \x01(\t\x12\x0e\n\x06urgent\x18\x11 \x01(\x08\x12$\n\x06replan\x18\x12 \x01(\x0b\x32\x14.shopfront.v1.Replan\"X\n\x06Replan\x12\r\n\x05relax\x18\x01 \x01(\x08\x12\x0f\n\x07notices\x18\x02 \x03(\t\x12.\n\rrelaxed_rules\x18\x03 \x03(\x0b\x32\x17.shopfront.v1.Violation\"\xa6\x04\n\x0cSolveOptions\x12\x10\n\x08\x63riteria\x18\x01 \x03(\t\x12-\n\ntime_limit\x18\x02 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x17\n\x0fiteration_limit\x18\x03 \x01(\x03\x12\x0f\n\x07threads\x18\x04 \x01(\x05\x12\x0c\n\x04seed\x18\x05 \x01(\x03\x12\x11\n\talgorithm\x18\x06 \x01(\t\x12\x11\n\tmax_plans\x18\x07 \x01(\x05\x12\x0f\n\x07islands\x18\x08 \x01(\x05\x12,\n\npreference\x18\t \x01(\x0b\x32\x18.shopfront.v1.Preference\x12.\n\x05nsga2\x18\n \x01(\x0b\x32\x1d.shopfront.v1.Nsga2ParametersH\x00\x12*\n\x03gmd\x18\x0b \x01(\x0b\x32\x1b.shopfront.v1.GmdParametersH\x00\x12,\n\x04pbga\x18\x0c \x01(\x0b\x32\x1c.shopfront.v1.PbgaParametersH\x00\x12\x30\n\x06\x63\x65nsga\x18\r \x01(\x0b\x32\x1e.shopfront.v1.CensgaParametersH\x00\x12\x30\n\x06moon2r\x18\x0e \x01(\x0b\x32\x1e.shopfront.v1.Moon2rParametersH\x00\x12$\n\x06timing\x18\x0f \x01(\x0e\x32\x14.shopfront.v1.Timing\x12\x16\n\x0e\x64\x65livery_first\x18\x10 \x01(\x08\x42\x0c\n\nparameters*\x9a\x01\n\x08RunState\x12\x19\n\x15RUN_STATE_UNSPECIFIED\x10\x00\x12\x14\n\x10RUN_STATE_QUEUED\x10\x01\x12\x15\n\x11RUN_STATE_RUNNING\x10\x02\x12\x17\n\x13RUN_STATE_SUCCEEDED\x10\x03\x12\x17\n\x13RUN_STATE_CANCELLED\x10\x04\x12\x14\n\x10RUN_STATE_FAILED\x10\x05*H\n\x06Timing\x12\x16\n\x12TIMING_UNSPECIFIED\x10\x00\x12\x13\n\x0fTIMING_EARLIEST\x10\x01\x12\x11\n\rTIMING_LATEST\x10\x02\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'shopfront.v1.run_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_RUNSTATE']._serialized_start=1262
-  _globals['_RUNSTATE']._serialized_end=1416
-  _globals['_TIMING']._serialized_start=1418
-  _globals['_TIMING']._serialized_end=1490
-  _globals['_RUN']._serialized_start=195
-  _globals['_RUN']._serialized_end=706
-  _globals['_SOLVEOPTIONS']._serialized_start=709
-  _globals['_SOLVEOPTIONS']._serialized_end=1259
+  _globals['_RUNSTATE']._serialized_start=1415
+  _globals['_RUNSTATE']._serialized_end=1569
+  _globals['_TIMING']._serialized_start=1571
+  _globals['_TIMING']._serialized_end=1643
+  _globals['_RUN']._serialized_start=220
+  _globals['_RUN']._serialized_end=769
+  _globals['_REPLAN']._serialized_start=771
+  _globals['_REPLAN']._serialized_end=859
+  _globals['_SOLVEOPTIONS']._serialized_start=862
+  _globals['_SOLVEOPTIONS']._serialized_end=1412
 # @@protoc_insertion_point(module_scope)

@@ -11,6 +11,7 @@ from google.protobuf import timestamp_pb2 as _timestamp_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 from shopfront.v1 import parameters_pb2 as _parameters_pb2
+from shopfront.v1 import plan_pb2 as _plan_pb2
 from shopfront.v1 import preference_pb2 as _preference_pb2
 from shopfront.v1 import result_pb2 as _result_pb2
 import builtins as _builtins
@@ -111,6 +112,7 @@ class Run(_message.Message):
     END_TIME_FIELD_NUMBER: _builtins.int
     PREFERENCE_NAME_FIELD_NUMBER: _builtins.int
     URGENT_FIELD_NUMBER: _builtins.int
+    REPLAN_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """Output only. `runs/{id}`."""
     display_name: _builtins.str
@@ -161,6 +163,10 @@ class Run(_message.Message):
     def end_time(self) -> _timestamp_pb2.Timestamp:
         """Output only. When it reached its final state."""
 
+    @_builtins.property
+    def replan(self) -> Global___Replan:
+        """Output only. Set on a run that Reschedule created."""
+
     def __init__(
         self,
         *,
@@ -181,14 +187,49 @@ class Run(_message.Message):
         end_time: _timestamp_pb2.Timestamp | None = ...,
         preference_name: _builtins.str = ...,
         urgent: _builtins.bool = ...,
+        replan: Global___Replan | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["create_time", b"create_time", "end_time", b"end_time", "options", b"options", "progress", b"progress", "result", b"result", "start_time", b"start_time"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["create_time", b"create_time", "end_time", b"end_time", "options", b"options", "progress", b"progress", "replan", b"replan", "result", b"result", "start_time", b"start_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["attempt", b"attempt", "cancel_requested", b"cancel_requested", "create_time", b"create_time", "display_name", b"display_name", "end_time", b"end_time", "failure", b"failure", "instance", b"instance", "name", b"name", "options", b"options", "preference_name", b"preference_name", "progress", b"progress", "result", b"result", "revision", b"revision", "start_from", b"start_from", "start_time", b"start_time", "state", b"state", "urgent", b"urgent"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["attempt", b"attempt", "cancel_requested", b"cancel_requested", "create_time", b"create_time", "display_name", b"display_name", "end_time", b"end_time", "failure", b"failure", "instance", b"instance", "name", b"name", "options", b"options", "preference_name", b"preference_name", "progress", b"progress", "replan", b"replan", "result", b"result", "revision", b"revision", "start_from", b"start_from", "start_time", b"start_time", "state", b"state", "urgent", b"urgent"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Run: _TypeAlias = Run  # noqa: Y015
+
+@_typing.final
+class Replan(_message.Message):
+    """What a replan settled before its search. The run's result repeats it."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    RELAX_FIELD_NUMBER: _builtins.int
+    NOTICES_FIELD_NUMBER: _builtins.int
+    RELAXED_RULES_FIELD_NUMBER: _builtins.int
+    relax: _builtins.bool
+    """As in RescheduleRequest."""
+    @_builtins.property
+    def notices(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """What was made of the instance, the earlier plan and the news."""
+
+    @_builtins.property
+    def relaxed_rules(self) -> _containers.RepeatedCompositeFieldContainer[_plan_pb2.Violation]:
+        """The deadlines and pins that were relaxed without a search: the first 1,000."""
+
+    def __init__(
+        self,
+        *,
+        relax: _builtins.bool = ...,
+        notices: _abc.Iterable[_builtins.str] | None = ...,
+        relaxed_rules: _abc.Iterable[_plan_pb2.Violation] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["notices", b"notices", "relax", b"relax", "relaxed_rules", b"relaxed_rules"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Replan: _TypeAlias = Replan  # noqa: Y015
 
 @_typing.final
 class SolveOptions(_message.Message):

@@ -181,8 +181,12 @@ class RescheduleRequest(_message.Message):
     PREFERENCE_NAME_FIELD_NUMBER: _builtins.int
     URGENT_FIELD_NUMBER: _builtins.int
     DISPLAY_NAME_FIELD_NUMBER: _builtins.int
+    CARRY_FROM_FIELD_NUMBER: _builtins.int
+    RELAX_FIELD_NUMBER: _builtins.int
     instance_name: _builtins.str
-    """The instance that was planned: `instances/{id}`. A stored plan implies it."""
+    """The instance that was planned, or a newer export of the same shop:
+    `instances/{id}`. A stored plan implies its own.
+    """
     plan_name: _builtins.str
     """A stored one: `runs/{id}/plans/{number}`."""
     request_id: _builtins.str
@@ -195,6 +199,14 @@ class RescheduleRequest(_message.Message):
     """As in Run."""
     display_name: _builtins.str
     """As in Run."""
+    carry_from: _builtins.str
+    """The revised instance of the last replan, `instances/{id}`. Its downtime,
+    pins and reported progress are carried over into a fresh export.
+    """
+    relax: _builtins.bool
+    """Turn the deadlines and pins that can no longer be met into wishes. If only
+    a search shows which, the run ends on another `instance` than it began on.
+    """
     @_builtins.property
     def plan(self) -> _plan_pb2.Plan:
         """Any plan."""
@@ -222,10 +234,12 @@ class RescheduleRequest(_message.Message):
         preference_name: _builtins.str = ...,
         urgent: _builtins.bool = ...,
         display_name: _builtins.str = ...,
+        carry_from: _builtins.str = ...,
+        relax: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["earlier_plan", b"earlier_plan", "news", b"news", "options", b"options", "plan", b"plan", "plan_name", b"plan_name"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["display_name", b"display_name", "earlier_plan", b"earlier_plan", "instance_name", b"instance_name", "news", b"news", "options", b"options", "plan", b"plan", "plan_name", b"plan_name", "preference_name", b"preference_name", "request_id", b"request_id", "urgent", b"urgent", "validate_only", b"validate_only"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["carry_from", b"carry_from", "display_name", b"display_name", "earlier_plan", b"earlier_plan", "instance_name", b"instance_name", "news", b"news", "options", b"options", "plan", b"plan", "plan_name", b"plan_name", "preference_name", b"preference_name", "relax", b"relax", "request_id", b"request_id", "urgent", b"urgent", "validate_only", b"validate_only"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType_earlier_plan: _TypeAlias = _typing.Literal["plan_name", "plan"]  # noqa: Y015
     _WhichOneofArgType_earlier_plan: _TypeAlias = _typing.Literal["earlier_plan", b"earlier_plan"]  # noqa: Y015
