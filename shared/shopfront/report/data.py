@@ -12,6 +12,7 @@ from shopfront.shop.calendars import without
 from shopfront.shop.criteria import CRITERIA, default_criteria
 from shopfront.shop.explaining import Explainer, cause_name
 from shopfront.shop.model import Shop
+from shopfront.shop.timestamps import foreign_scale, means_the_same
 from shopfront.shop.verifier import verify
 from shopfront.v1.explanation_pb2 import HoldCause
 from shopfront.v1.result_pb2 import Outcome, Result
@@ -44,7 +45,7 @@ def report_data(shop: Shop, result: Result) -> Data:
         "isProved": result.outcome == Outcome.OUTCOME_OPTIMAL,
         "planCount": len(result.plans),
         "criteria": [
-            {"words": CRITERIA[c].words, "isTime": CRITERIA[c].is_time, "bound": result.lower_bounds.get(c)}
+            {"words": CRITERIA[c].words, "isTime": CRITERIA[c].is_time, "bound": _bound(shop, result, c)}
             for c in criteria
         ],
         "machines": [{"id": machine.id, "closed": hours.index(machine.hours)} for machine in shop.machines],
@@ -72,6 +73,12 @@ def _clock(shop: Shop, first: int, last: int) -> Data:
         "unit": clock.unit_name,
         "midnights": [(clock.local_moment(each, 0) - clock.origin) / clock.unit for each in days],
     }
+
+
+def _bound(shop: Shop, result: Result, criterion: str) -> float | None:
+    """None too if the result counted it from another origin or in another unit."""
+    scale = foreign_scale(result.plans[0], shop.clock)
+    return result.lower_bounds.get(criterion) if scale is None or means_the_same(criterion, scale, shop.clock) else None
 
 
 def _plan(shop: Shop, result: Result, index: int, criteria: list[str]) -> Data:

@@ -16,6 +16,7 @@ from shopfront.shop.columns import ABSENT, Columns, Integers, Mask, integers
 from shopfront.shop.criteria import CRITERIA, Tally
 from shopfront.shop.hours import OpenHours
 from shopfront.shop.model import Shop, Slot
+from shopfront.shop.timestamps import on_clock
 from shopfront.shop.timetable import Timetable, read_timetable
 from shopfront.shop.violations import operation_violation
 from shopfront.v1.plan_pb2 import Plan, Rule, Violation
@@ -30,6 +31,7 @@ class Verdict(NamedTuple):
 
 
 def verify(shop: Shop, plan: Plan) -> Verdict:
+    plan = on_clock(plan, shop.clock)
     timetable, violations = read_timetable(shop, plan)
     if timetable is None:
         return Verdict(violations[:MAX_FAULTS], {}, [])

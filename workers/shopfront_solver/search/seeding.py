@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from shopfront.shop.model import Shop
+from shopfront.shop.timestamps import on_clock
 from shopfront.v1.plan_pb2 import Plan
 from shopfront.v1.store_pb2 import Sketch
 from shopfront_solver.kernels import layout
@@ -24,7 +25,7 @@ def baseline_places(shop: Shop) -> Places:
 def plan_places(shop: Shop, plan: Plan) -> Places:
     """Whatever of a plan still fits the shop, which may have changed since."""
     places = {}
-    for placed in plan.operations:
+    for placed in on_clock(plan, shop.clock).operations:
         index, machine = (
             shop.operation_index.get((placed.job, placed.operation)),
             shop.machine_index.get(placed.machine),
