@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
+from shopfront.replan.basis import record_basis
 from shopfront.shop.model import Shop, Slot
 from shopfront.shop.placing import spell_out
 from shopfront.shop.verifier import verify
@@ -22,6 +23,7 @@ def add_verified_plan(result: Result, shop: Shop, slots: Sequence[Slot], claimed
     if verdict.violations:
         raise UnsoundPlanError(f"the verifier rejected a plan: {verdict.violations[0].description}")
     plan.values.update({name: verdict.values[name] for name in result.criteria})
+    record_basis(plan, shop, slots)
     result.plans.append(plan)
 
 

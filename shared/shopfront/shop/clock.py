@@ -48,6 +48,9 @@ class Clock:
     def moment(self, units: int) -> int:
         return self.origin + units * self.unit
 
+    def stamp(self, timestamp: Timestamp, units: int) -> None:
+        timestamp.seconds, timestamp.nanos = divmod(self.moment(units), SECOND)
+
     def timestamp_fields(self, units: int) -> dict[str, int]:
         """A point in time as the fields of a Timestamp, which a message's constructor takes faster than one."""
         seconds, nanos = divmod(self.origin + units * self.unit, SECOND)
