@@ -6,7 +6,7 @@ from google.protobuf.empty_pb2 import Empty
 
 from shopfront.errors import Fault, InvalidInputError
 from shopfront.formats.instances import parse_instance
-from shopfront.shop.doubts import family_doubts
+from shopfront.shop.doubts import instance_doubts
 from shopfront.shop.indexing import build_shop
 from shopfront.shop.obstacles import find_obstacles
 from shopfront.store import names
@@ -64,7 +64,7 @@ class InstanceService:
             return pb.ValidateInstanceResponse(
                 faults=[pb.FieldFault(field=f.place, description=f.cause) for f in error.faults]
             )
-        return pb.ValidateInstanceResponse(violations=find_obstacles(shop), notices=family_doubts(shop))
+        return pb.ValidateInstanceResponse(violations=find_obstacles(shop), notices=instance_doubts(shop))
 
 
 def _placed(fault: Fault) -> Fault:

@@ -92,19 +92,22 @@ class Calendar:
     def windows(self, since: int, until: int) -> list[Span]:
         """The open time between two points. Shifts are joined first and shrink to whole units afterwards."""
         if (since, until) not in self._expanded:
-            clock = self._clock
-            first = clock.local(since).date() - timedelta(days=2)
-            days = (first + timedelta(days=n) for n in range((clock.local(until).date() - first).days + 1))
-            moments = merged(
-                (clock.local_moment(day, start), clock.local_moment(day, end))
-                for day in days
-                if day not in self._holidays
-                for start, end in self._shifts[day.weekday()]
-            )
-            shifts = [(clock.round_up(start), clock.round_down(end)) for start, end in moments]
-            spans = shifts + self.overtime
+            spans = self.shift_windows(since, until) + self.overtime
             self._expanded[since, until] = merged((max(since, start), min(until, end)) for start, end in spans)
         return self._expanded[since, until]
+
+    def shift_windows(self, since: int, until: int) -> list[Span]:
+        """The shifts of the days that reach between two points, without overtime."""
+        clock = self._clock
+        first = clock.local(since).date() - timedelta(days=2)
+        days = (first + timedelta(days=n) for n in range((clock.local(until).date() - first).days + 1))
+        moments = merged(
+            (clock.local_moment(day, start), clock.local_moment(day, end))
+            for day in days
+            if day not in self._holidays
+            for start, end in self._shifts[day.weekday()]
+        )
+        return [(clock.round_up(start), clock.round_down(end)) for start, end in moments]
 
 
 def _minutes(text: str) -> int | None:

@@ -3,18 +3,24 @@
 from collections.abc import Iterator
 
 from shopfront.errors import quoted, suggestion
-from shopfront.shop.criteria import CRITERIA, STABILITY, Basis, OverJobs, Term
+from shopfront.shop.criteria import CRITERIA, STABILITY, Basis, Fold, OverJobs, Term
 from shopfront.shop.model import FREE, Shop
+from shopfront.shop.unused_input import unused_input
 from shopfront.v1.run_pb2 import SolveOptions
 
 _MOST_FAMILIES = 5
 
 
 def doubts(shop: Shop, options: SolveOptions) -> list[str]:
-    return [*family_doubts(shop), *_criteria_doubts(shop, options)]
+    return [*instance_doubts(shop), *_criteria_doubts(shop, options)]
 
 
-def family_doubts(shop: Shop) -> list[str]:
+def instance_doubts(shop: Shop) -> list[str]:
+    """Those that hold whatever is searched for."""
+    return [*_family_doubts(shop), *unused_input(shop)]
+
+
+def _family_doubts(shop: Shop) -> list[str]:
     """A mistyped family would lose its changeovers without a word."""
     tables = {id(m.setups): m.setups for m in shop.machines if m.setups and m.setups.changeovers}.values()
     listed = {family for table in tables for pair in table.changeovers for family in pair}
@@ -36,6 +42,12 @@ def family_doubts(shop: Shop) -> list[str]:
     ]
 
 
+def _counts_weights(shop: Shop, options: SolveOptions) -> bool:
+    criteria = (CRITERIA[name] for name in options.criteria)
+    terms = {each.term for each in criteria if isinstance(each, OverJobs) and each.fold == Fold.WEIGHTED_SUM}
+    return Term.COMPLETION in terms or (bool(terms) and any(job.due is not None for job in shop.jobs))
+
+
 def _criteria_doubts(shop: Shop, options: SolveOptions) -> Iterator[str]:
     has_due_dates, has_setups = any(j.due is not None for j in shop.jobs), any(m.setups for m in shop.machines)
     for name in options.criteria:
@@ -44,6 +56,8 @@ def _criteria_doubts(shop: Shop, options: SolveOptions) -> Iterator[str]:
             yield f"No job has a due date, so {name} is 0 in every plan."
         elif criterion.basis == Basis.SEQUENCES and not has_setups:
             yield f"No machine has setups, so {name} is 0 in every plan."
+    if options.criteria and len({job.weight for job in shop.jobs}) > 1 and not _counts_weights(shop, options):
+        yield "The weights of the jobs only break ties: no criterion of this run counts them."
     counted = [name for name in STABILITY if name in options.criteria]
     if counted and options.HasField("preference") and not set(counted) & set(options.preference.criteria):
         yield f"The preference ignores {' and '.join(counted)}, so its first plan may disturb the old one the most."

@@ -55,6 +55,7 @@ class _Indexer:
             self.horizon = min(self.horizon, self.now + limits.MAX_CALENDAR_YEARS * 366 * DAY // self.clock.unit)
         self.machine_index = self.index_ids(instance.machines, "machines", "machine")
         self.operations: list[ShopOperation] = []
+        self.calendars: dict[str, Calendar] = {}
 
     def shop(self) -> Shop:
         instance = self.instance
@@ -71,6 +72,7 @@ class _Indexer:
             jobs,
             self.operations,
             frozenset(instance.cancelled_jobs),
+            self.calendars,
         )
         link_operations(instance, shop, self.faults)
         self.faults.raise_any()
@@ -206,7 +208,7 @@ class _Indexer:
         instance = self.instance
         self.index_ids(instance.calendars, "calendars", "calendar")
         self.index_ids(instance.setup_tables, "setup_tables", "setup table")
-        calendars = {
+        self.calendars = calendars = {
             calendar.id: Calendar(calendar, self.clock, f"calendars[{index}]", self.faults)
             for index, calendar in enumerate(instance.calendars)
         }
@@ -235,6 +237,7 @@ class _Indexer:
             family = machine.initial_family if machine.HasField("initial_family") else None
             setups = tables.get(machine.setup_table)
             machines.append(ShopMachine(machine.id, shared_hours[key], setups, family, free_from=self.now))
+            machines[-1].calendar = machine.calendar
             if machine.HasField("setup_under_way"):
                 self.setup_under_way(machines[-1], machine.setup_under_way, f"{path}.setup_under_way", owner)
         return machines

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from shopfront.errors import quoted
-from shopfront.shop.calendars import Span
+from shopfront.shop.calendars import Calendar, Span
 from shopfront.shop.clock import Clock
 from shopfront.shop.hours import OpenHours
 
@@ -59,6 +59,7 @@ class ShopMachine:
     free_from: int
     remaining: int = 0
     under_way: SetupUnderWay | None = None
+    calendar: str = ""
 
     def setup(self, before: str | None, after: str, *, is_first: bool = False) -> Charge:
         """The setup between two families. `is_first` says that it precedes the machine's first new operation."""
@@ -108,6 +109,7 @@ class Shop:
     jobs: list[ShopJob]
     operations: list[ShopOperation]
     cancelled_jobs: frozenset[str] = frozenset()
+    calendars: dict[str, Calendar] = field(default_factory=dict)
     memo: dict[type, object] = field(default_factory=dict)
 
     @cached_property
