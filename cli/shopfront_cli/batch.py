@@ -12,15 +12,17 @@ from shopfront.formats.messages import write_message
 from shopfront.formats.registry import SUFFIXES
 from shopfront.formats.text import write_bytes
 from shopfront.options import Options, completed, options_message
+from shopfront.v1.instance_pb2 import Instance
 from shopfront.v1.result_pb2 import Outcome, Result, StopReason
 from shopfront_cli.files import load_instance
 from shopfront_cli.flags import EXIT_BAD_INPUT, EXIT_FAILURE, EXIT_NO_PLAN, Reading
-from shopfront_cli.searching import connect
+from shopfront_cli.searching import connect, indexed
 from shopfront_cli.submitting import run_request, submit
 from shopfront_cli.terminal import counted, note, print_table
 
 _LEDGER = ".batch"
 _OPTIONS = "/"  # the entry of the ledger that no file can have
+_PRESENT = "/present/"  # before a file's name: the entry with the present that its import assumed
 
 
 class Batch:
@@ -45,7 +47,7 @@ class Batch:
             self._ledger = json.loads((output / _LEDGER).read_text())
         # The other reading options may be what a refused file needs.
         asked = [hashlib.sha256(self._asked).hexdigest(), str(reading.due_factor)]
-        is_done = any(self._result_file(Path(name)).exists() for name in self._ledger if name != _OPTIONS)
+        is_done = any(self._result_file(Path(name)).exists() for name in self._ledger if not name.startswith("/"))
         if is_done and self._ledger.get(_OPTIONS) != asked:
             raise invalid("--output", f"{output} holds results for other options. Name another folder.")
         self._ledger[_OPTIONS] = asked
@@ -67,15 +69,36 @@ class Batch:
                 str(error).splitlines()[0],
             )
 
+    def _digest(self, path: Path, instance: Instance) -> str:
+        content = instance.SerializeToString(deterministic=True)
+        return hashlib.sha256(content + self._asked + bytes(path.name, "utf-8", "replace")).hexdigest()
+
+    def _as_first_read(self, path: Path, loaded: Loaded) -> Loaded:
+        """An unchanged spreadsheet keeps the present that was assumed for it at first, or it would never be done."""
+        if not loaded.instance.now_assumed:
+            return loaded
+        entry = _PRESENT + path.name
+        with suppress(KeyError, ValueError):
+            digest, now, origin = self._ledger[entry]
+            earlier = Instance()
+            earlier.CopyFrom(loaded.instance)
+            earlier.now_time.FromJsonString(now)
+            earlier.clock.origin_time.FromJsonString(origin)
+            if self._digest(path, earlier) == digest:
+                return indexed(earlier)
+        times = (loaded.instance.now_time, loaded.instance.clock.origin_time)
+        self._ledger[entry] = [self._digest(path, loaded.instance), *(time.ToJsonString() for time in times)]
+        self._save_ledger()
+        return loaded
+
+    def _save_ledger(self) -> None:
+        write_bytes(self._output / _LEDGER, json.dumps(self._ledger).encode())
+
     def _pending(self) -> Iterator[tuple[Path, Loaded, str]]:
         for path in self._files:
             with self._alone(path):
-                loaded = load_instance(path, self._reading)
-                digest = hashlib.sha256(
-                    loaded.instance.SerializeToString(deterministic=True)
-                    + self._asked
-                    + bytes(path.name, "utf-8", "replace")
-                ).hexdigest()
+                loaded = self._as_first_read(path, load_instance(path, self._reading))
+                digest = self._digest(path, loaded.instance)
                 done_for, code, words = self._ledger.get(path.name, ["", "", ""])
                 if done_for == digest and self._result_file(path).exists():
                     self._outcomes[path] = (int(code), f"{words}, from before")
@@ -90,7 +113,7 @@ class Batch:
             else (EXIT_NO_PLAN, "no plan")
         )
         self._ledger[path.name] = [digest, str(code), words]
-        write_bytes(self._output / _LEDGER, json.dumps(self._ledger).encode())
+        self._save_ledger()
         note(f"{len(self._outcomes)} of {len(self._files)}: {path.name}")
 
     def run_here(self) -> None:

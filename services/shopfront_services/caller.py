@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from shopfront.errors import InvalidInputError, StateError
 from shopfront.shop.indexing import build_shop
 from shopfront.shop.model import Shop
+from shopfront.shop.present import shop_for_plan
 from shopfront.store import names
 from shopfront.store.collection import Quota
 from shopfront.store.connection import Redis
@@ -59,6 +60,12 @@ class Caller:
 
     def shop(self, name: str, field: str) -> Shop:
         return self._shops.shop(self.instances, names.checked("instances", name, field))
+
+    def shop_for_plan(self, name: str, field: str, plan: Plan) -> Shop:
+        """The stored instance, at the plan's present if its own was only assumed."""
+        if self.instances.get(names.checked("instances", name, field), "brief").now_assumed:
+            return shop_for_plan(self.instances.get(name), plan)
+        return self.shop(name, field)
 
     def preference(self, name: str, field: str) -> Preference:
         return self.preferences.get(names.checked("preferences", name, field))

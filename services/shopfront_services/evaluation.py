@@ -5,8 +5,8 @@ from shopfront.evaluation import evaluation_of
 from shopfront.fronts.comparing import MAX_FRONTS, compare_fronts, front_of
 from shopfront.limits import refuse_above
 from shopfront.shop.explaining import explain_plan
-from shopfront.shop.indexing import build_shop
 from shopfront.shop.model import Shop
+from shopfront.shop.present import shop_for_plan
 from shopfront.v1 import evaluation_service_pb2 as pb
 from shopfront.v1.comparison_pb2 import Comparison, FrontGroup
 from shopfront.v1.explanation_pb2 import Explanation
@@ -49,8 +49,8 @@ def _resolved(subject: pb.PlanSubject, caller: Caller) -> tuple[Shop, Plan]:
     plan = subject.plan if subject.HasField("plan") else caller.plan(subject.plan_name, "subject.plan_name")
     if subject.HasField("instance"):
         with faults_under("subject.instance"):
-            return build_shop(subject.instance), plan
+            return shop_for_plan(subject.instance, plan), plan
     if not subject.instance_name and not subject.plan_name:
         raise invalid("subject.instance", "give an instance, or the name of a stored one.")
     name = subject.instance_name or caller.instance_of_plan(subject.plan_name, "subject.plan_name")
-    return caller.shop(name, "subject.instance_name"), plan
+    return caller.shop_for_plan(name, "subject.instance_name", plan), plan

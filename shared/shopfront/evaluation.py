@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from shopfront.shop.explaining import explain_plan
-from shopfront.shop.indexing import build_shop
 from shopfront.shop.model import Shop
+from shopfront.shop.present import shop_for_plan
 from shopfront.shop.verifier import verify
 from shopfront.v1.explanation_pb2 import Explanation
 from shopfront.v1.instance_pb2 import Instance
@@ -18,9 +18,9 @@ def evaluation_of(shop: Shop, plan: Plan) -> Evaluation:
 
 def evaluate(instance: Instance, plan: Plan) -> Evaluation:
     """Verify a plan, whoever made it, and measure every criterion."""
-    return evaluation_of(build_shop(instance), plan)
+    return evaluation_of(shop_for_plan(instance, plan), plan)
 
 
 def explain(instance: Instance, plan: Plan, *, jobs: Sequence[str] = (), max_jobs: int = 0) -> Explanation:
     """Say what holds up the given jobs, or else the latest ones, and how busy each machine is."""
-    return explain_plan(build_shop(instance), plan, jobs, max_jobs)
+    return explain_plan(shop_for_plan(instance, plan), plan, jobs, max_jobs)

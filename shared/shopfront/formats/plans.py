@@ -6,8 +6,8 @@ from shopfront.errors import invalid
 from shopfront.formats.tables.dispatch import plan_listings
 from shopfront.formats.tables.writing import csv_bytes, workbook_bytes
 from shopfront.formats.text import FilePath, write_bytes
-from shopfront.shop.indexing import build_shop
 from shopfront.shop.model import Shop
+from shopfront.shop.present import shop_for_plan
 from shopfront.v1.instance_pb2 import Instance
 from shopfront.v1.plan_pb2 import Plan
 
@@ -16,7 +16,7 @@ SPREADSHEET_SUFFIXES = (".xlsx", ".csv")
 
 def export_plan(path: FilePath, instance: Instance, plan: Plan) -> None:
     """Write a valid plan's dispatch list and orders: as sheets of NAME.xlsx, or NAME.csv and NAME-orders.csv."""
-    write_plan(path, build_shop(instance), plan)
+    write_plan(path, shop_for_plan(instance, plan), plan)
 
 
 def write_plan(path: FilePath, shop: Shop, plan: Plan) -> None:
@@ -28,4 +28,9 @@ def write_plan(path: FilePath, shop: Shop, plan: Plan) -> None:
         write_bytes(target, workbook_bytes([dispatch, orders]))
     else:
         write_bytes(target, csv_bytes(dispatch))
-        write_bytes(target.with_stem(f"{target.stem}-orders"), csv_bytes(orders))
+        write_bytes(orders_path(target), csv_bytes(orders))
+
+
+def orders_path(dispatch_path: Path) -> Path:
+    """Where the list of orders lies that belongs to a dispatch list in a CSV file."""
+    return dispatch_path.with_stem(f"{dispatch_path.stem}-orders")

@@ -11,6 +11,7 @@ from markupsafe import Markup
 from shopfront.report.data import report_data
 from shopfront.shop.indexing import build_shop
 from shopfront.shop.model import Shop
+from shopfront.shop.present import shop_for_plan
 from shopfront.v1.instance_pb2 import Instance
 from shopfront.v1.result_pb2 import Result
 
@@ -20,7 +21,8 @@ _SCRIPTS = ("common.js", "front.js", "axis.js", "gantt.js", "tables.js", "main.j
 
 def render_report(instance: Instance, result: Result) -> str:
     """A self-contained HTML page for a result. Each plan is verified against the instance first."""
-    return render(build_shop(instance), instance.display_name, result)
+    shop = shop_for_plan(instance, result.plans[0]) if result.plans else build_shop(instance)
+    return render(shop, instance.display_name, result)
 
 
 def render(shop: Shop, title: str, result: Result) -> str:

@@ -46,6 +46,7 @@ class Instances(_Resources[Instance]):
         operations = sum(len(job.operations) for job in whole.jobs)
         size = InstanceSize(jobs=len(whole.jobs), operations=operations, machines=len(whole.machines))
         brief = Instance(name=whole.name, display_name=whole.display_name, parent=whole.parent, size=size)
+        brief.now_assumed = whole.now_assumed
         if whole.HasField("create_time"):
             brief.create_time.CopyFrom(whole.create_time)
         return brief

@@ -1,17 +1,18 @@
 """The clock of an imported instance, from the options, the Settings sheet, or what the dates suggest."""
 
-from datetime import UTC, datetime, time
+from datetime import UTC, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
 from shopfront.errors import not_one_of, quoted
 from shopfront.formats.tables.book import Book
+from shopfront.formats.tables.quantities import yes_or_no
 from shopfront.formats.tables.schema import words_of
 from shopfront.formats.tables.sheets import Cell
 from shopfront.formats.tables.table import CellError, Row, text_of
 from shopfront.shop.clock import SECOND, Clock
 from shopfront.v1.instance_pb2 import Instance
 
-SETTINGS = ("title", "time zone", "unit", "origin", "now", "parent", "cancelled job")
+SETTINGS = ("title", "time zone", "unit", "origin", "now", "now assumed", "parent", "cancelled job")
 
 
 def read_settings(book: Book, instance: Instance) -> None:
@@ -54,9 +55,36 @@ def read_settings(book: Book, instance: Instance) -> None:
         elif (setting := option.replace("_", " ")) in rows:
             rows[setting].read("value", apply)
         book.clock = Clock(instance.clock, book.faults)
-    if "now" in rows:
+    is_assumed = "now assumed" in rows and bool(rows["now assumed"].read("value", yes_or_no))
+    # A present that was only assumed gives way to an origin that is given now.
+    if "now" in rows and not (is_assumed and book.options.origin):
+        instance.now_assumed = is_assumed
         book.set_time(instance, "now", rows["now"], "value", begins=True)
         book.remember("now_time", rows["now"], "value")
+
+
+def current_time() -> datetime:
+    """The time of day, rounded up to a whole minute."""
+    now = datetime.now(UTC)
+    return now.replace(second=0, microsecond=0) + timedelta(minutes=bool(now.second or now.microsecond))
+
+
+def _assume_origin(book: Book, instance: Instance) -> None:
+    """The day on which the file begins. If that has begun already and the file states no present, work starts now."""
+    now, zone = current_time(), book.clock.zone
+    day = min(book.beginnings, default=now).astimezone(zone).date()
+    origin = datetime.combine(day, time(), zone)
+    instance.clock.origin_time.FromDatetime(origin)
+    if instance.WhichOneof("now_point"):
+        reason = "the day of the earliest release or progress" if book.beginnings else "today"
+        book.note(f"Time is counted from {day} at 00:00, which is {reason}. Change that with --origin.")
+    elif origin <= now:
+        instance.now_time.FromDatetime(now)
+        instance.now_assumed = True
+        book.note(f"Planning starts now, on {now.astimezone(zone):%Y-%m-%d at %H:%M}. Change that with --origin.")
+    else:
+        reason = "the day of the earliest release or progress"
+        book.note(f"Planning starts on {day} at 00:00, which is {reason}. Change that with --origin.")
 
 
 def finish_clock(book: Book, instance: Instance) -> None:
@@ -66,10 +94,7 @@ def finish_clock(book: Book, instance: Instance) -> None:
             book.note("Times are counted in minutes. Change that with --unit.")
         return
     if not instance.clock.HasField("origin_time"):
-        day = min(book.beginnings, default=datetime.now(UTC)).astimezone(book.clock.zone).date()
-        instance.clock.origin_time.FromDatetime(datetime.combine(day, time(), book.clock.zone))
-        reason = "the day of the earliest release or progress" if book.beginnings else "today"
-        book.note(f"Planning starts on {day} at 00:00, which is {reason}. Change that with --origin.")
+        _assume_origin(book, instance)
     if not instance.clock.time_zone:
         book.note("Dates and shifts were read in UTC. Name the plant's zone with --time-zone.")
     if not instance.clock.HasField("unit"):

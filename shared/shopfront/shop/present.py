@@ -1,0 +1,107 @@
+"""The present of an instance beside that of a saved plan. One that an import only assumed gives way to the plan's."""
+
+from google.protobuf.message import Message
+
+from shopfront.errors import Faults
+from shopfront.shop.clock import DAY, SECOND, Clock
+from shopfront.shop.indexing import build_shop
+from shopfront.shop.model import Shop
+from shopfront.shop.timestamps import foreign_scale, on_clock, stated_time
+from shopfront.v1.instance_pb2 import Instance
+from shopfront.v1.plan_pb2 import Plan
+
+# No setup waits longer for its machine to open, not even over a works holiday.
+_LONGEST_SETUP = 31 * DAY
+
+
+def remembered_present(plan: Plan, clock: Clock) -> int | None:
+    """The present at which a plan was made, in the clock's units. None if the plan does not say."""
+    if not plan.basis.HasField("now"):
+        return None
+    scale = foreign_scale(plan, clock)
+    now = plan.basis.now if scale is None else clock.round_down(scale.moment(plan.basis.now))
+    return now if clock.first <= now <= clock.last else None
+
+
+def shop_for_plan(instance: Instance, plan: Plan) -> Shop:
+    """The indexed instance against which to judge a plan."""
+    return build_shop(instance_for_plan(instance, plan))
+
+
+def instance_for_plan(instance: Instance, plan: Plan) -> Instance:
+    """The instance itself if its present is stated. Otherwise a copy at the present and the origin of the plan.
+
+    An import that assumes the present assumes the origin too, and that may have been another day's.
+    """
+    clock = Clock(instance.clock, Faults())
+    if not instance.now_assumed or not clock.has_origin:
+        return instance
+    now = remembered_present(plan, clock)
+    if now is None:
+        now = _inferred_present(instance, on_clock(plan, clock), clock)
+    if now is None:
+        return instance
+    moved = Instance()
+    moved.CopyFrom(instance)
+    moved.now_assumed = False
+    clock.stamp(moved.now_time, now)
+    if scale := foreign_scale(plan, clock):
+        set_origin(moved, scale.origin)
+    elif now < 0:
+        set_origin(moved, start_of_day(clock, now))
+    return moved
+
+
+def _inferred_present(instance: Instance, plan: Plan, clock: Clock) -> int | None:
+    """The latest present at which a plan can have been made: before its new work, its setups and what remained."""
+    starts = [stated_time(placed, "start", clock) for placed in plan.operations]
+    known_starts = [start for start in starts if start is not None and clock.first <= start <= clock.last]
+    if not known_starts:
+        return None
+    early = Instance()
+    early.CopyFrom(instance)
+    early.now = max(clock.first, min(known_starts) - _LONGEST_SETUP // clock.unit)
+    shop = build_shop(early)
+    limits = [clock.read(instance, "now", round_up=True) or 0]
+    first_work: dict[int, tuple[int, str]] = {}
+    for placed, start in zip(plan.operations, starts, strict=True):
+        index = shop.operation_index.get((placed.job, placed.operation))
+        machine = shop.machine_index.get(placed.machine)
+        if index is None or machine is None or start is None or not shop.now <= start <= shop.horizon:
+            continue
+        operation, end = shop.operations[index], stated_time(placed, "end", clock)
+        if not operation.begun:
+            limits.append(start)
+            if machine in operation.options and operation.options[machine].duration:
+                work = (start, operation.family)
+                first_work[machine] = min(work, first_work.get(machine, work))
+        elif operation.begun.remaining and end is not None and shop.now <= end <= shop.horizon:
+            limits.append(shop.machines[machine].hours.latest_start(end, shop.machines[machine].remaining))
+    for number, (start, family) in first_work.items():
+        owner = shop.machines[number]
+        if setup := owner.setup(owner.family, family, is_first=True).duration:
+            limits.append(owner.hours.latest_start(start, setup))
+    return min(limits)
+
+
+def start_of_day(clock: Clock, time: int) -> int:
+    """The moment at which the local day of a time begins, rounded down to a whole unit."""
+    midnight = clock.local_moment(clock.local(time).date(), 0)
+    return clock.moment(max(clock.first, clock.round_down(midnight)))
+
+
+def set_origin(instance: Instance, moment: int) -> None:
+    instance.clock.origin_time.seconds, instance.clock.origin_time.nanos = divmod(moment, SECOND)
+
+
+def stamp_times(message: Message, clock: Clock) -> None:
+    """Turn each point in time of an instance or of news into a Timestamp, so that it outlasts a change of origin."""
+    for oneof in message.DESCRIPTOR.oneofs:
+        field = message.WhichOneof(oneof.name)
+        if field and f"{field}_time" in message.DESCRIPTOR.fields_by_name:
+            units = getattr(message, field)
+            clock.stamp(getattr(message, f"{field}_time"), units)
+    for descriptor, value in message.ListFields():
+        if descriptor.message_type:
+            for part in value if descriptor.is_repeated else [value]:
+                stamp_times(part, clock)
