@@ -26,6 +26,7 @@ def report(
     files.check_writable(output, instance, plan_file)
     loaded = files.load_instance(instance, reading)
     result = files.load_result(plan_file, loaded.shop, reading)
+    loaded = files.for_plan(loaded, result.plans[0])
     with faults_in(plan_file):
         page = render(loaded.shop, loaded.instance.display_name, result)
     write_bytes(output, page.encode())
@@ -52,7 +53,8 @@ def export(
             raise invalid(str(output), "it exists, and may hold your edits. Name a file with --output.")
     files.check_writable(output, instance, plan_file)
     loaded = files.load_instance(instance, reading)
-    write_plan(output, loaded.shop, files.load_plans(plan_file, plan, loaded.shop, reading)[plan])
+    chosen = files.load_plans(plan_file, plan, loaded.shop, reading)[plan]
+    write_plan(output, files.for_plan(loaded, chosen).shop, chosen)
     print(f"Wrote {output}.")
 
 

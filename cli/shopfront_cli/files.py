@@ -14,11 +14,14 @@ from shopfront.formats import instances
 from shopfront.formats.instances import Loaded, ReadingOptions, import_options, placed_in, read_files
 from shopfront.formats.json_writer import to_json
 from shopfront.formats.messages import read_message, read_result, write_message
-from shopfront.formats.plans import SPREADSHEET_SUFFIXES
+from shopfront.formats.plans import SPREADSHEET_SUFFIXES, orders_path
 from shopfront.formats.tables.dispatch import read_dispatch_list
 from shopfront.formats.text import faults_in
 from shopfront.preferences.ranking import build_model
+from shopfront.shop.indexing import build_shop
 from shopfront.shop.model import Shop
+from shopfront.shop.present import instance_for_plan
+from shopfront.v1.instance_pb2 import Instance
 from shopfront.v1.plan_pb2 import Plan
 from shopfront.v1.preference_pb2 import Preference
 from shopfront.v1.result_pb2 import Result
@@ -39,13 +42,31 @@ def load_instance(path: Path, reading: Reading) -> Loaded:
     return instances.load_instance(path, _reading_options(reading), note)
 
 
-def load_result(path: Path, shop: Shop, reading: Reading) -> Result:
-    """From JSON, or with the one plan of a dispatch list."""
+def load_revised(path: Path) -> Instance:
+    """A revised instance states its own clock, so the flags for reading the export do not apply to it."""
+    return instances.load_instance(path, {}, lambda notice: None).instance
+
+
+def for_plan(loaded: Loaded, plan: Plan) -> Loaded:
+    """The instance against which to judge a plan: a present that its import only assumed gives way to the plan's."""
+    instance = instance_for_plan(loaded.instance, plan)
+    if instance is loaded.instance:
+        return loaded
+    shop = build_shop(instance)
+    note(f"The plan was made for {shop.clock.show(shop.now)}, and is judged as of then.")
+    return Loaded(instance, shop)
+
+
+def load_result(path: Path, shop: Shop, reading: Reading, *, for_replan: bool = False) -> Result:
+    """From JSON, or with the one plan of a dispatch list. `for_replan` lets that name what has left the shop."""
     if path.suffix.lower() not in SPREADSHEET_SUFFIXES:
         return read_result(path)
     notices: list[str] = []
     try:
-        plan = read_dispatch_list(read_files(path)[0], shop, import_options(_reading_options(reading)), notices)
+        options, orders = import_options(_reading_options(reading)), orders_path(path)
+        orders_file = read_files(orders)[0] if for_replan and orders.is_file() else None
+        file = read_files(path)[0]
+        plan = read_dispatch_list(file, shop, options, notices, for_replan=for_replan, orders_file=orders_file)
     except InvalidInputError as error:
         raise placed_in(path, error) from None
     for notice in notices:
@@ -53,9 +74,11 @@ def load_result(path: Path, shop: Shop, reading: Reading) -> Result:
     return Result(plans=[plan])
 
 
-def load_plans(path: Path, number: int | None, shop: Shop, reading: Reading) -> dict[int, Plan]:
+def load_plans(
+    path: Path, number: int | None, shop: Shop, reading: Reading, *, for_replan: bool = False
+) -> dict[int, Plan]:
     """By their numbers: the one that is asked for, or all."""
-    plans = load_result(path, shop, reading).plans
+    plans = load_result(path, shop, reading, for_replan=for_replan).plans
     if number is None:
         return dict(enumerate(plans, start=1))
     if number > len(plans):

@@ -26,6 +26,7 @@ def check(
     files.check_writable(output, instance, plan_file)
     loaded = files.load_instance(instance, reading)
     plans = files.load_plans(plan_file, plan, loaded.shop, reading)
+    loaded = files.for_plan(loaded, next(iter(plans.values())))
     if server:
         with connect(server) as client:
             verdicts = {number: client.evaluate(loaded.instance, each) for number, each in plans.items()}
@@ -68,6 +69,7 @@ def explain(
     files.check_writable(output, instance, plan_file)
     loaded = files.load_instance(instance, reading)
     chosen = files.load_plans(plan_file, plan, loaded.shop, reading)[plan]
+    loaded = files.for_plan(loaded, chosen)
     if server:
         with connect(server) as client:
             explanation = client.explain(loaded.instance, chosen, jobs=job or [], max_jobs=max_jobs)

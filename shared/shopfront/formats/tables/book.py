@@ -22,7 +22,19 @@ from shopfront.v1 import instance_pb2
 from shopfront.v1.import_options_pb2 import ImportOptions
 
 _NUMERIC = (*DURATIONS, "cost", "weight", "quantity")
-_DATED = ("release", "due", "deadline", "pin_start", "baseline_start", "start", "end", "date", "value")
+_DATED = (
+    "release",
+    "due",
+    "deadline",
+    "pin_start",
+    "baseline_start",
+    "operation_release",
+    "reported_at",
+    "start",
+    "end",
+    "date",
+    "value",
+)
 _MOST_NOTICES = 60
 
 Moment = int | date | datetime
@@ -169,6 +181,7 @@ class Book:
                 return ""
             row, field = self._places[owner]
             named = rest.removesuffix("_time").removesuffix("_after")
+            named = "operation_release" if named == "release" and ".operations[" in owner else named
             return row.place(named if named in row.table.columns else field)
 
         return InvalidInputError(Fault(place(fault.place), fault.cause) for fault in error.faults)

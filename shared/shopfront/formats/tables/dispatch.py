@@ -1,15 +1,20 @@
 """A plan as a dispatch list for each machine and a list of orders, and an edited dispatch list as a plan."""
 
+from collections.abc import Sequence
+
 from shopfront.errors import Faults, invalid, quoted
 from shopfront.formats.tables.book import Book
 from shopfront.formats.tables.importing import mapped_headers, read_sheets
 from shopfront.formats.tables.names import Names
-from shopfront.formats.tables.schema import DISPATCH
-from shopfront.formats.tables.table import Table, find_header
+from shopfront.formats.tables.schema import DISPATCH, DISPATCHED_ORDERS
+from shopfront.formats.tables.sheets import Sheet
+from shopfront.formats.tables.table import Row, Table, find_header, text_of
 from shopfront.formats.tables.writing import Listing, Value, local_time, without_empty_columns
 from shopfront.shop.explaining import Explainer, valid_slots
 from shopfront.shop.model import Shop
+from shopfront.shop.timestamps import stated_time
 from shopfront.v1.import_options_pb2 import File, ImportOptions
+from shopfront.v1.instance_pb2 import Job
 from shopfront.v1.plan_pb2 import Plan
 
 
@@ -60,8 +65,20 @@ def plan_listings(shop: Shop, plan: Plan) -> list[Listing]:
     ]
 
 
-def read_dispatch_list(file: File, shop: Shop, options: ImportOptions, notices: list[str]) -> Plan:
-    """Rows may be in any order. An empty End is worked out; a stated one must be true."""
+def read_dispatch_list(
+    file: File,
+    shop: Shop,
+    options: ImportOptions,
+    notices: list[str],
+    *,
+    for_replan: bool = False,
+    orders_file: File | None = None,
+) -> Plan:
+    """Rows may be in any order. An empty End is worked out; a stated one must be true.
+
+    `for_replan` keeps the orders, steps and machines that the shop lacks, since they may have left a fresh export. The
+    list of orders, in the workbook or in `orders_file`, then tells which orders the plan was known to have late.
+    """
     faults, mapped, plan = Faults(), mapped_headers(options), Plan()
     sheets = read_sheets([file], options, notices)
     fitting = [sheet for sheet in sheets if find_header(DISPATCH, sheet.rows, mapped)[1] >= set(DISPATCH.required)]
@@ -81,14 +98,44 @@ def read_dispatch_list(file: File, shop: Shop, options: ImportOptions, notices: 
     for operation in shop.operations:
         operations[book.jobs.define(shop.jobs[operation.job].id)].define(operation.id)
     for row in book.rows("dispatch"):
-        job = row.read("job", book.jobs.refer, required=True)
-        step = row.read("operation", operations[job].refer, required=True) if job else None
-        placed = plan.operations.add(
-            job=job or "", operation=step or "", machine=row.read("machine", book.machines.refer, required=True) or ""
-        )
+        job = _name_in(row, "job", book.jobs, keeps_unknown=for_replan)
+        step = _name_in(row, "operation", operations.get(job), keeps_unknown=for_replan)
+        machine_id = _name_in(row, "machine", book.machines, keeps_unknown=for_replan)
+        placed = plan.operations.add(job=job, operation=step, machine=machine_id)
+        if "family" in row.table.columns:
+            placed.family = row.text("family")
         for field in ("start", "end"):
             book.set_time(placed, field, row, field)
             if placed.HasField(f"{field}_time") and not shop.clock.has_origin:  # type: ignore[arg-type]
                 row.fault(field, f"{quoted(row.text(field))} is a date, but the instance has no clock.")
     faults.raise_any()
+    if for_replan:
+        sheets += read_sheets([orders_file], options, []) if orders_file else []
+        _recall_late_jobs(plan, sheets, book)
     return plan
+
+
+def _name_in(row: Row, field: str, names: Names | None, *, keeps_unknown: bool) -> str:
+    if names is not None and (not keeps_unknown or names.find(row.text(field))):
+        return row.read(field, names.refer, required=True) or ""
+    return row.read(field, text_of, required=True) or ""
+
+
+def _recall_late_jobs(plan: Plan, sheets: Sequence[Sheet], book: Book) -> None:
+    """By the due dates that were exported with the plan. A list of orders that cannot be read tells nothing."""
+    faults, clock = Faults(), book.clock
+    ends: dict[str, int] = {}
+    for placed in plan.operations:
+        end = stated_time(placed, "end", clock)
+        end = (stated_time(placed, "start", clock) or 0) if end is None else end
+        ends[placed.job] = max(end, ends.get(placed.job, end))
+    for sheet in sheets:
+        if find_header(DISPATCHED_ORDERS, sheet.rows, {})[1] < set(DISPATCHED_ORDERS.required):
+            continue
+        plan.basis.SetInParent()
+        for row in Table(DISPATCHED_ORDERS, sheet, {}, faults).rows():
+            order = Job(id=book.jobs.find(row.text("job")) or row.text("job"))
+            book.set_time(order, "due", row, "due")
+            due = clock.read(order, "due", round_up=False)
+            if due is not None and ends.get(order.id, due) > due:
+                plan.basis.late_jobs.append(order.id)

@@ -19,16 +19,23 @@ def instance_listings(instance: Instance) -> list[Listing]:
     """Without the tables and columns that the instance does not use."""
     rows = _Rows(instance)
     operation = "Job, Sequence, Operation, Machine, Duration, Cost, Family, Lag, Uninterrupted, Pin machine, Pin start"
+    progress = "Job, Operation, Machine, Start, End, Remaining"
     tables = (
-        ("Operations", f"{operation}, Baseline machine, Baseline start", 5, rows.operations()),
-        ("Orders", "Job, Release, Due, Deadline, Weight, Unordered", 1, rows.orders()),
-        ("Machines", "Machine, Calendar, Setup table, Initial family", 3, rows.machines()),
+        ("Operations", f"{operation}, Baseline machine, Baseline start, Operation release", 5, rows.operations()),
+        ("Orders", "Job, Release, Due, Deadline, Weight, Unordered, Baseline late", 1, rows.orders()),
+        (
+            "Machines",
+            "Machine, Calendar, Setup table, Initial family, Setup under way, Setup remaining",
+            3,
+            rows.machines(),
+        ),
         ("Shifts", "Calendar, Days, Start, End", 4, rows.shifts()),
         ("Holidays", "Calendar, Date", 2, ([each.id, day] for each in instance.calendars for day in each.holidays)),
+        ("Overtime", "Calendar, Start, End", 3, rows.overtime()),
         ("Downtime", "Machine, Start, End", 3, rows.downtime()),
         ("Changeovers", "Table, From, To, Duration, Cost", 4, rows.changeovers()),
         ("Precedences", "Job, Operation, After job, After operation", 4, rows.precedences()),
-        ("Progress", "Job, Operation, Machine, Start, End, Remaining", 6, rows.progress()),
+        ("Progress", f"{progress}, Assumed, Reported at, Reported remaining", 6, rows.progress()),
         ("Settings", "Setting, Value", 2, rows.settings()),
     )
     listings = (
@@ -53,7 +60,7 @@ class _Rows:
             for number, step in enumerate(job.operations, start=1):
                 own: list[Value] = [step.family, step.lag_after or None, "yes" * step.uninterrupted]
                 own += [step.pin.machine, self._time(step.pin, "start")]
-                own += [step.baseline.machine, self._time(step.baseline, "start")]
+                own += [step.baseline.machine, self._time(step.baseline, "start"), self._time(step, "release")]
                 options: list[list[Value]] = [[o.machine, o.duration, o.cost or None] for o in step.options]
                 first, *others = options or [[None, None, None]]
                 yield [job.id, number, step.id, *first, *own]
@@ -62,12 +69,16 @@ class _Rows:
     def orders(self) -> Rows:
         for job in self._instance.jobs:
             times = (self._time(job, field) for field in ("release", "due", "deadline"))
-            yield [job.id, *times, job.weight if job.HasField("weight") else None, "yes" * job.unordered]
+            weight = job.weight if job.HasField("weight") else None
+            yield [job.id, *times, weight, "yes" * job.unordered, "yes" * job.baseline_late]
 
     def machines(self) -> Rows:
         for machine in self._instance.machines:
             family = machine.initial_family or NO_FAMILY if machine.HasField("initial_family") else None
-            yield [machine.id, machine.calendar, machine.setup_table, family]
+            under_way: list[Value] = [None, None]
+            if machine.HasField("setup_under_way"):
+                under_way = [machine.setup_under_way.family or NO_FAMILY, machine.setup_under_way.remaining]
+            yield [machine.id, machine.calendar, machine.setup_table, family, *under_way]
 
     def shifts(self) -> Rows:
         for calendar in self._instance.calendars:
@@ -76,6 +87,11 @@ class _Rows:
             for shift in calendar.shifts:
                 days = "Mon-Fri" if shift.days == list(DAYS[:5]) else ", ".join(day[:3].title() for day in shift.days)
                 yield [calendar.id, days, shift.start, shift.end]
+
+    def overtime(self) -> Rows:
+        for calendar in self._instance.calendars:
+            for span in calendar.overtime:
+                yield [calendar.id, self._time(span, "start"), self._time(span, "end")]
 
     def downtime(self) -> Rows:
         for machine in self._instance.machines:
@@ -95,7 +111,18 @@ class _Rows:
             for step in (step for step in job.operations if step.HasField("progress")):
                 times = (self._time(step.progress, field) for field in ("start", "end"))
                 remaining = step.progress.remaining if step.progress.HasField("remaining") else None
-                yield [job.id, step.id, step.progress.machine, *times, remaining]
+                report: list[Value] = [None, None]
+                if step.progress.HasField("last_report"):
+                    report = [self._time(step.progress.last_report, "now"), step.progress.last_report.remaining]
+                yield [
+                    job.id,
+                    step.id,
+                    step.progress.machine,
+                    *times,
+                    remaining,
+                    "yes" * step.progress.assumed,
+                    *report,
+                ]
 
     def settings(self) -> Rows:
         instance, clock = self._instance, self._clock
@@ -107,6 +134,7 @@ class _Rows:
             "unit": unit if instance.clock.HasField("unit") else None,
             "origin": local_time(instance.clock.origin_time.ToDatetime(UTC), clock.zone) if clock.has_origin else None,
             "now": self._time(instance, "now"),
+            "now assumed": "yes" if instance.now_assumed else None,
             "parent": instance.parent or None,
         }
         yield ["title", instance.display_name]

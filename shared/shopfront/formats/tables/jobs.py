@@ -77,6 +77,7 @@ class JobReader:
         if (weight := _agreed(rows, "weight", lambda row: row.read("weight", book.amount))) is not None:
             job.weight = weight
         job.unordered = bool(order and order[0].read("unordered", yes_or_no))
+        job.baseline_late = bool(order and order[0].read("baseline_late", yes_or_no))
         for number, step in enumerate(steps):
             book.remember(f"{path}.operations[{number}]", step.rows[0], "operation")
             self._read_operation(job.operations.add(id=step.id), step.rows, order, f"{path}.operations[{number}]")
@@ -111,6 +112,8 @@ class JobReader:
                     )
                 seen.add(machine)
                 operation.options.add(machine=machine, duration=duration, cost=row.read("cost", book.amount) or 0)
+            if "operation_release" in row.table.columns:
+                book.set_time(operation, "release", row, "operation_release", begins=True)
             for name in _PLACES:
                 if f"{name}_machine" in row.table.columns and (named := row.read(f"{name}_machine", book.machines.use)):
                     getattr(operation, name).machine = named
@@ -199,3 +202,8 @@ class JobReader:
                     operation.progress.remaining = remaining
                 elif remaining:
                     row.fault("remaining", "work that has an end has nothing remaining.")
+                operation.progress.assumed = bool(row.read("assumed", yes_or_no))
+                if row.text("reported_at") or row.text("reported_remaining"):
+                    report = operation.progress.last_report
+                    report.remaining = book.duration(row, "reported_remaining", required=True) or 0
+                    book.set_time(report, "now", row, "reported_at")

@@ -1,9 +1,9 @@
-"""The tables about the plant: machines, shifts, holidays, downtime and changeovers."""
+"""The tables about the plant: machines, shifts, holidays, overtime, downtime and changeovers."""
 
 from collections.abc import Callable
 from datetime import datetime
 
-from shopfront.errors import quoted
+from shopfront.errors import quoted, unknown
 from shopfront.formats.tables.book import Book
 from shopfront.formats.tables.dates import excel_date, time_of_day, weekdays
 from shopfront.formats.tables.names import Names
@@ -41,6 +41,11 @@ def read_plant(book: Book, instance: Instance) -> None:
             machine.setup_table = row.read("setup_table", tables.refer) or ""
             if row.text("initial_family"):
                 machine.initial_family = _family(book, row.cell("initial_family"))
+            if row.text("setup_under_way"):
+                machine.setup_under_way.family = _family(book, row.cell("setup_under_way"))
+                machine.setup_under_way.remaining = book.duration(row, "setup_remaining") or 0
+            elif row.text("setup_remaining"):
+                row.fault("setup_remaining", 'name the family that is being set up for, in a column "Setup under way".')
     centres = {machine: centre for centre, members in book.members.items() for machine in members}
     for field, names, common in (("calendar", calendars, _DEFAULT_CALENDAR), ("setup_table", tables, _DEFAULT_TABLE)):
         if not any(field in table.columns for table in book.tables.get("machines", ())):
@@ -101,7 +106,27 @@ def _read_calendars(book: Book, instance: Instance) -> Names:
             [calendar(row)] if row.text("calendar") or named_by_sheet(row) or not calendars else calendars.values()
         ):
             owner.holidays.extend([(day.date() if isinstance(day, datetime) else day).isoformat()] if day else [])
+    for row in book.rows("overtime"):
+        for owner in _overtime_owners(book, row, calendars, names):
+            book.remember(f"calendars[{list(calendars).index(owner.id)}].overtime[{len(owner.overtime)}]", row)
+            period = owner.overtime.add()
+            book.set_time(period, "start", row, "start")
+            book.set_time(period, "end", row, "end", end_of_day=True)
     return names
+
+
+def _overtime_owners(book: Book, row: Row, calendars: dict[str, Calendar], names: Names) -> list[Calendar]:
+    """The calendar that a row or its sheet names, or else all. A new one would be always open, which nobody means."""
+    title = _after_kind(row.table)
+    name = row.text("calendar") or (title and (book.machines.find(title) or book.work_centres.find(title)))
+    if not name:
+        if not calendars:
+            book.note("There are no shifts or holidays, so the machines are always open and overtime has no effect.")
+        return list(calendars.values())
+    if known := names.find(name):
+        return [calendars[known]]
+    row.fault("calendar", f"{unknown('calendar', name, calendars)} Overtime adds to a calendar that has shifts.")
+    return []
 
 
 def _read_setups(book: Book, instance: Instance) -> Names:

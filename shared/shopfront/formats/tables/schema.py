@@ -60,13 +60,14 @@ KINDS = {
             "pin_start": "pin start, pinned start",
             "baseline_machine": "baseline machine",
             "baseline_start": "baseline start",
+            "operation_release": "operation release, step release",
             **_OF_JOB,
         },
     ),
     "orders": Kind(
         "orders, jobs, work orders",
         ("job",),
-        {"job": f"{_JOB} | name, id, reference", "unordered": "unordered", **_OF_JOB},
+        {"job": f"{_JOB} | name, id, reference", "unordered": "unordered", "baseline_late": "baseline late", **_OF_JOB},
     ),
     "machines": Kind(
         "machines, workstations, resources, work centres, work centers",
@@ -77,6 +78,8 @@ KINDS = {
             "calendar": "calendar, shifts, shift pattern",
             "setup_table": "setup table, changeover table, changeovers",
             "initial_family": "initial family, current family",
+            "setup_under_way": "setup under way, changeover under way",
+            "setup_remaining": "setup remaining, changeover remaining",
         },
     ),
     "shifts": Kind(
@@ -86,6 +89,9 @@ KINDS = {
     ),
     "holidays": Kind(
         "holidays", ("date",), {"calendar": "calendar, shift pattern", "date": "date, holiday date | holiday, day"}
+    ),
+    "overtime": Kind(
+        "overtime, extra shifts", ("start", "end"), {"calendar": "calendar, shift pattern | machine", **_SPAN}
     ),
     "downtime": Kind("downtime, maintenance, outages", ("machine", "end"), {"machine": _MACHINE, **_SPAN}),
     "changeovers": Kind(
@@ -107,10 +113,26 @@ KINDS = {
     "progress": Kind(
         "progress",
         ("job", "operation", "machine"),
-        {**_OF_OPERATION, "machine": _MACHINE, **_SPAN, "remaining": "remaining, time remaining"},
+        {
+            **_OF_OPERATION,
+            "machine": _MACHINE,
+            **_SPAN,
+            "remaining": "remaining, time remaining",
+            "assumed": "assumed",
+            "reported_at": "reported at",
+            "reported_remaining": "reported remaining",
+        },
     ),
 }
-DISPATCH = Kind("dispatch", ("job", "operation", "machine", "start"), {**_OF_OPERATION, "machine": _MACHINE, **_SPAN})
+DISPATCH = Kind(
+    "dispatch",
+    ("job", "operation", "machine", "start"),
+    {**_OF_OPERATION, "machine": _MACHINE, **_SPAN, "family": "family"},
+)
+# The list of orders that is exported beside a dispatch list.
+DISPATCHED_ORDERS = Kind(
+    "orders", ("job", "completion", "due"), {"job": "job", "completion": "completion", "due": "due"}
+)
 FIELDS = sorted({field for kind in KINDS.values() for field in kind.headers})
 
 UNIT_SECONDS = {
@@ -119,7 +141,7 @@ UNIT_SECONDS = {
     **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 3600),
     **dict.fromkeys(("d", "day", "days"), 86_400),
 }
-DURATIONS = ("duration", "time_per_piece", "fixed_time", "lag", "remaining")
+DURATIONS = ("duration", "time_per_piece", "fixed_time", "lag", "remaining", "setup_remaining", "reported_remaining")
 
 
 def words_of(text: str) -> str:
