@@ -1,0 +1,119 @@
+"""The plan that the shop has followed, read on the clock of the instance that is to be replanned."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from shopfront.errors import Faults
+from shopfront.shop.clock import Clock
+from shopfront.shop.model import SetupUnderWay, operation_label
+from shopfront.shop.present import remembered_present
+from shopfront.shop.timestamps import foreign_scale, on_clock, stated_time
+from shopfront.v1.instance_pb2 import Instance, Job, Operation
+from shopfront.v1.plan_pb2 import PlacedOperation, Plan, PlanBasis
+
+Key = tuple[str, str]
+"""An operation by its job's id and its own."""
+
+
+class Planned(NamedTuple):
+    """An operation as the earlier plan has it. What the plan does not state is None."""
+
+    machine: str
+    start: int
+    end: int | None = None
+    setup_start: int | None = None
+    family: str | None = None
+    lag: int = 0
+
+
+@dataclass
+class EarlierPlan:
+    """All its times count on the instance's clock, but for those inside `basis`."""
+
+    operations: dict[Key, Planned]
+    now: int  # when it was made; if it does not say, no later than its first start
+    values: dict[str, float]
+    basis: PlanBasis
+    checksums_end: int
+    setups_under_way: dict[str, SetupUnderWay]
+    remembers_late_jobs: bool
+
+
+def keyed_operations(instance: Instance) -> Iterator[tuple[Key, Job, Operation]]:
+    for job in instance.jobs:
+        for operation in job.operations:
+            yield (job.id, operation.id), job, operation
+
+
+def read_earlier_plan(plan: Plan, instance: Instance, clock: Clock) -> EarlierPlan:
+    """Raises InvalidInputError, placed under `plan`, if it is malformed or shares nothing with the instance."""
+    restated = on_clock(plan, clock)
+    operations = _read_operations(restated, clock)
+    known = {key: operation for key, _, operation in keyed_operations(instance)}
+    faults = Faults()
+    if not operations.keys() & known.keys():
+        label = operation_label(*next(iter(operations)))
+        cause = f"{label} is not in the instance, nor is any other of its operations. Is the plan for another one?"
+        faults.add("plan.operations[0]", cause)
+    faults.raise_any()
+
+    now = remembered_present(plan, clock)
+    if now is None:
+        starts = [
+            planned.start if planned.setup_start is None else planned.setup_start
+            for key, planned in operations.items()
+            if key not in known or not known[key].HasField("progress")
+        ]
+        now = min([clock.read(instance, "now", round_up=True) or 0, *starts])
+    scale = foreign_scale(plan, clock)
+    checksums_end = clock.round_down(scale.moment(plan.basis.checksums_end)) if scale else plan.basis.checksums_end
+    own_unit = scale.unit if scale else clock.unit
+    setups_under_way = {
+        each.machine: SetupUnderWay(
+            each.setup_under_way.family, in_units(max(0, each.setup_under_way.remaining) * own_unit, clock)
+        )
+        for each in plan.basis.machine_setups
+        if each.HasField("setup_under_way")
+    }
+    return EarlierPlan(
+        operations, now, dict(restated.values), plan.basis, checksums_end, setups_under_way, plan.HasField("basis")
+    )
+
+
+def in_units(nanoseconds: int, clock: Clock) -> int:
+    """A length of time in the clock's units, rounded up."""
+    return -(-nanoseconds // clock.unit)
+
+
+def _read_operations(plan: Plan, clock: Clock) -> dict[Key, Planned]:
+    faults = Faults()
+    operations: dict[Key, Planned] = {}
+    if not plan.operations:
+        faults.add("plan.operations", "the plan is empty.")
+    for number, placed in enumerate(plan.operations):
+        key, path = (placed.job, placed.operation), f"plan.operations[{number}]"
+        start = _time(placed, "start", clock)
+        if start is None:
+            faults.add(f"{path}.start", f"{operation_label(*key)} has no start within the horizon.")
+        elif not placed.machine:
+            faults.add(f"{path}.machine", f"{operation_label(*key)} has no machine.")
+        elif key in operations:
+            faults.add(path, f"{operation_label(*key)} is in the plan twice.")
+        else:
+            end = _time(placed, "end", clock, round_up=True)
+            operations[key] = Planned(
+                placed.machine,
+                start,
+                end=None if end is None else max(start, end),
+                setup_start=_time(placed, "setup_start", clock),
+                family=placed.family if placed.HasField("family") else None,
+                lag=max(0, placed.lag_after),
+            )
+    faults.raise_any()
+    return operations
+
+
+def _time(placed: PlacedOperation, field: str, clock: Clock, *, round_up: bool = False) -> int | None:
+    time = stated_time(placed, field, clock, round_up=round_up)
+    return time if time is not None and clock.first <= time <= clock.last else None

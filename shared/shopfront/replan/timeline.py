@@ -1,0 +1,198 @@
+"""One machine's past, as a replay pieces it together from reports and from the earlier plan."""
+
+from bisect import bisect_right
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from shopfront.shop.calendars import FOREVER, Span
+from shopfront.shop.hours import OpenHours
+from shopfront.shop.model import SetupUnderWay, ShopMachine
+
+
+class Work(NamedTuple):
+    """Begun work on a machine. `remaining` is the open time that it still needs after the present."""
+
+    start: int
+    end: int
+    family: str | None  # None if it has left the instance and the plan does not remember
+    remaining: int = 0
+    as_planned: bool = False
+
+    def rank(self) -> tuple[int, int, str]:
+        """The work of the highest rank leaves the machine set up for its family."""
+        return self.end, self.start, self.family or ""
+
+
+class Queued(NamedTuple):
+    """An operation's place in a machine's planned queue."""
+
+    start: int
+    setup_start: int | None
+    family: str
+
+
+class KnownSetup(NamedTuple):
+    """A changeover that was under way at an earlier present."""
+
+    family: str
+    remaining: int
+    since: int
+    assumed: bool
+
+
+class Setup(NamedTuple):
+    """What is left of a changeover, and the earliest time from which it is worked."""
+
+    earliest: int
+    duration: int
+
+
+def work_around(hours: OpenHours, start: int, duration: int, others: Iterable[Work], now: int) -> tuple[int, int]:
+    """The end of work that pauses for the `others`, given in order of start, and what remains of it at `now`."""
+    stretches: list[Span] = []
+    for other in others:
+        if hours.finish(start, duration) <= other.start:
+            break
+        if other.end > max(start, other.start):
+            stretches.append((start, max(start, other.start)))
+            duration -= hours.open_between(*stretches[-1])
+            start = other.end
+    end = hours.finish(start, duration)
+    stretches.append((start, end))
+    return end, sum(hours.open_between(max(begin, now), until) for begin, until in stretches if until > now)
+
+
+class Timeline:
+    """Is fed the machine's planned queue in order. Reported work stands where it was reported."""
+
+    def __init__(
+        self,
+        machine: ShopMachine,
+        reported: Sequence[Work],
+        known_setup: KnownSetup | None,
+        new_outages: Sequence[Span],
+        planned_at: int,
+    ) -> None:
+        """`reported` is in order of start. `planned_at` is the present of the earlier plan."""
+        self.machine = machine
+        self.last: Work | None = None
+        self.waiting: Queued | None = None  # the first of the queue that has not begun; it holds up the rest
+        self._reported = reported
+        self._passed = 0  # how many of the reported have begun by the end of `last`
+        self._known_setup = known_setup
+        self._new_outages = new_outages
+        self._planned_at = planned_at
+        self._gap = FOREVER  # the planned start of the first work that has dropped out of the queue since `last`
+
+    def earliest_start(self, queued: Queued, ready: int, *, uninterrupted_for: int = 0) -> int:
+        """When the next of the queue can have begun: as planned, unless something held it up."""
+        hours, last, passed = self.machine.hours, self.last, self._passed
+        start = max(queued.start, ready)
+        while True:
+            if last:
+                start = max(start, last.end)
+            start = max(start, self._setup_end(queued, last))
+            # A breakdown that nobody foresaw does not keep work from starting as planned.
+            start = hours.earliest_start(start, max(1, uninterrupted_for * (start != queued.start)))
+            if passed == len(self._reported) or self._reported[passed].start > start:
+                return start
+            while passed < len(self._reported) and self._reported[passed].start <= start:
+                last = _later(last, self._reported[passed])
+                passed += 1
+
+    def finish(self, start: int, duration: int, now: int) -> tuple[int, int]:
+        """The end of work that reported work may have interrupted, and what remains of it at `now`."""
+        later = (self._reported[position] for position in range(self._passed, len(self._reported)))
+        return work_around(self.machine.hours, start, duration, later, now)
+
+    def add(self, work: Work) -> None:
+        self.pass_reported(work.start)
+        self.last = _later(self.last, work)
+        self._gap = FOREVER
+
+    def pass_reported(self, time: int) -> None:
+        """Take in the reported work that had begun by a time."""
+        while self._passed < len(self._reported) and self._reported[self._passed].start <= time:
+            self.last = _later(self.last, self._reported[self._passed])
+            self._passed += 1
+
+    def skip(self, queued: Queued, *, holds_up_the_rest: bool) -> None:
+        """The next of the queue has not begun, or not on this machine."""
+        self._gap = min(self._gap, queued.start)
+        if holds_up_the_rest and self.waiting is None:
+            self.waiting = queued
+        known = self._known_setup
+        if known and known.assumed and queued.start < known.since:
+            self._known_setup = None
+
+    def setup_under_way(self, now: int) -> SetupUnderWay | None:
+        """Once the whole queue has been fed: the changeover that has begun, or is over, and whose work has not."""
+        self.pass_reported(now)
+        hours, queued = self.machine.hours, self.waiting
+        if queued:
+            earliest, duration = self.setup_before(queued, self.last)
+            planned = hours.latest_start(queued.start, duration) if queued.setup_start is None else queued.setup_start
+            begin = max(earliest, planned)
+            worked = hours.open_between(begin, now) if begin < now else 0
+            if duration and worked:
+                return SetupUnderWay(queued.family, max(0, duration - worked))
+        known = self._setup_still_known(self.last)
+        if known is None:
+            return None
+        return SetupUnderWay(known.family, self._rest_of(known, self.last).duration)
+
+    def setup_before(self, queued: Queued, last: Work | None) -> Setup:
+        known = self._setup_still_known(last)
+        if known and known.family == queued.family and queued.start >= known.since:
+            return self._rest_of(known, last)
+        earliest = min(self._planned_at, queued.start) if last is None else last.end
+        if queued.start >= self._planned_at:
+            earliest = max(earliest, self._planned_at)
+        return Setup(earliest, self._full_setup(last, queued.family))
+
+    def _setup_end(self, queued: Queued, last: Work | None) -> int:
+        # A plan's own past needs no second proof: what it knew of the machine then may have left the instance.
+        if queued.start < self._planned_at and not self._is_disturbed(last, queued.start):
+            return queued.start
+        earliest, duration = self.setup_before(queued, last)
+        begin = earliest if queued.setup_start is None else max(earliest, queued.setup_start)
+        return self.machine.hours.finish(begin, duration)
+
+    def has_report_in(self, since: int, until: int) -> bool:
+        """Whether reported work began between two points."""
+        position = bisect_right(self._reported, since, key=lambda work: work.start)
+        return position < len(self._reported) and self._reported[position].start < until
+
+    def has_new_outage(self, since: int, until: int) -> bool:
+        """Whether the news tells of downtime between two points."""
+        return any(start < until and end > since for start, end in self._new_outages)
+
+    def _is_disturbed(self, last: Work | None, until: int) -> bool:
+        if last is None:
+            return False
+        return self.has_new_outage(last.end, until) or self._gap < until or not last.as_planned
+
+    def _full_setup(self, last: Work | None, family: str) -> int:
+        return self.machine.setup(last.family if last else self.machine.family, family).duration
+
+    def _setup_still_known(self, last: Work | None) -> KnownSetup | None:
+        """None once other work has begun, or if the work before it turns out not to have been over."""
+        known = self._known_setup
+        if known is None or last is None:
+            return known
+        is_consumed = last.start >= known.since and last.end > known.since
+        has_overrun = known.assumed and last.end > known.since and not last.as_planned
+        return None if is_consumed or has_overrun else known
+
+    def _rest_of(self, known: KnownSetup, last: Work | None) -> Setup:
+        if last is None:
+            return Setup(known.since, known.remaining)
+        earliest, duration = max(known.since, last.end), known.remaining
+        if known.assumed and self._is_disturbed(last, known.since):
+            possible = self.machine.hours.open_between(last.end, earliest)
+            duration = max(duration, self._full_setup(last, known.family) - possible)
+        return Setup(earliest, duration)
+
+
+def _later(one: Work | None, other: Work) -> Work:
+    return other if one is None or other.rank() > one.rank() else one
