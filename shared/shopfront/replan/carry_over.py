@@ -1,0 +1,111 @@
+"""Carries what the shop floor has said from the last revised instance into a fresh export."""
+
+from google.protobuf.message import Message
+
+from shopfront.errors import InvalidInputError, invalid, quoted
+from shopfront.replan.earlier_plan import in_units, keyed_operations
+from shopfront.replan.progress import date_report, downtime_span, is_reported
+from shopfront.shop.clock import Clock
+from shopfront.shop.indexing import build_shop
+from shopfront.shop.model import operation_label
+from shopfront.v1.instance_pb2 import Downtime, Instance, Operation, Progress
+
+
+class CarryOver:
+    """The last revised instance, read on the clock of the export."""
+
+    def __init__(self, revised: Instance, clock: Clock) -> None:
+        """Raises InvalidInputError, placed under `carry_from`."""
+        try:
+            shop = build_shop(revised)
+        except InvalidInputError as error:
+            raise error.within("carry_from") from None
+        if shop.clock.has_origin != clock.has_origin:
+            raise invalid("carry_from", "only one of it and the instance has dates, so their times cannot be matched.")
+        self._revised, self._shop = revised, shop
+        self._own_clock, self._clock = shop.clock, clock
+
+    def apply(self, draft: Instance) -> list[str]:
+        """Add the downtime, the pins and the reported progress that the draft lacks. Returns notices.
+
+        Running reports in the draft must be dated. The progress may name machines that have left the draft.
+        """
+        self._carry_downtime(draft)
+        carried = {key: operation for key, _, operation in keyed_operations(self._revised)}
+        shared = [(key, operation) for key, _, operation in keyed_operations(draft) if key in carried]
+        if not shared:
+            raise invalid("carry_from", "it has no operation in common with the instance. Is it for another shop?")
+        notices = []
+        for key, operation in shared:
+            source = carried[key]
+            if is_reported(source):
+                self._carry_progress(source.progress, operation)
+            if not source.HasField("pin") or operation.HasField("pin") or is_reported(operation):
+                continue
+            if source.pin.machine in ("", *(option.machine for option in operation.options)):
+                operation.pin.machine = source.pin.machine
+                self._copy_time(source.pin, operation.pin, "start", round_up=True)
+            else:
+                machine = quoted(source.pin.machine)
+                notices.append(f"The pin of {operation_label(*key)} was dropped: machine {machine} can do it no more.")
+        revived = [job.id for job in draft.jobs if job.id in self._shop.cancelled_jobs]
+        revived = [job for job in revived if job not in draft.cancelled_jobs]
+        if revived:
+            jobs = ", ".join(map(quoted, revived[:3])) + " and others" * (len(revived) > 3)
+            notices.append(f"The instance still has {jobs}, which earlier news cancelled. To drop an order, cancel it.")
+        return notices
+
+    def _carry_downtime(self, draft: Instance) -> None:
+        sources = {machine.id: machine for machine in self._revised.machines}
+        for machine in draft.machines:
+            known = {downtime_span(period, self._clock) for period in machine.downtime}
+            for source in sources[machine.id].downtime if machine.id in sources else ():
+                period = Downtime()
+                self._copy_time(source, period, "start", round_up=False, default=0)
+                self._copy_time(source, period, "end", round_up=True)
+                if downtime_span(period, self._clock) not in known:
+                    machine.downtime.append(period)
+
+    def _carry_progress(self, source: Progress, operation: Operation) -> None:
+        dated = Progress()
+        dated.CopyFrom(source)
+        date_report(dated, self._shop.now)
+        progress = Progress(machine=dated.machine)
+        self._copy_time(dated, progress, "start", round_up=False, default=0)
+        if dated.HasField("last_report"):
+            progress.remaining = in_units(dated.last_report.remaining * self._own_clock.unit, self._clock)
+            progress.last_report.remaining = progress.remaining
+            self._copy_time(dated.last_report, progress.last_report, "now", round_up=True, default=0)
+        else:
+            self._copy_time(dated, progress, "end", round_up=True)
+        if not is_reported(operation) or self._is_newer(progress, operation.progress):
+            operation.progress.CopyFrom(progress)
+
+    def _is_newer(self, carried: Progress, exported: Progress) -> bool:
+        """An export has the last word, unless it shows as running what has been reported on since."""
+        if not exported.HasField("last_report"):
+            return False
+        if not carried.HasField("last_report"):
+            return True
+        is_same_report = (carried.machine, carried.remaining) == (exported.machine, exported.last_report.remaining)
+        carried_at, exported_at = (
+            self._clock.read(progress.last_report, "now", round_up=True) or 0 for progress in (carried, exported)
+        )
+        return is_same_report or carried_at > exported_at
+
+    def _copy_time(
+        self, source: Message, target: Message, field: str, *, round_up: bool, default: int | None = None
+    ) -> None:
+        """As a number if it is a whole one on the export's clock, and otherwise as a Timestamp, so that it is exact."""
+        if source.HasField(f"{field}_time"):
+            getattr(target, f"{field}_time").CopyFrom(getattr(source, f"{field}_time"))
+            return
+        units = getattr(source, field) if source.HasField(field) else default
+        if units is None:
+            return
+        moment = self._own_clock.moment(units)
+        rounded = self._clock.round_up(moment) if round_up else self._clock.round_down(moment)
+        if self._clock.has_origin and self._clock.moment(rounded) != moment:
+            self._own_clock.stamp(getattr(target, f"{field}_time"), units)
+        else:
+            setattr(target, field, max(self._clock.first, min(self._clock.last, rounded)))

@@ -1,0 +1,107 @@
+"""Decides whether the earlier plan is kept without a search: it must be valid, and nothing that matters changed."""
+
+import math
+
+from shopfront.replan.basis import completions
+from shopfront.replan.checksums import Checksums, unpacked
+from shopfront.replan.earlier_plan import EarlierPlan
+from shopfront.shop.calendars import without
+from shopfront.shop.criteria import CRITERIA, OverJobs, Term
+from shopfront.shop.indexing import build_shop
+from shopfront.shop.model import Shop, Slot
+from shopfront.shop.verifier import Verdict, verify
+from shopfront.v1.instance_pb2 import Instance
+from shopfront.v1.plan_pb2 import Plan
+
+
+def kept_slots(shop: Shop, plant: Instance, earlier: EarlierPlan) -> list[Slot] | None:
+    """The earlier plan's slots in the revised shop, or None if a search is called for.
+
+    `plant` is the instance before the news: an outage that the plan does not touch cannot make a better one possible.
+    """
+    if any(key not in shop.operation_index and each.start >= shop.now for key, each in earlier.operations.items()):
+        return None  # Work was cancelled, which frees its machine.
+    verdict = _verdict(shop, earlier)
+    if verdict is None or verdict.violations:
+        return None
+    if _has_gained_time(shop, plant, earlier):
+        return None
+    is_unchanged = (
+        _has_same_checksums(shop, earlier) if earlier.basis.checksums else _has_same_values(shop, earlier, verdict)
+    )
+    return verdict.slots if is_unchanged else None
+
+
+def _verdict(shop: Shop, earlier: EarlierPlan) -> Verdict | None:
+    """On the plan with its past put right. None if it lacks work, or if begun work frees anything at another time."""
+    plan = Plan()
+    for key, index in shop.operation_index.items():
+        planned, operation = earlier.operations.get(key), shop.operations[index]
+        if planned is None:
+            return None
+        if begun := operation.begun:
+            machine = shop.machines[begun.machine].id
+            is_history = max(begun.end, planned.end or planned.start) + operation.lag <= shop.now
+            if not is_history and (machine, begun.end) != (planned.machine, planned.end):
+                return None
+            plan.operations.add(job=key[0], operation=key[1], machine=machine, start=begun.start, end=begun.end)
+        else:
+            plan.operations.add(
+                job=key[0], operation=key[1], machine=planned.machine, start=planned.start, end=planned.end
+            )
+    return verify(shop, plan)
+
+
+def _has_gained_time(shop: Shop, plant: Instance, earlier: EarlierPlan) -> bool:
+    """Whether the export has changed a machine that has work to do, or the news has given one more open time."""
+    at_plan = Instance()
+    at_plan.CopyFrom(plant)
+    at_plan.now = min(earlier.now, shop.now)
+    before = build_shop(at_plan)
+    needed = {number for operation in shop.operations if not operation.begun for number in operation.options}
+    pairs = [(shop.machines[number], before.machine_index[shop.machines[number].id]) for number in needed]
+    end = min(
+        before.horizon, max(earlier.checksums_end, *(each.end or each.start for each in earlier.operations.values()))
+    )
+    for hours, earlier_hours in {(machine.hours, before.machines[number].hours) for machine, number in pairs}:
+        if without(hours.windows(shop.now, end), earlier_hours.windows(shop.now, end)):
+            return True
+    if not earlier.basis.checksums:
+        return False
+    numbers = [number for _, number in pairs]
+    checksums = Checksums(before).of_machines(numbers, min(before.horizon, earlier.checksums_end))
+    return not unpacked(earlier.basis.checksums).issuperset(checksums)
+
+
+def _has_same_checksums(shop: Shop, earlier: EarlierPlan) -> bool:
+    remembered, checksums = unpacked(earlier.basis.checksums), Checksums(shop)
+    for key, index in shop.operation_index.items():
+        operation, planned = shop.operations[index], earlier.operations[key]
+        if operation.begun:
+            if planned.lag != operation.lag and operation.begun.end + planned.lag > shop.now and shop.successors[index]:
+                return False
+            continue
+        # A release that has passed holds nothing back, whether or not the plan was made before it.
+        releases = [operation.release] if operation.release > shop.now else [None, operation.release]
+        if not any(checksums.of_operation(index, release) in remembered for release in releases):
+            return False
+    return True
+
+
+def _has_same_values(shop: Shop, earlier: EarlierPlan, verdict: Verdict) -> bool:
+    """For a plan that remembers little or nothing: whether it delivers as it says that it does."""
+    for name, stated in earlier.values.items():
+        criterion = CRITERIA.get(name)
+        # The other criteria count only what is still to do, or change when finished orders leave.
+        is_on_delivery = isinstance(criterion, OverJobs) and criterion.term in (Term.TARDINESS, Term.TARDY)
+        if is_on_delivery and not math.isclose(stated, verdict.values[name], rel_tol=1e-9, abs_tol=1e-6):
+            return False
+    if not earlier.remembers_late_jobs:
+        return True
+    were_late = set(earlier.basis.late_jobs)
+    ends = completions(shop, verdict.slots)
+    return all(
+        (job.due is not None and end > job.due) == (job.id in were_late)
+        for job, end in zip(shop.jobs, ends, strict=True)
+        if end > shop.now
+    )
