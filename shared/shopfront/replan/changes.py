@@ -1,0 +1,63 @@
+"""What a replan says beside its plans: what moved, what was relaxed, and the way out if there is no plan."""
+
+from shopfront.shop.model import Shop
+from shopfront.v1.instance_pb2 import Instance
+from shopfront.v1.plan_pb2 import Plan, Rule
+from shopfront.v1.result_pb2 import JobOutcome, MovedOperation, PlanChanges, Result, StopReason
+from shopfront.v1.run_pb2 import Replan
+
+# The three lists then stay far below the 4 MiB that a Run may take.
+MOST_LISTED = 1000
+_SUGGESTION = "To plan anyway, give --relax: it turns the deadlines and pins that cannot be met into wishes."
+
+
+def annotate(result: Result, revised: Instance, shop: Shop, replan: Replan) -> None:
+    """Add to the result for a revised instance, of which `shop` is the index, what makes it a replan's."""
+    result.notices[:] = [*replan.notices, *result.notices]
+    result.relaxed_rules.extend(replan.relaxed_rules)
+    if result.plans:
+        result.changes.CopyFrom(plan_changes(revised, shop, result.plans[0]))
+    elif not replan.relax and _may_be_relaxed(result, shop):
+        result.notices.append(_SUGGESTION)
+
+
+def _may_be_relaxed(result: Result, shop: Shop) -> bool:
+    if result.stop_reason == StopReason.STOP_REASON_CANCELLED:
+        return False
+    if result.violations:
+        return any(violation.rule in (Rule.RULE_DEADLINE, Rule.RULE_PIN) for violation in result.violations)
+    has_pins = any(operation.pin_start is not None and not operation.begun for operation in shop.operations)
+    return has_pins or any(job.deadline is not None for job in shop.jobs)
+
+
+def plan_changes(revised: Instance, shop: Shop, plan: Plan) -> PlanChanges:
+    """How a plan that is spelled out in the shop's order differs from the baselines of the revised instance."""
+    late: list[tuple[float, JobOutcome]] = []
+    on_time: list[JobOutcome] = []
+    for stated, job in zip(revised.jobs, shop.jobs, strict=True):
+        completion = max(plan.operations[index].end for index in job.operations)
+        tardiness = 0 if job.due is None else max(0, completion - job.due)
+        if tardiness and not stated.baseline_late:
+            late.append((job.weight * tardiness, JobOutcome(job=job.id, completion=completion, tardiness=tardiness)))
+        elif stated.baseline_late and not tardiness and job.id not in shop.cancelled_jobs:
+            on_time.append(JobOutcome(job=job.id, completion=completion))
+    late.sort(key=lambda item: -item[0])
+
+    moved: list[tuple[int, MovedOperation]] = []
+    for operation, placed in zip(shop.operations, plan.operations, strict=True):
+        if operation.baseline_machine is None or operation.begun:
+            continue
+        if (before := shop.machines[operation.baseline_machine].id) != placed.machine:
+            move = MovedOperation(
+                job=placed.job, operation=placed.operation, from_machine=before, to_machine=placed.machine
+            )
+            moved.append((placed.start, move))
+    moved.sort(key=lambda item: item[0])
+    return PlanChanges(
+        late_jobs=[outcome for _, outcome in late[:MOST_LISTED]],
+        late_job_count=len(late),
+        on_time_jobs=on_time[:MOST_LISTED],
+        on_time_job_count=len(on_time),
+        moved_operations=[move for _, move in moved[:MOST_LISTED]],
+        moved_operation_count=len(moved),
+    )
