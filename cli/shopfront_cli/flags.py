@@ -106,6 +106,8 @@ def flag_place(place: str) -> str:
     from shopfront.algorithms import PUBLISHED
 
     match = re.fullmatch(rf"(?:run\.)?(?:options\.)?({_FLAG_FIELDS})(?:\[\d+\])?", place)
+    if carried := re.fullmatch(r"carry_from(?:\.(.+))?", place):
+        return ", ".join(filter(None, ("--carry-from", carried[1])))
     if repeatable := re.fullmatch(r"(column)s|(job)s\[\d+\]", place):
         return f"--{repeatable[1] or repeatable[2]}"
     if parameter := re.fullmatch(rf"parameters|(?:run\.options\.)?(?:{'|'.join(PUBLISHED.values())})\.(\w+)", place):

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from shopfront_cli import flags
+from shopfront_cli.news_flags import NewsFlags
 
 
 def solve(
@@ -34,22 +35,14 @@ def reschedule(
     plan_file: flags.PlanFile,
     search: flags.Search,
     reading: flags.Reading,
-    news: Annotated[
+    happened: NewsFlags,
+    carry_from: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="What happened, as JSON: now, reports, outages, addedJobs, cancelledJobs."),
+        flags.flag("REVISED", "For a fresh export: keep the outages, pins and reports of the last revised instance."),
     ] = None,
-    now: Annotated[
-        str | None,
-        typer.Option(metavar="TIME", help="The present: units, or a local date and time. Default: the instance's."),
-    ] = None,
-    down: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="MACHINE=UNTIL",
-            help="A machine is down from now until a time, or for a length such as 4h. Repeatable.",
-        ),
-    ] = None,
-    cancel: Annotated[list[str] | None, typer.Option(metavar="JOB", help="An order is cancelled. Repeatable.")] = None,
+    relax: Annotated[
+        bool, typer.Option("--relax", help="Turn the deadlines and pins that can no longer be met into wishes.")
+    ] = False,
     plan: flags.PlanNumber = 1,
     revised: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the revised instance, to which the new plans belong.")
@@ -59,9 +52,10 @@ def reschedule(
     server: flags.MaybeServer = None,
     urgent: flags.Urgent = False,
 ) -> None:
-    """Plan again after news, disturbing the earlier plan as little as is worth it."""
+    """Plan again after news or from a fresh export, disturbing the earlier plan as little as is worth it."""
     from shopfront import write_instance
     from shopfront.formats.registry import WRITERS
+    from shopfront.replan.presents import default_present
     from shopfront_cli import files, searching
     from shopfront_cli.news import gather_news, present_of
     from shopfront_cli.terminal import note
@@ -72,12 +66,16 @@ def reschedule(
     files.check_suffix(revised, "--revised", WRITERS)
     options = searching.options_from(search, server)
     loaded = files.load_instance(instance, reading)
-    earlier = files.load_plans(plan_file, plan, loaded.shop, reading)[plan]
-    happened = gather_news(loaded.shop, news, now, down or [], cancel or [])
-    present = loaded.shop.clock.show(present_of(happened, loaded.shop))
-    unmoved = "" if happened.WhichOneof("now_point") else ", the instance's own present, since --now is not given"
+    earlier = files.load_plans(plan_file, plan, loaded.shop, reading, for_replan=True)[plan]
+    carried = files.load_revised(carry_from) if carry_from else None
+    latest = default_present(loaded.instance, earlier, carried)
+    news = gather_news(loaded.shop, happened, latest)
+    present = loaded.shop.clock.show(present_of(news, loaded.shop.clock, latest))
+    unmoved = "" if news.WhichOneof("now_point") else ", the latest known present, since --now is not given"
     note(f"Replanning plan {plan} of {plan_file} from {present}{unmoved}.")
-    new_instance, result = searching.reschedule(loaded, earlier, happened, options, server, urgent)
+    new_instance, result = searching.reschedule(
+        loaded, earlier, news, options, server, urgent=urgent, carry_from=carried, relax=relax
+    )
     if revised:
         write_instance(revised, new_instance)
     if output and not revised:

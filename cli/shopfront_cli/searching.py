@@ -96,14 +96,31 @@ def solve(loaded: Loaded, options: Options, start_from: str | None, server: str 
 
 
 def reschedule(
-    loaded: Loaded, plan: Plan, news: News, options: Options, server: str | None, urgent: bool
+    loaded: Loaded,
+    plan: Plan,
+    news: News,
+    options: Options,
+    server: str | None,
+    *,
+    urgent: bool,
+    carry_from: Instance | None,
+    relax: bool,
 ) -> tuple[Instance, Result]:
     if server:
         with connect(server) as client:
             run = client.reschedule(
-                loaded.instance, plan, news, display_name=loaded.instance.display_name, urgent=urgent, **options
+                loaded.instance,
+                plan,
+                news,
+                carry_from=carry_from,
+                relax=relax,
+                display_name=loaded.instance.display_name,
+                urgent=urgent,
+                **options,
             )
-            return client.get_instance(run.instance), _wait(client, run)
+            result = _wait(client, run)
+            # Relaxing may have moved the run to another instance.
+            return client.get_instance(client.get_run(run.name).instance), result
     _refuse_urgency(urgent)
 
     import shopfront_solver
@@ -111,7 +128,9 @@ def reschedule(
 
     prepare_kernels(options.get("algorithm") or "")
     with _watching() as callbacks:
-        return shopfront_solver.reschedule(loaded.instance, plan, news, **callbacks, **options)
+        return shopfront_solver.reschedule(
+            loaded.instance, plan, news, carry_from=carry_from, relax=relax, **callbacks, **options
+        )
 
 
 def indexed(instance: Instance) -> Loaded:

@@ -1,6 +1,7 @@
 """Results, verdicts and explanations, as people read them."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
 
 from shopfront.shop.clock import Clock
 from shopfront.shop.criteria import CRITERIA
@@ -8,12 +9,13 @@ from shopfront.shop.explaining import cause_name
 from shopfront.v1.explanation_pb2 import Explanation, HoldCause, JobExplanation
 from shopfront.v1.plan_pb2 import Violation
 from shopfront.v1.preference_pb2 import Consistency, Ranking
-from shopfront.v1.result_pb2 import Outcome, Result, StopReason
+from shopfront.v1.result_pb2 import Outcome, PlanChanges, Result, StopReason
 from shopfront_cli.terminal import counted, number, print_table, say
 
 _SHOWN_PLANS = 20
 _SHOWN_VIOLATIONS = 20
 _SHOWN_LINKS = 14
+_SHOWN_CHANGES = 10
 _SHOWN_MACHINES = 15
 _OUTCOMES = {
     Outcome.OUTCOME_OPTIMAL: "proved optimal",
@@ -49,6 +51,35 @@ def show_result(result: Result) -> None:
     if result.plans[0].reason:
         say()
         say(f"Plan 1 {result.plans[0].reason}.")
+    if result.relaxed_rules:
+        say()
+        say("These rules can no longer be met, and are wishes now:")
+        show_violations(result.relaxed_rules)
+    if result.HasField("changes"):
+        say()
+        _show_changes(result.changes, result.time_unit)
+
+
+def _show_changes(changes: PlanChanges, unit: str) -> None:
+    if not (changes.late_job_count or changes.on_time_job_count or changes.moved_operation_count):
+        say("Against the old plan, no order became late or on time, and no operation changed machine.")
+        return
+    say("Against the old plan, in plan 1:")
+    late = (f"{each.job}, by {each.tardiness:,} {unit}".rstrip() for each in changes.late_jobs)
+    _show_list(changes.late_job_count, "order", "became late", late)
+    _show_list(changes.on_time_job_count, "order", "became on time", (each.job for each in changes.on_time_jobs))
+    moves = (f"{m.job}/{m.operation}: {m.from_machine} to {m.to_machine}" for m in changes.moved_operations)
+    _show_list(changes.moved_operation_count, "operation", "changed machine", moves)
+
+
+def _show_list(count: int, noun: str, what: str, lines: Iterable[str]) -> None:
+    if not count:
+        return
+    say(f"  {counted(count, noun)} {what}:")
+    for line in islice(lines, _SHOWN_CHANGES):
+        say(f"    - {line}")
+    if count > _SHOWN_CHANGES:
+        say(f"    and {count - _SHOWN_CHANGES:,} more.")
 
 
 def _front_rows(result: Result) -> Iterator[Sequence[str] | None]:

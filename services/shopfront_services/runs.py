@@ -11,8 +11,8 @@ from google.protobuf.empty_pb2 import Empty
 from shopfront.errors import Fault, InvalidInputError, QuotaError, ShopfrontError, UnavailableError, invalid
 from shopfront.limits import MAX_BATCH, refuse_above
 from shopfront.options import complete_options
-from shopfront.replanning import kept_result, replanning_options
-from shopfront.shop.revising import revise
+from shopfront.replan.results import kept_result, replanning_options
+from shopfront.replan.revision import revise
 from shopfront.statuses import status_of
 from shopfront.store import names
 from shopfront.store.queue import Queue
@@ -81,7 +81,10 @@ class RunService:
         if request.plan_name:
             plan = caller.plan(request.plan_name, "plan_name")
             name = name or caller.instance_of_plan(request.plan_name, "plan_name")
-        revision = revise(caller.instances.get(names.checked("instances", name, "instance_name")), plan, request.news)
+        instance, carried = caller.instances.get(names.checked("instances", name, "instance_name")), None
+        if request.carry_from:
+            carried = caller.instances.get(names.checked("instances", request.carry_from, "carry_from"))
+        revision = revise(instance, plan, request.news, carry_from=carried, relax=request.relax)
         options = _with_stored(request.options, request.preference_name, "preference_name", caller)
         with _faults_in_options("", request.preference_name):
             run = Run(
@@ -89,6 +92,7 @@ class RunService:
                 options=replanning_options(options, revision),
                 preference_name=request.preference_name,
                 urgent=request.urgent,
+                replan=revision.replan,
             )
         if request.validate_only:
             return run

@@ -1,5 +1,6 @@
 """A typed client of the services."""
 
+import re
 import threading
 import uuid
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -9,7 +10,7 @@ from typing import Any, Self, Unpack
 from shopfront import limits
 from shopfront.channel import Channel, Tls
 from shopfront.defaults import DEFAULT_ADDRESS
-from shopfront.errors import InvalidInputError, NotFoundError, QuotaError, ShopfrontError, StateError
+from shopfront.errors import Fault, InvalidInputError, NotFoundError, QuotaError, ShopfrontError, StateError
 from shopfront.formats.instances import ReadingOptions, import_options, read_files
 from shopfront.formats.text import FilePath, faults_in
 from shopfront.options import Options, options_message
@@ -142,15 +143,22 @@ class Client:
         plan: Plan | str,
         news: News,
         *,
+        carry_from: Instance | str | None = None,
+        relax: bool = False,
         display_name: str = "",
         urgent: bool = False,
         request_id: str = "",
         **options: Unpack[Options],
     ) -> Run:
-        """Queue a run on the instance that a plan and the news since then make. The run names that instance."""
+        """Queue a run on the instance that a plan and the news since then make. The run names that instance.
+
+        `carry_from` and `relax` are as in `shopfront_solver.reschedule`. With `relax`, the search may relax further
+        rules, so take the instance from the run once it has ended.
+        """
         request = run_pb.RescheduleRequest(
             display_name=display_name,
             news=news,
+            relax=relax,
             urgent=urgent,
             options=options_message(options),
             preference_name=_stored_preference(options),
@@ -162,7 +170,23 @@ class Client:
             request.instance_name = name
             return self._call(self._runs.Reschedule, request)
 
-        return self._on_stored(instance, request.request_id, create)
+        if not isinstance(carry_from, Instance):
+            request.carry_from = carry_from or ""
+            return self._on_stored(instance, request.request_id, create)
+        try:
+            stored = self.create_instance(
+                carry_from, request_id=str(uuid.uuid5(uuid.NAMESPACE_OID, request.request_id))
+            )
+        except InvalidInputError as error:
+            places = (re.sub(r"^instance\b", "carry_from", fault.place) for fault in error.faults)
+            raise InvalidInputError(map(Fault, places, (fault.cause for fault in error.faults))) from None
+        request.carry_from = stored.name
+        try:
+            return self._on_stored(instance, request.request_id, create)
+        finally:
+            # No run uses it: what it had to say is in the revised instance.
+            with suppress(ShopfrontError):
+                self.delete_instance(stored.name)
 
     def get_run(self, name: str) -> Run:
         return self._call(self._runs.GetRun, run_pb.GetRunRequest(name=name))

@@ -1,18 +1,24 @@
 import pytest
+from google.protobuf.json_format import MessageToDict
 
 from shopfront import InvalidInputError
 from shopfront.shop.indexing import build_shop
 from shopfront_cli.news import gather_news
+from shopfront_cli.news_flags import NewsFlags
 from tests.support.shops import HOURLY, instance, job, step
 
-SHOP = build_shop(instance(job("A", step({"Lathe": 1})), clock=HOURLY))
+SHOP = build_shop(instance(job("A", step({"Lathe": 1})), job("WH/MO/7", step({"Saw@2": 1})), clock=HOURLY))
+
+
+def gathered(**flags):
+    return gather_news(SHOP, NewsFlags(**flags), default_now=0)
 
 
 @pytest.mark.parametrize(
     ("until", "end"), [("4h", 14), ("90 min", 12), ("1.5d", 46), ("12", 12), ("2027-05-04 06:00", 30)]
 )
 def test_a_breakdown_lasts_until_a_time_or_for_a_length(until, end):
-    assert gather_news(SHOP, None, "2027-05-03T10:00", [f"Lathe={until}"], []).outages[0].downtime.end == end
+    assert gathered(now="2027-05-03T10:00", down=[f"Lathe={until}"]).outages[0].downtime.end == end
 
 
 @pytest.mark.parametrize(
@@ -27,4 +33,44 @@ def test_a_breakdown_lasts_until_a_time_or_for_a_length(until, end):
 )
 def test_a_bad_breakdown_is_placed_at_its_flag(down, words):
     with pytest.raises(InvalidInputError, match=f"^--down: .*{words}"):
-        gather_news(SHOP, None, "10", [down], [])
+        gathered(now="10", down=[down])
+
+
+@pytest.mark.parametrize(
+    ("flag", "text", "expected"),
+    [
+        ("up", "Lathe", {"repairs": [{"machine": "Lathe"}]}),
+        ("up", "Lathe=2027-05-03T09:00", {"repairs": [{"machine": "Lathe", "end": 9}]}),
+        ("due", "A=2027-05-03T09:30", {"jobChanges": [{"job": "A", "due": 9}]}),
+        ("due", "A=2027-05-04", {"jobChanges": [{"job": "A", "due": 48}]}),
+        ("due", "A=none", {"jobChanges": [{"job": "A", "removeDue": True}]}),
+        ("weight", "A=2.5", {"jobChanges": [{"job": "A", "weight": 2.5}]}),
+        ("pin", "A/1=Lathe", {"pinChanges": [{"job": "A", "operation": "1", "pin": {"machine": "Lathe"}}]}),
+        ("pin", "A/1=@2027-05-03T09:00", {"pinChanges": [{"job": "A", "operation": "1", "pin": {"start": 9}}]}),
+        (
+            "pin",
+            "WH/MO/7/1=Saw@2@5",
+            {"pinChanges": [{"job": "WH/MO/7", "operation": "1", "pin": {"machine": "Saw@2", "start": 5}}]},
+        ),
+        ("unpin", "A/1", {"pinChanges": [{"job": "A", "operation": "1"}]}),
+    ],
+)
+def test_a_flag_becomes_news(flag, text, expected):
+    assert MessageToDict(gathered(**{flag: [text]})) == expected
+
+
+@pytest.mark.parametrize(
+    ("flag", "text", "words"),
+    [
+        ("up", "Lath", 'Did you mean "Lathe"'),
+        ("due", "B=5", "not defined"),
+        ("due", "A=2027-13-45", "neither"),
+        ("weight", "A=-1", "not a weight"),
+        ("pin", "A=Lathe", "JOB/OPERATION"),
+        ("pin", "A/1=Mill@4", "not defined"),
+        ("unpin", "WH/MO/7/2", 'Did you mean "WH/MO/7/1"'),
+    ],
+)
+def test_a_bad_value_is_placed_at_its_flag(flag, text, words):
+    with pytest.raises(InvalidInputError, match=f"^--{flag}: .*{words}"):
+        gathered(**{flag: [text]})

@@ -1,14 +1,17 @@
 """The public functions."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple, Unpack
 
 from shopfront.errors import invalid
 from shopfront.options import Options, complete_options, options_message
-from shopfront.replanning import kept_result, replanning_options
+from shopfront.replan.changes import annotate
+from shopfront.replan.relaxation import needs_relaxing, relax_by_search
+from shopfront.replan.results import kept_result, replanning_options
+from shopfront.replan.revision import revise
 from shopfront.shop.indexing import build_shop
 from shopfront.shop.model import Shop
-from shopfront.shop.revising import revise
 from shopfront.v1.instance_pb2 import Instance
 from shopfront.v1.news_pb2 import News
 from shopfront.v1.plan_pb2 import Plan
@@ -53,18 +56,31 @@ def reschedule(
     plan: Plan,
     news: News,
     *,
+    carry_from: Instance | None = None,
+    relax: bool = False,
     on_progress: Callable[[SearchProgress], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
     **options: Unpack[Options],
 ) -> Replanned:
     """Plan again after news, starting from the repaired plan and counting the disturbance among the criteria.
 
-    If the news leaves the plan valid, it is returned as it is.
+    `instance` is the one that was planned, or a fresh export of the same shop. For an export, `carry_from` is the last
+    revised instance, whose downtime, pins and reported progress then hold too. With `relax`, the deadlines and pins
+    that can no longer be met become wishes, and the result's `relaxed_rules` name them. Its `changes` say what moved.
+
+    If nothing that matters has changed, the plan is returned as it is.
     """
-    revision = revise(instance, plan, news)
+    revision = revise(instance, plan, news, carry_from=carry_from, relax=relax)
     complete = replanning_options(_message(options), revision)
-    result = kept_result(revision, complete) or solve_shop(revision.shop, complete, (), on_progress, should_stop)
-    return Replanned(revision.instance, result)
+    if kept := kept_result(revision, complete):
+        return Replanned(revision.instance, kept)
+    search = partial(solve_shop, on_progress=on_progress, should_stop=should_stop)
+    revised, shop, result = revision.instance, revision.shop, search(revision.shop, complete)
+    if relax and needs_relaxing(result):
+        revised, result = relax_by_search(revised, result, complete, revision.replan, search)
+        shop = build_shop(revised)
+    annotate(result, revised, shop, revision.replan)
+    return Replanned(revised, result)
 
 
 def _message(options: Options) -> SolveOptions:

@@ -79,10 +79,17 @@ class Lease:
 
         return self._fenced(write)
 
-    def finish(self, result: Result) -> Run:
+    def finish(self, result: Result, instance: str = "") -> Run:
+        """`instance` names the one that the result is for, if that is not the one on which the run began."""
         stopped = result.stop_reason == StopReason.STOP_REASON_CANCELLED
         state = RunState.RUN_STATE_CANCELLED if stopped else RunState.RUN_STATE_SUCCEEDED
-        return self._fenced(lambda pipe, run, now: self.runs.end(pipe, run, now, state, result))
+
+        def write(pipe: Redis, run: Run, now: float) -> None:
+            if instance:
+                self.runs.move(pipe, run, instance)
+            self.runs.end(pipe, run, now, state, result)
+
+        return self._fenced(write)
 
     def fail(self, cause: str) -> Run:
         def write(pipe: Redis, run: Run, now: float) -> None:

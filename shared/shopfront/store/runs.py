@@ -116,6 +116,10 @@ class Runs(Collection[Run]):
         if run.HasField("result"):
             del brief.result.plans[:]
             del brief.result.violations[1:]
+            del brief.result.relaxed_rules[1:]
+            brief.result.ClearField("changes")
+        if run.HasField("replan"):
+            del brief.replan.relaxed_rules[1:]
         self.write(pipe, run.name, brief, run)
         pipe.publish(CHANGES, self.ref(run.name))
 
@@ -139,6 +143,12 @@ class Runs(Collection[Run]):
         if run.start_from:
             pipe.srem(self.key(run.start_from, "users"), run.name)
         self.save(pipe, run)
+
+    def move(self, pipe: Redis, run: Run, instance: str) -> None:
+        """Put a run on another stored instance. The caller saves it."""
+        pipe.srem(self.key(run.instance, "users"), run.name)
+        pipe.sadd(self.key(instance, "users"), run.name)
+        run.instance = instance
 
     def _store_result(self, pipe: Redis, run: Run, result: Result) -> None:
         for index, plan in enumerate(result.plans):

@@ -23,6 +23,7 @@ from shopfront_solver.search.seeding import plan_places, sketch_places
 from shopfront_solver.solving import CancelledInSetUpError, Search, cancelled_result, check_cancel, obstructed_result
 from shopfront_solver.worker.exchange import LEADER, Exchange, sketch_count
 from shopfront_solver.worker.heartbeat import Heartbeat
+from shopfront_solver.worker.replans import conclude_replan
 
 R = TypeVar("R")
 
@@ -60,7 +61,9 @@ class Executor:
     def _attempt(self, lease: Lease) -> Run:
         with Heartbeat(lease) as heartbeat:
             try:
-                result = self._solve(lease, heartbeat)
+                result, instance = self._solve(lease, heartbeat), ""
+                if result is not None and lease.run.HasField("replan"):
+                    result, instance = conclude_replan(lease, heartbeat, result, self._patiently, self._is_draining)
             except LeaseLostError:
                 raise
             except Exception as error:
@@ -68,7 +71,7 @@ class Executor:
                 cause = f"{type(error).__name__}: {error}"[:1000]
                 return self._patiently(lambda: lease.fail(cause))
             if result is not None:
-                return self._patiently(lambda: lease.finish(result))
+                return self._patiently(lambda: lease.finish(result, instance))
         run = self._patiently(lambda: lease.hand_back(heartbeat.progress, heartbeat.checkpoint))
         # If this fails, the reaper sends the message.
         with suppress(UnavailableError):

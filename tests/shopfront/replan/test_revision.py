@@ -4,7 +4,7 @@ import pytest
 from google.protobuf.json_format import MessageToDict, ParseDict
 
 from shopfront import InvalidInputError, evaluate
-from shopfront.shop.revising import revise
+from shopfront.replan.revision import revise
 from shopfront.v1.news_pb2 import News
 from shopfront.v1.result_pb2 import StopReason
 from shopfront_solver import reschedule, solve
@@ -25,7 +25,8 @@ def states(revision):
 
 def test_unreported_work_has_followed_the_plan():
     revision = revised(now=5)
-    done, running = {"machine": "m", "start": 0, "end": 4}, {"start": 4, "remaining": 3}
+    done = {"machine": "m", "start": 0, "end": 4, "assumed": True}
+    running = {"start": 4, "remaining": 3, "assumed": True}
     assert states(revision) == [done, {"machine": "n", **running}, {"machine": "m", **running}, 8]
     assert revision.kept_slots is not None
 
@@ -59,7 +60,7 @@ def test_a_report_without_a_start_keeps_the_planned_one_where_it_can(now, progre
 def test_work_that_is_reported_on_another_machine_leaves_that_machines_past_alone(shop):
     report = {"job": "B", "operation": "1", "progress": {"machine": "n", "remaining": 3}}
     assert states(revised(shop, now=9, reports=[report]))[1:3] == [
-        {"machine": "n", "start": 4, "end": 8},
+        {"machine": "n", "start": 4, "end": 8, "assumed": True},
         {"machine": "n", "start": 9, "remaining": 3},
     ]
 
@@ -76,7 +77,7 @@ def test_work_reported_as_not_begun_holds_its_successors():
 
 def test_a_past_outage_has_delayed_the_work_that_it_hit():
     revision = revised(now=6, outages=[{"machine": "m", "downtime": {"start": 2, "end": 5}}])
-    assert states(revision) == [{"machine": "m", "start": 0, "remaining": 1}, 4, 4, 8]
+    assert states(revision) == [{"machine": "m", "start": 0, "remaining": 1, "assumed": True}, 4, 4, 8]
 
 
 def test_running_work_runs_on_between_two_replans():

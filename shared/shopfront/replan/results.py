@@ -2,9 +2,10 @@
 
 from shopfront.fronts.results import add_verified_plan, state_bounds
 from shopfront.options import complete_options
+from shopfront.replan.changes import annotate
+from shopfront.replan.revision import Revision
 from shopfront.shop.bounds import lower_bounds
 from shopfront.shop.criteria import STABILITY
-from shopfront.shop.revising import Revision
 from shopfront.v1.result_pb2 import Outcome, Result, StopReason
 from shopfront.v1.run_pb2 import SolveOptions
 
@@ -19,7 +20,7 @@ def replanning_options(options: SolveOptions, revision: Revision) -> SolveOption
 
 
 def kept_result(revision: Revision, options: SolveOptions) -> Result | None:
-    """The earlier plan, if the news has left it valid. A shop floor should not be told to change for nothing."""
+    """The earlier plan, if nothing that matters has changed. A shop floor should not be told to change for nothing."""
     if revision.kept_slots is None:
         return None
     outcome, reason = Outcome.OUTCOME_FEASIBLE, StopReason.STOP_REASON_PLAN_KEPT
@@ -28,4 +29,5 @@ def kept_result(revision: Revision, options: SolveOptions) -> Result | None:
     )
     add_verified_plan(result, revision.shop, revision.kept_slots)
     state_bounds(result, lower_bounds(revision.shop, options.criteria))
+    annotate(result, revision.instance, revision.shop, revision.replan)
     return result

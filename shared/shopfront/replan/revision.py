@@ -1,0 +1,158 @@
+"""Makes the instance to replan, from an instance or a fresh export, the earlier plan and the news since."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from shopfront.errors import InvalidInputError, quoted
+from shopfront.replan.cancellations import drop_cancelled_work
+from shopfront.replan.carry_over import CarryOver
+from shopfront.replan.departures import (
+    add_departed_machines,
+    keep_what_still_matters,
+    remove_departed,
+    remove_unused_machines,
+)
+from shopfront.replan.earlier_plan import EarlierPlan, keyed_operations, read_earlier_plan
+from shopfront.replan.kept_plan import kept_slots
+from shopfront.replan.news import NewsReader, placed_in_news
+from shopfront.replan.presents import Start, starting_point
+from shopfront.replan.progress import advance_progress, date_report, fill_in_ends, is_reported
+from shopfront.replan.relaxation import relax_obstacles
+from shopfront.shop.clock import Clock
+from shopfront.shop.criteria import STABILITY
+from shopfront.shop.indexing import build_shop
+from shopfront.shop.model import Shop, Slot
+from shopfront.v1.instance_pb2 import Instance
+from shopfront.v1.news_pb2 import News
+from shopfront.v1.plan_pb2 import Plan
+from shopfront.v1.run_pb2 import Replan
+
+# A notice names so many orders or machines, and counts the rest.
+_MOST_NAMED = 3
+# The notices travel in a Run, which must stay small.
+_MOST_NOTICES = 20
+_CARRY_HINT = (
+    "The old plan is from a replan. Its outages, pins and reports hold only as far as this instance has them. "
+    "To keep them all, give --carry-from with that replan's revised instance."
+)
+
+
+class Revision(NamedTuple):
+    """A revised instance, indexed too, with what its result is to say."""
+
+    instance: Instance
+    shop: Shop
+    kept_slots: list[Slot] | None  # the earlier plan, if nothing that matters has changed
+    replan: Replan
+
+
+def revise(
+    instance: Instance, plan: Plan, news: News, *, carry_from: Instance | None = None, relax: bool = False
+) -> Revision:
+    """Bring an instance up to the present. The arguments stay as they are.
+
+    `carry_from` is the last revised instance, if `instance` is a fresh export. With `relax`, the deadlines and pins
+    that can be seen to be out of reach become wishes.
+
+    Faults are placed under `instance`, `plan`, `news` or `carry_from`.
+    """
+    start = starting_point(instance, plan, news, carry_from)
+    draft, clock, news, now = start.draft, start.clock, start.news, start.presents.now
+    earlier = read_earlier_plan(plan, draft, clock)
+    _date_running_work(start, earlier)
+    remove_departed(draft, earlier)
+    notices = CarryOver(carry_from, clock).apply(draft) if carry_from is not None else []
+    named = {each.machine for each in earlier.operations.values()}
+    named.update(operation.progress.machine for _, _, operation in keyed_operations(draft) if is_reported(operation))
+    departed_machines = add_departed_machines(draft, named)
+    before_news = Instance()
+    before_news.CopyFrom(draft)
+    fill_in_ends(earlier, before_news)
+
+    reader = NewsReader(draft, clock, earlier, now)
+    reader.apply(news)
+    if news.added_jobs or news.reports:
+        try:
+            build_shop(draft)
+        except InvalidInputError as error:
+            raise placed_in_news(error, draft, news) from None
+    notices += [*reader.notices, *_departure_notices(draft, earlier, departed_machines, now)]
+
+    departed_work = advance_progress(draft, clock, earlier, start.presents, reader.findings)
+    _set_baselines(draft, clock, earlier)
+    drop_cancelled_work(draft)
+    keep_what_still_matters(draft, clock, earlier, departed_work, now)
+    remove_unused_machines(draft, departed_machines)
+    if now != (clock.read(draft, "now", round_up=True) or 0):
+        draft.now = now
+    try:
+        shop = build_shop(draft)
+    except InvalidInputError as error:
+        raise error.within("instance") from None
+
+    kept = kept_slots(shop, before_news, earlier)
+    if kept is None and carry_from is None and _may_have_forgotten(instance, plan):
+        notices.insert(0, _CARRY_HINT)
+    replan = Replan(relax=relax, notices=notices[:_MOST_NOTICES])
+    if relax and kept is None:
+        shop = relax_obstacles(draft, shop, replan)
+    return Revision(draft, shop, kept, replan)
+
+
+def _may_have_forgotten(instance: Instance, plan: Plan) -> bool:
+    """Whether the plan came from a replan, and the instance is not one that a replan has revised."""
+    if not any(name in plan.values for name in STABILITY):
+        return False
+    operations = (operation for _, _, operation in keyed_operations(instance))
+    return not any(operation.HasField("baseline") or operation.progress.assumed for operation in operations)
+
+
+def _date_running_work(start: Start, earlier: EarlierPlan) -> None:
+    """Note from when the remaining time counts that the instance itself states."""
+    running = {
+        key: operation.progress
+        for key, _, operation in keyed_operations(start.draft)
+        if is_reported(operation) and operation.progress.HasField("remaining")
+    }
+    # An export that does not state its present is the planned one if it agrees with the plan, and else today's.
+    at_plan = build_shop(start.draft) if running and start.was_assumed else None
+    for key, progress in running.items():
+        time = start.presents.of_instance
+        if at_plan is not None:
+            begun, planned = at_plan.operations[at_plan.operation_index[key]].begun, earlier.operations.get(key)
+            time = time if begun and planned and begun.end == planned.end else start.presents.now
+        date_report(progress, time)
+
+
+def _set_baselines(draft: Instance, clock: Clock, earlier: EarlierPlan) -> None:
+    """Say where the earlier plan had the work that is still to do, and which orders it had late."""
+    were_late = set(earlier.basis.late_jobs)
+    if not earlier.remembers_late_jobs:
+        due_dates = {job.id: clock.read(job, "due", round_up=False) for job in draft.jobs}
+        for (job_id, _), planned in earlier.operations.items():
+            due = due_dates.get(job_id)
+            if due is not None and planned.end is not None and planned.end > due:
+                were_late.add(job_id)
+    for key, job, operation in keyed_operations(draft):
+        job.baseline_late = job.id in were_late
+        operation.ClearField("baseline")
+        if key in earlier.operations and not operation.HasField("progress"):
+            operation.baseline.machine = earlier.operations[key].machine
+            operation.baseline.start = earlier.operations[key].start
+
+
+def _departure_notices(draft: Instance, earlier: EarlierPlan, machines: list[str], now: int) -> Iterator[str]:
+    """Work that has left ahead of its time is worth a word. That finished orders leave is not."""
+    staying = {key for key, _, _ in keyed_operations(draft)}
+    cancelled = set(draft.cancelled_jobs)
+    unbegun = [key for key, planned in earlier.operations.items() if planned.start >= now]
+    if jobs := list(dict.fromkeys(key[0] for key in unbegun if key not in staying and key[0] not in cancelled)):
+        yield f"Work that was still to come has left the instance, and was taken as done or cancelled: {_some(jobs)}."
+    needed = {earlier.operations[key].machine for key in unbegun if key in staying}
+    if missed := [machine for machine in machines if machine in needed]:
+        yield f"Machines that had work to come have left the instance: {_some(missed)}."
+
+
+def _some(names: list[str]) -> str:
+    rest = len(names) - _MOST_NAMED
+    return ", ".join(map(quoted, names[:_MOST_NAMED])) + f" and {rest:,} more" * (rest > 0)
