@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-COMPILE := $(BIN)/python -c "from shopfront_solver.compiling import prepare_kernels; prepare_kernels('gmd')"
+COMPILE := $(BIN)/python -c "from shopfront_solver.kernel_warmup import prepare_kernels; prepare_kernels('gmd')"
 
 .PHONY: demo test lint trial stubs install clean
 

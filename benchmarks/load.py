@@ -24,7 +24,7 @@ from shopfront.store.connection import connect
 from shopfront.v1.run_pb2 import Run, RunState
 from shopfront.v1.run_service_pb2 import CreateRunRequest, WatchRunRequest
 from shopfront.v1.run_service_pb2_grpc import RunServiceStub
-from shopfront_solver.compiling import prepare_kernels
+from shopfront_solver.kernel_warmup import prepare_kernels
 
 WORKERS, CLIENTS, WATCHERS = 2, 20, 200
 

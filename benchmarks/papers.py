@@ -24,7 +24,7 @@ from shopfront.v1.comparison_pb2 import FrontGroup
 from shopfront.v1.instance_pb2 import Instance
 from shopfront.v1.result_pb2 import Result
 from shopfront_solver import solve
-from shopfront_solver.compiling import prepare_kernels
+from shopfront_solver.kernel_warmup import prepare_kernels
 
 REGULAR = ["makespan", "max_tardiness", "total_tardiness", "tardy_jobs", "total_completion"]
 BALANCE = ["makespan", "total_workload", "workload_variance"]

@@ -13,7 +13,7 @@ from matplotlib.ticker import LogLocator
 from benchmarks.common import hardware, print_table
 from benchmarks.peers import FRONT_SOLVERS, MAKESPAN_SOLVERS, Trace, Trial
 from shopfront import read_instance
-from shopfront_solver.compiling import prepare_kernels
+from shopfront_solver.kernel_warmup import prepare_kernels
 
 Traces = dict[str, dict[str, list[Trace]]]
 

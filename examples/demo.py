@@ -6,7 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from shopfront_solver.compiling import prepare_kernels
+from shopfront_solver.kernel_warmup import prepare_kernels
 
 SHOPFRONT = [sys.executable, "-m", "shopfront_cli"]
 PLANT, RESULT, REPORT = "examples/pump-works.json", "build/demo.json", "build/demo.html"

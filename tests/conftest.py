@@ -9,7 +9,7 @@ from tests.support.processes import SHARED, Serve
 @pytest.fixture(scope="session")
 def kernels():
     """Compiled once here, so that no test and no child process waits for it."""
-    from shopfront_solver.compiling import prepare_kernels
+    from shopfront_solver.kernel_warmup import prepare_kernels
 
     prepare_kernels("gmd")
 

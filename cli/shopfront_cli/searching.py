@@ -88,7 +88,7 @@ def solve(loaded: Loaded, options: Options, start_from: str | None, server: str 
     plans = read_result(start_from).plans if start_from else ()
 
     from shopfront_solver.api import solve_shop
-    from shopfront_solver.compiling import prepare_kernels
+    from shopfront_solver.kernel_warmup import prepare_kernels
 
     prepare_kernels(options.get("algorithm") or "")
     with _watching() as callbacks:
@@ -124,7 +124,7 @@ def reschedule(
     _refuse_urgency(urgent)
 
     import shopfront_solver
-    from shopfront_solver.compiling import prepare_kernels
+    from shopfront_solver.kernel_warmup import prepare_kernels
 
     prepare_kernels(options.get("algorithm") or "")
     with _watching() as callbacks:

@@ -14,8 +14,8 @@ from shopfront.shop.criteria import CRITERIA
 from shopfront.v1.plan_pb2 import Rule
 from shopfront.v1.result_pb2 import Outcome, StopReason
 from shopfront_solver import solve
-from shopfront_solver.search.budget import Turns
-from shopfront_solver.search.session import Lane
+from shopfront_solver.search.search_thread import SearchThread
+from shopfront_solver.search.turn_lock import TurnLock
 from tests.support.oracle import pareto_set, valid_values
 from tests.support.shops import (
     HOURLY,
@@ -42,7 +42,7 @@ def criteria_for(seed):
 
 @pytest.mark.parametrize("seed", range(68))
 def test_the_heuristic_reaches_the_front_found_by_enumeration(monkeypatch, seed):
-    monkeypatch.setattr("shopfront_solver.algorithms.profits_from_proofs", lambda session: False)
+    monkeypatch.setattr("shopfront_solver.algorithm_runners.profits_from_proofs", lambda session: False)
     result = solve(random_shop(seed), criteria=criteria_for(seed), iteration_limit=30, threads=1)
     assert points(result) == pareto_set(valid_values(random_shop_data(seed)), criteria_for(seed))
 
@@ -59,7 +59,7 @@ def test_a_seed_with_an_iteration_limit_repeats_exactly(criteria, threads):
 
 @pytest.mark.parametrize("criteria", [WORKLOADS, ["total_tardiness", "tardy_jobs"]], ids=str)
 def test_a_repeat_does_not_depend_on_which_thread_is_slow(monkeypatch, criteria):
-    away, results = Turns.away, []
+    away, results = TurnLock.away, []
     for slow in range(3):
 
         @contextmanager
@@ -69,7 +69,7 @@ def test_a_repeat_does_not_depend_on_which_thread_is_slow(monkeypatch, criteria)
                 time.sleep(0.04 * (thread == slow))
                 yield
 
-        monkeypatch.setattr(Turns, "away", dawdle)
+        monkeypatch.setattr(TurnLock, "away", dawdle)
         results.append(solve(hard_shop(), criteria=criteria, iteration_limit=24, threads=3, seed=5).plans)
     assert results[0] == results[1] == results[2]
 
@@ -240,11 +240,11 @@ def test_an_independent_checker_agrees_on_every_criterion(shared, seed):
 
 @pytest.mark.parametrize("algorithm", ["auto", "cp-sat", "nsga2"])
 def test_a_search_that_the_clock_cuts_short_within_an_iteration_says_so(monkeypatch, algorithm):
-    def outlast_the_limit(lane, *arguments):
-        lane.session.budget.seconds = 1e-9
-        lane.session.budget.raise_if_cut_short()
+    def outlast_the_limit(thread, *arguments):
+        thread.session.budget.seconds = 1e-9
+        thread.session.budget.raise_if_cut_short()
 
-    monkeypatch.setattr(Lane, "run", outlast_the_limit)
+    monkeypatch.setattr(SearchThread, "run", outlast_the_limit)
     assert solve(hard_shop(), algorithm=algorithm, threads=1).stop_reason == StopReason.STOP_REASON_TIME_LIMIT
 
 

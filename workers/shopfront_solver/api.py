@@ -17,8 +17,8 @@ from shopfront.v1.news_pb2 import News
 from shopfront.v1.plan_pb2 import Plan
 from shopfront.v1.result_pb2 import Result, SearchProgress
 from shopfront.v1.run_pb2 import SolveOptions
-from shopfront_solver.search.seeding import plan_places
-from shopfront_solver.solving import CancelledInSetUpError, Search, cancelled_result, check_cancel, obstructed_result
+from shopfront_solver.search.warm_start import plan_placements
+from shopfront_solver.solver import CancelledInSetUpError, Solver, cancelled_result, check_cancel, obstructed_result
 
 
 class Replanned(NamedTuple):
@@ -103,8 +103,8 @@ def solve_shop(
         check_cancel(shop, is_cancelled)
         if result := obstructed_result(shop, options):
             return result
-        search = Search(shop, options, should_stop=is_cancelled)
-        search.offer((plan_places(shop, plan) for plan in start_from), is_cancelled)
+        search = Solver(shop, options, should_stop=is_cancelled)
+        search.offer((plan_placements(shop, plan) for plan in start_from), is_cancelled)
     except CancelledInSetUpError:
         return cancelled_result(shop, options)
 

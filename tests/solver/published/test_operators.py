@@ -2,18 +2,18 @@ from itertools import permutations
 
 import numpy as np
 import pytest
+from tests.support.threads import thread_for
 
 from benchmarks.paper_examples import flow_shop, guliashki_example
 from shopfront.preferences.ranking import build_model
 from shopfront.preferences.simulated import VirtualDecisionMaker
-from shopfront_solver.kernels import cells as at
-from shopfront_solver.kernels.layout import CHOICES, ORDER
-from shopfront_solver.kernels.published.insertion import anneal_jobs
-from shopfront_solver.published import censga, evolution, moon2r, nsga2, pbga
+from shopfront_solver.kernels import measures
+from shopfront_solver.kernels.arrays import CHOICES, ORDER
+from shopfront_solver.kernels.published.moon2r_annealing import anneal_jobs
+from shopfront_solver.published import censga, genetic_operators, moon2r, nsga2, pbga
+from shopfront_solver.published.nsga2_decoders import Sequencer
 from shopfront_solver.published.one_machine import carlier, length_of
-from shopfront_solver.published.sequencing import Sequencer
-from shopfront_solver.search.rules import Dispatching, Rule
-from tests.support.lanes import lane_for
+from shopfront_solver.search.operators.dispatching import Dispatching, Rule
 from tests.support.shops import classic_shop, instance, job, step
 
 pytestmark = pytest.mark.usefixtures("kernels")
@@ -40,16 +40,16 @@ def test_quotas_are_geometric_and_unused_places_pass_on():
 
 
 def test_four_times_in_five_the_start_takes_the_faster_of_two_machines():
-    lane = lane_for(instance(job("A", step({"slow": 9, "fast": 2}))))
-    durations = lane.problem.options["duration"][censga.first_choices(lane.problem, 5000, lane.random)]
+    thread = thread_for(instance(job("A", step({"slow": 9, "fast": 2}))))
+    durations = thread.problem.options["duration"][censga.first_choices(thread.problem, 5000, thread.random)]
     assert np.mean(durations == 2) == pytest.approx(0.8, abs=0.02)
 
 
 def test_crowding_is_measured_within_each_front():
     points = np.array([[0, 10], [1, 6], [4, 2], [10, 0], [11, 11]], float)
-    fronts = evolution.front_numbers(points)
+    fronts = genetic_operators.front_numbers(points)
     assert fronts.tolist() == [0, 0, 0, 0, 1]
-    assert evolution.crowding(points, fronts) == pytest.approx([np.inf, 0.4 + 0.8, 0.9 + 0.6, np.inf, np.inf])
+    assert genetic_operators.crowding(points, fronts) == pytest.approx([np.inf, 0.4 + 0.8, 0.9 + 0.6, np.inf, np.inf])
 
 
 def test_the_roulette_puts_the_front_before_rmp_and_alpha_sharpens_it():
@@ -66,11 +66,15 @@ def test_survival_goes_by_front_then_in_proportion_to_rmp_score_then_by_crowding
 
 @pytest.mark.parametrize("seed", range(3))
 def test_both_decoders_keep_the_assignment_and_the_exact_one_is_never_worse(seed):
-    lane = lane_for(classic_shop(seed, jobs=6, steps=4, machines=4), ["makespan", "total_workload"])
-    (choices,) = censga.first_choices(lane.problem, 1, lane.random)
-    quick, exact = (Sequencer(lane, exact=exact).values(choices) for exact in (False, True))
-    assert quick[at.TOTAL_WORKLOAD] == exact[at.TOTAL_WORKLOAD] == lane.problem.options["duration"][choices].sum()
-    assert exact[at.MAKESPAN] <= quick[at.MAKESPAN] <= 1.1 * exact[at.MAKESPAN]
+    thread = thread_for(classic_shop(seed, jobs=6, steps=4, machines=4), ["makespan", "total_workload"])
+    (choices,) = censga.first_choices(thread.problem, 1, thread.random)
+    quick, exact = (Sequencer(thread, exact=exact).values(choices) for exact in (False, True))
+    assert (
+        quick[measures.TOTAL_WORKLOAD]
+        == exact[measures.TOTAL_WORKLOAD]
+        == thread.problem.options["duration"][choices].sum()
+    )
+    assert exact[measures.MAKESPAN] <= quick[measures.MAKESPAN] <= 1.1 * exact[measures.MAKESPAN]
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -83,7 +87,7 @@ def test_carlier_is_optimal(seed):
 @pytest.mark.parametrize("seed", range(3))
 def test_shifting_bottleneck_beats_dispatching_on_a_job_shop(seed):
     random = np.random.default_rng(seed)
-    lane = lane_for(
+    thread = thread_for(
         instance(
             *(
                 job(f"J{n}", *(step({f"M{m}": int(random.integers(1, 99))}) for m in random.permutation(8)))
@@ -91,41 +95,44 @@ def test_shifting_bottleneck_beats_dispatching_on_a_job_shop(seed):
             )
         )
     )
-    dispatched = Dispatching(lane).at_once(lane.session.plain_goal, Rule(work_left=-0.3)).cost
-    assert pbga.shifting_bottleneck_start(lane).cost < dispatched
+    dispatched = Dispatching(thread).build_now(thread.session.plain_objective, Rule(work_left=-0.3)).cost
+    assert pbga.shifting_bottleneck_start(thread).cost < dispatched
 
 
 def test_the_one_parent_operator_keeps_the_prefix_and_moves_one_operation_to_its_fastest_other_machine():
-    lane = lane_for(guliashki_example())
-    string, options = pbga.operation_string(lane, pbga.shifting_bottleneck_start(lane).genes), lane.problem.options
+    thread = thread_for(guliashki_example())
+    string, options = (
+        pbga.operation_string(thread, pbga.shifting_bottleneck_start(thread).genes),
+        thread.problem.options,
+    )
     for position, operation in enumerate(string[ORDER]):
-        child, prefix = pbga.modified_crossover(lane, string, position), string[ORDER, :position]
+        child, prefix = pbga.modified_crossover(thread, string, position), string[ORDER, :position]
         assert (child[ORDER, : position + 1] == string[ORDER, : position + 1]).all()
         assert (child[CHOICES, prefix] == string[CHOICES, prefix]).all()
         others = np.setdiff1d(np.flatnonzero(options["operation"] == operation), string[CHOICES, operation])
         assert child[CHOICES, operation] == others[options["duration"][others].argmin()]
-        assert (np.diff(lane.session.encoding.features.depths[child[ORDER, position + 1 :]]) >= 0).all()
+        assert (np.diff(thread.session.encoding.features.depths[child[ORDER, position + 1 :]]) >= 0).all()
 
 
 @pytest.mark.parametrize("nadir", [60, 600])
 def test_the_compiled_value_function_is_the_models(nadir):
     criteria = ["total_tardiness", "setup_cost"]
-    lane = lane_for(flow_shop(2, 2, 10, 0), criteria)
+    thread = thread_for(flow_shop(2, 2, 10, 0), criteria)
     model = build_model(
         VirtualDecisionMaker(np.array([0.3, 0.7]), 2, np.array([90.0, 0]), np.array([600.0, nadir])).preference(
             criteria
         )
     )
-    function = moon2r.value_function(model, lane.archive.criteria)
+    function = moon2r.value_function(model, thread.archive.criteria)
     value = anneal_jobs(
-        lane.problem,
-        lane.plan,
-        lane.session.plain_goal,
-        lane.archive,
+        thread.problem,
+        thread.solution,
+        thread.session.plain_objective,
+        thread.archive,
         function,
-        moon2r.job_order(lane),
-        lane.dice,
+        moon2r.job_order(thread),
+        thread.rng,
         0,
         1.0,
     )
-    assert value == pytest.approx(model.scores(lane.plan.values[np.newaxis, lane.session.values])[0], abs=1e-6)
+    assert value == pytest.approx(model.scores(thread.solution.values[np.newaxis, thread.session.values])[0], abs=1e-6)

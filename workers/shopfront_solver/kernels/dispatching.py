@@ -8,20 +8,35 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shopfront_solver.kernels.arrays import (
+    NEVER,
+    NONE,
+    Floats,
+    Indices,
+    Integers,
+    Objective,
+    Problem,
+    Records,
+    Solution,
+    record,
+)
+from shopfront_solver.kernels.evaluation import tally_choices, tally_times
 from shopfront_solver.kernels.jit import entry, kernel, span
-from shopfront_solver.kernels.layout import NEVER, NONE, Floats, Goal, Indices, Integers, Plan, Problem, Records, record
 from shopfront_solver.kernels.sequences import append, clear, foot
 from shopfront_solver.kernels.timing import fit, ready_time, setup_between
-from shopfront_solver.kernels.values import tally_choices, tally_times
 
 # Per unit of time: `slack` before the operation is urgent, `setup`, and `idle` time of the machine. An operation is
 # seen `lookahead` before it is ready. It goes to another machine if its end there, plus `thrift` times the time that it
 # takes there, is earlier by `loyalty`.
-RULE = record(real="slack setup idle lookahead thrift loyalty")
-CANDIDATE = record(real="rank surcharge urgent_at")  # for each option; `surcharge` counts in that comparison
-QUEUE = record(wide="first end wake next_pin")
+RULE = record(float64="slack setup idle lookahead thrift loyalty")
+CANDIDATE = record(float64="rank surcharge urgent_at")  # for each option; `surcharge` counts in that comparison
+QUEUE = record(int64="first end wake next_pin")
+# A machine looks at no more of its queue, so that dispatching stays linear in a shop with a long one.
 _SEEN_AT_ONCE = 400
+# Added to the score of an option that would break a pin.
 _UNFIT = 1e9
+# An event is one integer: its time, shifted past the bits that hold its row.
+_ROW_BITS = 22
 
 
 class Dispatcher(NamedTuple):
@@ -30,7 +45,7 @@ class Dispatcher(NamedTuple):
     queues: Records
     waiting: Indices  # the queues' options, each machine's in the range that lists its options
     unmet: Integers  # each operation's predecessors that are not placed; NONE once it is placed itself
-    events: Integers  # a binary heap of time * 2^22 + row, with its size in cell 0
+    events: Integers  # a binary heap of events, with its size in cell 0
     pins: Integers  # the options that are booked for pinned starts, by machine and time, each list ending in NONE
     first_pins: Integers
 
@@ -52,7 +67,7 @@ def new_dispatcher(problem: Problem, pins: Integers, first_pins: Integers) -> Di
 @kernel
 def _push(events: Integers, time: int, row: int) -> None:
     events[0] += 1
-    event, cell = (time << 22) + row, events[0]
+    event, cell = (time << _ROW_BITS) + row, events[0]
     while cell > 1 and events[cell >> 1] > event:
         events[cell] = events[cell >> 1]
         cell >>= 1
@@ -69,40 +84,40 @@ def _pop(events: Integers) -> tuple[int, int]:
             break
         events[cell], cell = events[child], child
     events[cell] = moved
-    return first >> 22, first & (2**22 - 1)
+    return first >> _ROW_BITS, first & (2**_ROW_BITS - 1)
 
 
 @kernel
-def _wake(problem: Problem, plan: Plan, dispatcher: Dispatcher, machine: int, time: int) -> None:
+def _wake(problem: Problem, solution: Solution, dispatcher: Dispatcher, machine: int, time: int) -> None:
     """Have a machine decide at a time or once it is free, unless it will do so earlier anyway."""
     queue = dispatcher.queues[machine]
-    time = max(time, plan.steps[plan.steps[foot(problem, machine)].previous].end)
+    time = max(time, solution.steps[solution.steps[foot(problem, machine)].previous].end)
     if time < queue.wake:
         queue.wake = time
         _push(dispatcher.events, time, problem.size + machine)
 
 
 @kernel
-def _announce(problem: Problem, plan: Plan, dispatcher: Dispatcher, operation: int) -> None:
+def _announce(problem: Problem, solution: Solution, dispatcher: Dispatcher, operation: int) -> None:
     """Until an operation is placed, its `start` holds the time at which it is ready."""
-    plan.steps[operation].start = ready = min(ready_time(problem, plan, operation), NEVER)
+    solution.steps[operation].start = ready = min(ready_time(problem, solution, operation), NEVER)
     _push(dispatcher.events, ready - int(dispatcher.rule[0].lookahead), operation)
 
 
 @kernel
-def _slot(problem: Problem, plan: Plan, option: int) -> tuple[int, int, int, int]:
+def _slot(problem: Problem, solution: Solution, option: int) -> tuple[int, int, int, int]:
     """The setup, start, end and last window of an option if it came next on its machine."""
     spec = problem.options[option]
-    last = plan.steps[foot(problem, spec.machine)].previous
+    last = solution.steps[foot(problem, spec.machine)].previous
     setup = setup_between(problem, spec.machine, last, spec.operation)[0]
     start, end, window = fit(
-        problem, plan, spec.operation, last, plan.steps[spec.operation].start, setup, spec.duration
+        problem, solution, spec.operation, last, solution.steps[spec.operation].start, setup, spec.duration
     )
     return setup, start, end, window
 
 
 @kernel
-def _blocking_pin(problem: Problem, plan: Plan, dispatcher: Dispatcher, option: int, end: int) -> int:
+def _blocking_pin(problem: Problem, solution: Solution, dispatcher: Dispatcher, option: int, end: int) -> int:
     """The booked option that would be late if this one came first on its machine, or NONE."""
     spec = problem.options[option]
     queue = dispatcher.queues[spec.machine]
@@ -117,10 +132,10 @@ def _blocking_pin(problem: Problem, plan: Plan, dispatcher: Dispatcher, option: 
 
 
 @kernel
-def _pick(problem: Problem, plan: Plan, dispatcher: Dispatcher, machine: int, time: int) -> int:
+def _pick(problem: Problem, solution: Solution, dispatcher: Dispatcher, machine: int, time: int) -> int:
     """The best option in a machine's queue, or NONE. Options whose operation went elsewhere drop out on the way."""
     queue, rule, waiting = dispatcher.queues[machine], dispatcher.rule[0], dispatcher.waiting
-    last = plan.steps[foot(problem, machine)].previous
+    last = solution.steps[foot(problem, machine)].previous
     best, best_score, cell = NONE, np.inf, queue.first
     while cell < min(queue.end, queue.first + _SEEN_AT_ONCE):
         option = waiting[cell]
@@ -131,12 +146,12 @@ def _pick(problem: Problem, plan: Plan, dispatcher: Dispatcher, machine: int, ti
             queue.first += 1
         elif score < best_score:
             setup = setup_between(problem, machine, last, operation)[0]
-            score += rule.setup * setup + rule.idle * max(0, plan.steps[operation].start - time - setup)
+            score += rule.setup * setup + rule.idle * max(0, solution.steps[operation].start - time - setup)
             careful = problem.operations[operation].uninterrupted or dispatcher.pins[queue.next_pin] != NONE
             if careful and score < best_score:
-                _, start, end, _ = _slot(problem, plan, option)
-                score += rule.idle * max(0, start - max(time + setup, plan.steps[operation].start))
-                score += _UNFIT * (_blocking_pin(problem, plan, dispatcher, option, end) != NONE)
+                _, start, end, _ = _slot(problem, solution, option)
+                score += rule.idle * max(0, start - max(time + setup, solution.steps[operation].start))
+                score += _UNFIT * (_blocking_pin(problem, solution, dispatcher, option, end) != NONE)
             if score < best_score:
                 best, best_score = option, score
         cell += 1
@@ -144,48 +159,50 @@ def _pick(problem: Problem, plan: Plan, dispatcher: Dispatcher, machine: int, ti
 
 
 @kernel
-def _best_machine(problem: Problem, plan: Plan, dispatcher: Dispatcher, picked: int) -> int:
+def _best_machine(problem: Problem, solution: Solution, dispatcher: Dispatcher, picked: int) -> int:
     """The picked option, unless another machine would do its operation clearly better."""
     rule, spec = dispatcher.rule[0], problem.operations[problem.options[picked].operation]
     best, best_score = picked, np.inf
     for option in span(spec.first_option, spec.end_option):
-        setup, start, end, _ = _slot(problem, plan, option)
+        setup, start, end, _ = _slot(problem, solution, option)
         score = end + rule.thrift * (setup + problem.options[option].duration) + dispatcher.candidates[option].surcharge
         if option == picked:
             score -= rule.loyalty
-        score += _UNFIT * (start > spec.latest_start or _blocking_pin(problem, plan, dispatcher, option, end) != NONE)
+        score += _UNFIT * (
+            start > spec.latest_start or _blocking_pin(problem, solution, dispatcher, option, end) != NONE
+        )
         if score < best_score:
             best, best_score = option, score
     return best
 
 
 @kernel
-def _place(problem: Problem, plan: Plan, dispatcher: Dispatcher, position: int, option: int) -> None:
+def _place(problem: Problem, solution: Solution, dispatcher: Dispatcher, position: int, option: int) -> None:
     operation = problem.options[option].operation
-    step, spec = plan.steps[operation], problem.operations[operation]
-    _, step.start, step.end, step.window = _slot(problem, plan, option)
-    append(problem, plan, position, option)
+    step, spec = solution.steps[operation], problem.operations[operation]
+    _, step.start, step.end, step.window = _slot(problem, solution, option)
+    append(problem, solution, position, option)
     dispatcher.unmet[operation] = NONE
     for link in range(spec.more_successors - 1, spec.end_links):
         successor = spec.successor if link < spec.more_successors else problem.links[link]
         if successor < problem.size:
             dispatcher.unmet[successor] -= 1
             if dispatcher.unmet[successor] == 0:
-                _announce(problem, plan, dispatcher, successor)
+                _announce(problem, solution, dispatcher, successor)
 
 
 @kernel
-def _decide(problem: Problem, plan: Plan, dispatcher: Dispatcher, machine: int, time: int) -> int:
+def _decide(problem: Problem, solution: Solution, dispatcher: Dispatcher, machine: int, time: int) -> int:
     """The option to place now that a machine has its turn, or NONE if it waits."""
-    last = plan.steps[foot(problem, machine)].previous
-    if plan.steps[last].end > time:
-        _wake(problem, plan, dispatcher, machine, time)
+    last = solution.steps[foot(problem, machine)].previous
+    if solution.steps[last].end > time:
+        _wake(problem, solution, dispatcher, machine, time)
         return NONE
-    option = _pick(problem, plan, dispatcher, machine, time)
+    option = _pick(problem, solution, dispatcher, machine, time)
     if option == NONE:
         return NONE
-    option = _best_machine(problem, plan, dispatcher, option)
-    booked = _blocking_pin(problem, plan, dispatcher, option, _slot(problem, plan, option)[2])
+    option = _best_machine(problem, solution, dispatcher, option)
+    booked = _blocking_pin(problem, solution, dispatcher, option, _slot(problem, solution, option)[2])
     if booked == NONE:
         return option
     pinned = problem.options[booked].operation
@@ -193,13 +210,14 @@ def _decide(problem: Problem, plan: Plan, dispatcher: Dispatcher, machine: int, 
         return booked
     if time >= problem.operations[pinned].latest_start:
         return option
-    _wake(problem, plan, dispatcher, machine, problem.operations[pinned].latest_start)
+    _wake(problem, solution, dispatcher, machine, problem.operations[pinned].latest_start)
     return NONE
 
 
 @entry
-def dispatch(problem: Problem, plan: Plan, goal: Goal, dispatcher: Dispatcher) -> None:
-    clear(problem, plan)
+def dispatch(problem: Problem, solution: Solution, objective: Objective, dispatcher: Dispatcher) -> None:
+    """Build a whole solution by the dispatcher's rule, with all its values."""
+    clear(problem, solution)
     dispatcher.events[0] = 0
     for machine in range(len(problem.machines)):
         queue = dispatcher.queues[machine]
@@ -211,7 +229,7 @@ def dispatch(problem: Problem, plan: Plan, goal: Goal, dispatcher: Dispatcher) -
             int(spec.predecessor < problem.size) + spec.more_successors - spec.more_predecessors
         )
         if dispatcher.unmet[operation] == 0:
-            _announce(problem, plan, dispatcher, operation)
+            _announce(problem, solution, dispatcher, operation)
     position = 0
     while position < problem.size:
         time, row = _pop(dispatcher.events)
@@ -220,20 +238,20 @@ def dispatch(problem: Problem, plan: Plan, goal: Goal, dispatcher: Dispatcher) -
                 queue = dispatcher.queues[problem.options[option].machine]
                 dispatcher.waiting[queue.end] = option
                 queue.end += 1
-                _wake(problem, plan, dispatcher, problem.options[option].machine, plan.steps[row].start)
+                _wake(problem, solution, dispatcher, problem.options[option].machine, solution.steps[row].start)
         elif dispatcher.queues[row - problem.size].wake == time:
             dispatcher.queues[row - problem.size].wake = 2 * NEVER
-            option = _decide(problem, plan, dispatcher, row - problem.size, time)
+            option = _decide(problem, solution, dispatcher, row - problem.size, time)
             if option != NONE:
-                _place(problem, plan, dispatcher, position, option)
+                _place(problem, solution, dispatcher, position, option)
                 position += 1
-                _wake(problem, plan, dispatcher, row - problem.size, time)
-    tally_choices(problem, plan, goal)
-    tally_times(problem, plan)
+                _wake(problem, solution, dispatcher, row - problem.size, time)
+    tally_choices(problem, solution, objective)
+    tally_times(problem, solution)
 
 
 @entry
-def weigh(features: Floats, coefficients: Floats, weighed: Floats) -> None:
+def weigh_features(features: Floats, coefficients: Floats, weighed: Floats) -> None:
     """A matrix product that stays on the caller's thread, which BLAS does not."""
     for row in range(len(features)):
         total = 0.0

@@ -1,8 +1,9 @@
 """When an operation runs, given what comes before it: releases, lags, setups and open time."""
 
+from shopfront_solver.kernels.arrays import NEVER, NONE, Problem, Solution
 from shopfront_solver.kernels.jit import inlined, kernel
-from shopfront_solver.kernels.layout import NEVER, NONE, Plan, Problem
 
+# An odd number with well-mixed bits, for multiplicative hashing.
 HASH_FACTOR = 0x2545F491
 
 
@@ -30,15 +31,15 @@ def setup_between(problem: Problem, machine: int, before: int, after: int) -> tu
 
 
 @inlined
-def ready_time(problem: Problem, plan: Plan, operation: int) -> int:
+def ready_time(problem: Problem, solution: Solution, operation: int) -> int:
     """When its release and its predecessors let an operation start."""
     spec = problem.operations[operation]
-    ready: int = max(spec.release, plan.steps[spec.predecessor].end + spec.wait)
+    ready: int = max(spec.release, solution.steps[spec.predecessor].end + spec.wait)
     if problem.branches:
         link = spec.more_predecessors
         while link < spec.more_successors:
             other = problem.links[link]
-            ready = max(ready, plan.steps[other].end + problem.operations[other].lag)
+            ready = max(ready, solution.steps[other].end + problem.operations[other].lag)
             link += 1
     return ready
 
@@ -74,10 +75,10 @@ def _window_at(problem: Problem, machine: int, window: int, time: int) -> int:
 
 @inlined
 def fit(
-    problem: Problem, plan: Plan, operation: int, previous: int, ready: int, setup: int, duration: int
+    problem: Problem, solution: Solution, operation: int, previous: int, ready: int, setup: int, duration: int
 ) -> tuple[int, int, int]:
     """The earliest start, the end and the last window of work that follows `previous` on its machine."""
-    before = plan.steps[previous]
+    before = solution.steps[previous]
     window, free = before.window, before.end
     if window == NONE:
         start = max(ready, free + setup)
@@ -96,13 +97,14 @@ def fit(
 
 
 @kernel
-def time_all(problem: Problem, plan: Plan) -> None:
+def time_all(problem: Problem, solution: Solution) -> None:
+    """Start every operation as early as its predecessors and its place on its machine allow."""
     for position in range(problem.size):
-        operation = plan.order[position]
-        step = plan.steps[operation]
-        ready = ready_time(problem, plan, operation)
+        operation = solution.order[position]
+        step = solution.steps[operation]
+        ready = ready_time(problem, solution, operation)
         step.start, step.end, step.window = fit(
-            problem, plan, operation, step.previous, ready, step.setup, step.duration
+            problem, solution, operation, step.previous, ready, step.setup, step.duration
         )
 
 

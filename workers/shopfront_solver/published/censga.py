@@ -5,12 +5,12 @@ from numpy.typing import NDArray
 
 from shopfront.v1.parameters_pb2 import CensgaParameters
 from shopfront.v1.run_pb2 import SolveOptions
-from shopfront_solver.kernels.layout import Floats, Indices, Problem
-from shopfront_solver.published import evolution
-from shopfront_solver.published.evolution import Rows
-from shopfront_solver.search.session import Lane
+from shopfront_solver.kernels.arrays import Floats, Indices, Problem
+from shopfront_solver.published import genetic_operators
+from shopfront_solver.published.genetic_operators import Rows
+from shopfront_solver.search.search_thread import SearchThread
 
-Turns = NDArray[np.int32]
+OperationSequences = NDArray[np.int32]
 """Operation sequence vectors: a job's n-th turn stands for its n-th operation."""
 
 _SHORTER_CHANCE = 0.8
@@ -18,13 +18,15 @@ _SHORTER_CHANCE = 0.8
 
 def first_choices(problem: Problem, count: int, random: np.random.Generator) -> Indices:
     """Section III.B: of two random machines, the faster one four times in five. Options are sorted by duration."""
-    firsts, counts = evolution.option_ranges(problem)
+    firsts, counts = genetic_operators.option_ranges(problem)
     one = (firsts + random.integers(counts, size=(count, problem.size))).astype(np.uint32)
-    other = evolution.changed_options(problem, one, random)
+    other = genetic_operators.changed_options(problem, one, random)
     return np.where(random.random(one.shape) < _SHORTER_CHANCE, np.minimum(one, other), np.maximum(one, other))
 
 
-def ipox(first: Turns, second: Turns, in_first_set: NDArray[np.bool_]) -> tuple[Turns, Turns]:
+def ipox(
+    first: OperationSequences, second: OperationSequences, in_first_set: NDArray[np.bool_]
+) -> tuple[OperationSequences, OperationSequences]:
     """Row by row: each child keeps one set of jobs in its own parent's places, and the rest in the other's order."""
     stays, moves = (np.take_along_axis(in_first_set, parent, axis=1) for parent in (first, second))
     one, other = first.copy(), second.copy()
@@ -50,9 +52,11 @@ def _tournament(fronts: Rows, distances: Floats, count: int, random: np.random.G
     return winners
 
 
-def _offspring(lane: Lane, parameters: CensgaParameters, choices: Indices, turns: Turns) -> tuple[Indices, Turns]:
+def _offspring(
+    thread: SearchThread, parameters: CensgaParameters, choices: Indices, job_sequences: OperationSequences
+) -> tuple[Indices, OperationSequences]:
     """Of parents that are paired first half with second half."""
-    random, problem, half = lane.random, lane.problem, len(choices) // 2
+    random, problem, half = thread.random, thread.problem, len(choices) // 2
     first = np.flatnonzero(random.random(half) < parameters.crossover_rate)
     second = first + half
     draws = random.random((len(first), len(problem.jobs)))
@@ -60,40 +64,50 @@ def _offspring(lane: Lane, parameters: CensgaParameters, choices: Indices, turns
     in_first_set = (draws < draws.max(axis=1, keepdims=True).clip(max=0.5)) | (
         draws == draws.min(axis=1, keepdims=True)
     )
-    turns[first], turns[second] = ipox(turns[first], turns[second], in_first_set)
-    choices[first], choices[second] = evolution.uniform_crossover(choices[first], choices[second], random)
+    job_sequences[first], job_sequences[second] = ipox(job_sequences[first], job_sequences[second], in_first_set)
+    choices[first], choices[second] = genetic_operators.uniform_crossover(choices[first], choices[second], random)
     mutants = np.flatnonzero(random.random(len(choices)) < parameters.mutation_rate)
     here, there, operations = random.integers(problem.size, size=(3, len(mutants)))
-    turns[mutants, here], turns[mutants, there] = turns[mutants, there], turns[mutants, here]
-    choices[mutants, operations] = evolution.changed_options(problem, choices[mutants, operations], random)
-    return choices, turns
+    job_sequences[mutants, here], job_sequences[mutants, there] = (
+        job_sequences[mutants, there],
+        job_sequences[mutants, here],
+    )
+    choices[mutants, operations] = genetic_operators.changed_options(problem, choices[mutants, operations], random)
+    return choices, job_sequences
 
 
-def search(lane: Lane, options: SolveOptions) -> None:
+def search(thread: SearchThread, options: SolveOptions) -> None:
     parameters = options.censga
-    random, size = lane.random, parameters.population
-    members, jobs = evolution.job_members(lane.problem)
+    random, size = thread.random, parameters.population
+    members, jobs = genetic_operators.job_members(thread.problem)
 
-    def evaluate(choices: Indices, turns: Turns) -> Floats:
-        sequences = np.empty(turns.shape, np.uint32)
-        narrow = turns.astype(np.min_scalar_type(len(lane.problem.jobs)))  # which numpy sorts by radix
+    def evaluate(choices: Indices, job_sequences: OperationSequences) -> Floats:
+        sequences = np.empty(job_sequences.shape, np.uint32)
+        narrow = job_sequences.astype(np.min_scalar_type(len(thread.problem.jobs)))  # which numpy sorts by radix
         np.put_along_axis(sequences, np.argsort(narrow, axis=1, kind="stable"), members, axis=1)
-        return evolution.decoded(lane, choices, sequences)
+        return genetic_operators.decoded(thread, choices, sequences)
 
-    choices, turns = (
-        first_choices(lane.problem, size, random),
+    choices, job_sequences = (
+        first_choices(thread.problem, size, random),
         random.permuted(np.tile(jobs.astype(np.int32), (size, 1)), axis=1),
     )
-    values = evaluate(choices, turns)
+    values = evaluate(choices, job_sequences)
     for _ in range(parameters.generations):
-        points = evolution.fitness_points(lane.session, values)
-        fronts = evolution.front_numbers(points)
-        distances = evolution.crowding(points, fronts)
+        points = genetic_operators.fitness_points(thread.session, values)
+        fronts = genetic_operators.front_numbers(points)
+        distances = genetic_operators.crowding(points, fronts)
         kept = enumerate(quotas(np.bincount(fronts), size, parameters.reduction_rate))
         rows = np.concatenate(
-            [evolution.least_crowded(np.flatnonzero(fronts == n), distances, count) for n, count in kept if count]
+            [
+                genetic_operators.least_crowded(np.flatnonzero(fronts == n), distances, count)
+                for n, count in kept
+                if count
+            ]
         )
         parents = rows[_tournament(fronts[rows], distances[rows], size + size % 2, random)]
-        new_choices, new_turns = _offspring(lane, parameters, choices[parents], turns[parents])
-        values = np.vstack([values[rows], evaluate(new_choices, new_turns)])
-        choices, turns = np.vstack([choices[rows], new_choices]), np.vstack([turns[rows], new_turns])
+        new_choices, new_job_sequences = _offspring(thread, parameters, choices[parents], job_sequences[parents])
+        values = np.vstack([values[rows], evaluate(new_choices, new_job_sequences)])
+        choices, job_sequences = (
+            np.vstack([choices[rows], new_choices]),
+            np.vstack([job_sequences[rows], new_job_sequences]),
+        )

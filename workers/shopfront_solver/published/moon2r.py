@@ -6,11 +6,11 @@ from shopfront.preferences.rbf import BEYOND_NADIR, BEYOND_UTOPIA, Rbf
 from shopfront.preferences.simulated import VirtualDecisionMaker
 from shopfront.v1.preference_pb2 import Preference
 from shopfront.v1.run_pb2 import SolveOptions
-from shopfront_solver.kernels.layout import Indices
-from shopfront_solver.kernels.published.greedy import build_earliest
-from shopfront_solver.kernels.published.insertion import JobOrder, ValueFunction, anneal_jobs
-from shopfront_solver.published.evolution import job_members
-from shopfront_solver.search.session import Lane
+from shopfront_solver.kernels.arrays import Indices
+from shopfront_solver.kernels.published.greedy_assignment import build_earliest
+from shopfront_solver.kernels.published.moon2r_annealing import JobOrder, ValueFunction, anneal_jobs
+from shopfront_solver.published.genetic_operators import job_members
+from shopfront_solver.search.search_thread import SearchThread
 
 _SAMPLES = 20
 _ROWS_A_SLICE = 200_000
@@ -27,37 +27,39 @@ def value_function(model: Rbf, criteria: Indices) -> ValueFunction:
     )
 
 
-def job_order(lane: Lane) -> JobOrder:
-    members, owners = job_members(lane.problem)
-    firsts = np.searchsorted(owners, np.arange(len(lane.problem.jobs) + 1))
-    return JobOrder(lane.random.permutation(np.unique(owners)), members, firsts, members.copy())
+def job_order(thread: SearchThread) -> JobOrder:
+    members, owners = job_members(thread.problem)
+    firsts = np.searchsorted(owners, np.arange(len(thread.problem.jobs) + 1))
+    return JobOrder(thread.random.permutation(np.unique(owners)), members, firsts, members.copy())
 
 
-def _neutral(lane: Lane) -> Preference:
+def _neutral(thread: SearchThread) -> Preference:
     """The paper's virtual decision maker with equal weights, between the bounds and the worst of some random orders."""
-    session, (members, owners), samples = lane.session, job_members(lane.problem), []
+    session, (members, owners), samples = thread.session, job_members(thread.problem), []
     for _ in range(_SAMPLES):
-        turns = lane.random.permutation(len(lane.problem.jobs))[owners]
-        build_earliest(lane.problem, lane.plan, session.plain_goal, members[np.argsort(turns, kind="stable")])
-        samples.append(lane.note(session.plain_goal, lane.genes()).values[session.values])
+        turns = thread.random.permutation(len(thread.problem.jobs))[owners]
+        build_earliest(
+            thread.problem, thread.solution, session.plain_objective, members[np.argsort(turns, kind="stable")]
+        )
+        samples.append(thread.share_solution(session.plain_objective, thread.genes()).values[session.values])
     weights = np.full(len(session.values), 1 / len(session.values))
     return VirtualDecisionMaker(weights, 1, session.bounds, np.max([*samples, session.bounds], axis=0)).preference(
         session.criteria
     )
 
 
-def search(lane: Lane, options: SolveOptions) -> None:
+def search(thread: SearchThread, options: SolveOptions) -> None:
     parameters = options.moon2r
-    session, order = lane.session, job_order(lane)
-    model, columns = session.guide or session.guide_or(_neutral(lane))
+    session, order = thread.session, job_order(thread)
+    model, columns = session.guide or session.guide_or(_neutral(thread))
     assert isinstance(model, Rbf)
     function = value_function(model, np.array(session.values, np.uint32)[columns])
-    arguments = (lane.problem, lane.plan, session.plain_goal, lane.archive, function, order, lane.dice)
-    batch = 1 + _ROWS_A_SLICE // (len(lane.problem.options) + 100)
+    arguments = (thread.problem, thread.solution, session.plain_objective, thread.archive, function, order, thread.rng)
+    batch = 1 + _ROWS_A_SLICE // (len(thread.problem.options) + 100)
     for step in range(parameters.steps):
         for done in range(0, parameters.moves, batch):
             moves = min(batch, parameters.moves - done)
-            lane.run(anneal_jobs, *arguments, moves, parameters.temperature * parameters.cooling**step)
+            thread.run(anneal_jobs, *arguments, moves, parameters.temperature * parameters.cooling**step)
             session.budget.evaluations += moves
             if not len(session.front):
-                lane.note(session.plain_goal, lane.genes())
+                thread.share_solution(session.plain_objective, thread.genes())

@@ -1,1 +1,1 @@
-"""The search: Python that chooses goals and starting plans, and calls kernels for some milliseconds at a time."""
+"""The search: Python that chooses objectives and starting plans, and calls kernels for some milliseconds at a time."""

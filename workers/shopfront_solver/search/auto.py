@@ -1,79 +1,99 @@
-"""`auto`: the pursuits that suit a session's criteria, shared among its threads."""
+"""`auto`: the strategies that suit a session's criteria, shared among its threads."""
 
 from collections.abc import Sequence
 
-from shopfront_solver.kernels.layout import Genes
-from shopfront_solver.search.extremes import pursue
-from shopfront_solver.search.goals import depends_on_options_only, depends_on_time
-from shopfront_solver.search.pursuits import Portfolio, Pursuit, Tools
-from shopfront_solver.search.refining import Neighbouring, Rebalancing, Weighing
-from shopfront_solver.search.rules import usual_rule
-from shopfront_solver.search.session import Lane, Session
-from shopfront_solver.search.steering import Steering
-from shopfront_solver.search.windows import needs_windows
+from shopfront_solver.kernels.arrays import Genes
+from shopfront_solver.search.operators.dispatching import usual_rule
+from shopfront_solver.search.operators.rolling_horizon import needs_rolling_horizon
+from shopfront_solver.search.operators.toolbox import Operators
+from shopfront_solver.search.scalarization import depends_on_options_only, depends_on_time
+from shopfront_solver.search.search_thread import SearchThread
+from shopfront_solver.search.session import Session
+from shopfront_solver.search.strategies.choice import strategy_for
+from shopfront_solver.search.strategies.epsilon_constraint import EpsilonConstraint, EpsilonConstraintOnOptions
+from shopfront_solver.search.strategies.portfolio import Portfolio
+from shopfront_solver.search.strategies.preference_steering import PreferenceSteering
+from shopfront_solver.search.strategies.strategy import Strategy
+from shopfront_solver.search.strategies.weighted_sum import WeightedSum
 
-# Of the effort that the ends of the front leave.
+# The share of the effort for the ends of the front: without a preference, with one, and what a large plant adds.
+_ENDS_SHARE, _STEERED_ENDS_SHARE, _LARGE_PLANT_EXTRA = 0.4, 0.25, 0.3
+# Among the ends: a criterion that ignores time is quickly settled, and one that a preference ignores still counts.
+_UNTIMED_NEED, _LEAST_IMPORTANCE = 0.15, 0.05
+# Of the effort that the ends leave.
 _STEERED_SHARE = 0.8
+# Of the effort that is left then.
+_CONSTRAINT_SHARE, _ANNEALED_CONSTRAINT_SHARE, _WEIGHTED_SUM_SHARE, _OPTIONS_SHARE = 0.4, 0.15, 0.15, 0.3
 
 
-def front_pursuits(session: Session) -> list[Pursuit]:
-    """Their shares sum to about 1."""
-    values = session.values
+def front_strategies(session: Session) -> list[Strategy]:
+    """The strategies for a whole front. Their shares sum to about 1."""
+    values, is_large = session.values, needs_rolling_horizon(session.problem)
     if len(values) == 1:
-        return [pursue(session, session.alone(values[0]), 1.0)]
-    needs = {value: 1.0 if depends_on_time(value) else 0.15 for value in values}
+        return [strategy_for(session, session.single_criterion(values[0]), 1.0)]
+    ends = (_STEERED_ENDS_SHARE if session.guide else _ENDS_SHARE) + _LARGE_PLANT_EXTRA * is_large
+    needs = _needs(session)
+    strategies: list[Strategy] = [
+        strategy_for(session, session.single_criterion(value), ends * need / sum(needs.values()))
+        for value, need in needs.items()
+    ]
     steered = _STEERED_SHARE if session.guide else 0.0
+    rest = (1 - ends) * (1 - steered)
+    strategies += [
+        EpsilonConstraint(session, _CONSTRAINT_SHARE * rest),
+        EpsilonConstraint(session, _ANNEALED_CONSTRAINT_SHARE * rest, anneal=True),
+        WeightedSum(session, _WEIGHTED_SUM_SHARE * rest),
+    ]
+    if any(map(depends_on_options_only, values)) and not is_large:
+        strategies.append(EpsilonConstraintOnOptions(session, _OPTIONS_SHARE * rest))
+    if session.guide:
+        strategies.append(PreferenceSteering(session, session.guide, (1 - ends) * steered))
+    return strategies
+
+
+def _needs(session: Session) -> dict[int, float]:
+    """How much effort each criterion's end of the front deserves, relative to the others."""
+    needs = {value: 1.0 if depends_on_time(value) else _UNTIMED_NEED for value in session.values}
     if session.guide:
         importance = dict(zip(session.guide.columns, session.guide.model.importance.tolist(), strict=True))
-        needs = {value: needs[value] * (0.05 + importance.get(column, 0.0)) for column, value in enumerate(values)}
-    ends = (0.25 if session.guide else 0.4) + 0.3 * needs_windows(session.problem)
-    pursuits: list[Pursuit] = [
-        pursue(session, session.alone(v), ends * need / sum(needs.values())) for v, need in needs.items()
-    ]
-    rest = (1 - ends) * (1 - steered)
-    pursuits += [
-        Neighbouring(session, 0.4 * rest, anneal=False),
-        Neighbouring(session, 0.15 * rest, anneal=True),
-        Weighing(session, 0.15 * rest),
-    ]
-    if any(map(depends_on_options_only, values)) and not needs_windows(session.problem):
-        pursuits.append(Rebalancing(session, 0.3 * rest))
-    if session.guide:
-        pursuits.append(Steering(session, session.guide, (1 - ends) * steered))
-    return pursuits
+        for column, value in enumerate(session.values):
+            needs[value] *= _LEAST_IMPORTANCE + importance.get(column, 0.0)
+    return needs
 
 
 class Auto:
-    def __init__(self, session: Session, pursuits: Sequence[Pursuit]) -> None:
-        self.session = session
-        self.portfolio = Portfolio(pursuits)
+    """`search` is the body of each thread."""
 
-    def begin(self, lane: Lane) -> Tools:
+    def __init__(self, session: Session, strategies: Sequence[Strategy]) -> None:
+        self.session = session
+        self.portfolio = Portfolio(strategies)
+
+    def begin(self, thread: SearchThread) -> Operators:
         """A thread's tools. The first thread also makes the first plans: at least one, however short the time."""
-        session, tools = self.session, Tools(lane)
+        session, operators = self.session, Operators(thread)
         values = [session.values[session.delivery.column]] if session.delivery else session.values
-        for value in values if lane.number == 0 else ():
-            goal = session.alone(value).goal(session.units)
-            self._adopt(lane, tools.dispatching.at_once(goal, usual_rule(value)).genes)
+        for value in values if thread.number == 0 else ():
+            objective = session.single_criterion(value).objective(session.units)
+            self._adopt(thread, operators.dispatching.build_now(objective, usual_rule(value)).genes)
             if session.budget.is_cut_short():
                 break
-        self._take_arrivals(lane)
-        return tools
+        self._take_arrivals(thread)
+        return operators
 
-    def step(self, tools: Tools) -> None:
-        self._take_arrivals(tools.lane)
-        self.portfolio.step(tools)
+    def step(self, operators: Operators) -> None:
+        self._take_arrivals(operators.thread)
+        self.portfolio.step(operators)
 
-    def search(self, lane: Lane) -> None:
-        tools = self.begin(lane)
+    def search(self, thread: SearchThread) -> None:
+        operators = self.begin(thread)
         while not self.session.budget.is_over():
-            self.step(tools)
+            self.step(operators)
 
-    def _take_arrivals(self, lane: Lane) -> None:
+    def _take_arrivals(self, thread: SearchThread) -> None:
         while self.session.arrivals:
-            self._adopt(lane, self.session.arrivals.pop())
+            self._adopt(thread, self.session.arrivals.pop())
 
-    def _adopt(self, lane: Lane, genes: Genes) -> None:
-        found = lane.evaluate(self.session.plain_goal, genes)
-        for pursuit in self.portfolio.pursuits:
-            pursuit.adopt(lane, found)
+    def _adopt(self, thread: SearchThread, genes: Genes) -> None:
+        found = thread.evaluate(self.session.plain_objective, genes)
+        for strategy in self.portfolio.strategies:
+            strategy.adopt(thread, found)

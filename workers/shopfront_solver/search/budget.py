@@ -1,10 +1,6 @@
-"""When a search must stop, and whose turn it is."""
+"""The stopping criteria of a search: its time limit, its iteration limit, a proof or a cancel."""
 
-import threading
 import time
-from collections import deque
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 from shopfront.v1.result_pb2 import Effort, StopReason
 
@@ -22,9 +18,11 @@ class Budget:
     """
 
     def __init__(self, seconds: float, iteration_limit: int, spent: Effort | None = None) -> None:
-        self.seconds, self.iteration_limit = seconds, iteration_limit
+        self.seconds = seconds
+        self.iteration_limit = iteration_limit
         spent = spent or Effort()
-        self.iterations, self.evaluations = spent.iterations, spent.evaluations
+        self.iterations = spent.iterations
+        self.evaluations = spent.evaluations
         self.stop_reason = StopReason.STOP_REASON_UNSPECIFIED
         self._began = time.monotonic() - spent.search_duration.ToMilliseconds() / 1000
 
@@ -34,6 +32,7 @@ class Budget:
 
     @property
     def fraction(self) -> float:
+        """The share of the budget that is used, from 0 to 1."""
         used = self.iterations / self.iteration_limit if self.iteration_limit else self.elapsed / self.seconds
         return min(1.0, used)
 
@@ -49,53 +48,9 @@ class Budget:
             raise SearchOver
 
     def is_over(self) -> bool:
+        """Whether the search must end. Notes the reason if a limit has just been reached."""
         if self.iteration_limit and self.iterations >= self.iteration_limit:
             self.stop(StopReason.STOP_REASON_ITERATION_LIMIT)
         elif self.elapsed >= self.seconds:
             self.stop(StopReason.STOP_REASON_TIME_LIMIT)
         return bool(self.stop_reason)
-
-
-class Turns:
-    """Only the thread whose turn it is runs Python; kernels run outside any turn. So strategies need no other lock.
-
-    If `in_rotation`, turns go round in a fixed order, which makes a search repeat exactly but lets a thread wait.
-    """
-
-    def __init__(self, threads: int, *, in_rotation: bool) -> None:
-        self._condition = threading.Condition(threading.Lock())
-        self._rotation = deque(range(threads) if in_rotation else ())
-
-    def _take(self, thread: int) -> None:
-        self._condition.acquire()
-        while self._rotation and self._rotation[0] != thread:
-            self._condition.wait()
-
-    def _give(self) -> None:
-        self._condition.notify_all()
-        self._condition.release()
-
-    @contextmanager
-    def taking_part(self, thread: int) -> Iterator[None]:
-        self._take(thread)
-        try:
-            yield
-        finally:
-            if self._rotation:
-                self._rotation.popleft()
-            self._give()
-
-    @contextmanager
-    def away(self, thread: int) -> Iterator[None]:
-        self._rotation.rotate(-1)
-        self._give()
-        try:
-            yield
-        finally:
-            self._take(thread)
-
-    @contextmanager
-    def between(self) -> Iterator[None]:
-        """For an onlooker, who has no turn."""
-        with self._condition:
-            yield

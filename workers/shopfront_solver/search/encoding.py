@@ -10,10 +10,10 @@ from shopfront.shop.columns import ABSENT, Columns, Integers, integers
 from shopfront.shop.earliest import EmptyShop
 from shopfront.shop.hours import OpenHours
 from shopfront.shop.model import Shop, Slot
-from shopfront_solver.kernels import layout
-from shopfront_solver.kernels.layout import NEVER, NONE, Plan, Problem, Records
+from shopfront_solver.kernels import arrays
+from shopfront_solver.kernels.arrays import NEVER, NONE, Problem, Records, Solution
 from shopfront_solver.kernels.timing import HASH_FACTOR
-from shopfront_solver.search.features import Features
+from shopfront_solver.search.operators.rule_features import Features
 
 
 def records(kind: np.dtype[np.void], count: int, **columns: object) -> Records:
@@ -82,7 +82,7 @@ class Encoding:
         baselines = columns.baseline_machines[columns.option_operations[usable]]
         own_machines = len(self.shop.machines) + np.cumsum(durations == 0) - 1
         options = records(
-            layout.OPTION,
+            arrays.OPTION,
             len(usable),
             operation=self.rows[columns.option_operations[usable]],
             machine=np.where(durations == 0, own_machines, machines),
@@ -147,7 +147,7 @@ class Encoding:
         shop = self.shop
         count = max(len(shop.machines), int(options["machine"].max(initial=0)) + 1)
         machines = records(
-            layout.MACHINE, count, free_from=shop.now, first_window=NONE, table=NONE, under_way_family=NONE
+            arrays.MACHINE, count, free_from=shop.now, first_window=NONE, table=NONE, under_way_family=NONE
         )
         option_numbers = np.arange(len(options))
         machines["first_listed"], machines["end_listed"] = self._listed(options["machine"], option_numbers, count)
@@ -180,11 +180,11 @@ class Encoding:
                             listed[(table * size + families[old]) * size + families[new]] = charge
                 spec["table"] = tables[id(machine.setups)]
                 spec["default_setup"], spec["default_setup_cost"] = machine.setups.default
-        return machines, np.array(windows, layout.WINDOW), _hash_table(listed)
+        return machines, np.array(windows, arrays.WINDOW), _hash_table(listed)
 
     def _operations(self, options: Records, machine_count: int) -> Records:
         shop, columns, indices, size = self.shop, self._columns, self.indices, len(self.indices)
-        operations = records(layout.OPERATION, size + 2 * machine_count + 2, family=NONE)
+        operations = records(arrays.OPERATION, size + 2 * machine_count + 2, family=NONE)
         initial = [NONE if machine.family is None else self._families[machine.family] for machine in shop.machines]
         operations["family"][size : size + len(initial)] = initial
 
@@ -237,7 +237,7 @@ class Encoding:
         operations["ends_job"][self.rows[may_end]] = 1
         first_last, end_last = self._listed(columns.jobs[may_end], self.rows[may_end], len(jobs))
         return records(
-            layout.JOB,
+            arrays.JOB,
             len(jobs),
             first_last=first_last,
             end_last=end_last,
@@ -248,9 +248,9 @@ class Encoding:
             begun_end=np.maximum(np.maximum.reduceat(columns.begun_ends, columns.first_of_job), -NEVER),
         )
 
-    def slots(self, plan: Plan) -> list[Slot]:
+    def slots(self, solution: Solution) -> list[Slot]:
         """Where a loaded plan has each of the shop's operations."""
-        steps = plan.steps[: len(self.indices)]
+        steps = solution.steps[: len(self.indices)]
         table = np.zeros((3, len(self.rows)), np.int64)
         table[:, self.indices] = self.option_machines[steps["option"]], steps["start"], steps["end"]
         slots = list(map(Slot, *table.tolist()))
@@ -269,4 +269,4 @@ def _hash_table(listed: dict[int, tuple[int, float]]) -> Records:
         while cells[cell][1] != NONE:
             cell = (cell + 1) & mask
         cells[cell] = (cost, key, duration)
-    return np.array(cells, layout.CHANGEOVER)
+    return np.array(cells, arrays.CHANGEOVER)

@@ -6,9 +6,9 @@ from contextlib import suppress
 from shopfront.store.connection import OUTAGES
 from shopfront.store.islands import IslandStream
 from shopfront.v1.store_pb2 import Sketches
-from shopfront_solver.search.front import Member
-from shopfront_solver.search.seeding import sketch_places
-from shopfront_solver.solving import Search
+from shopfront_solver.search.pareto_front import Member
+from shopfront_solver.search.warm_start import sketch_placements
+from shopfront_solver.solver import Solver
 
 LEADER = 0
 _POST_SECONDS = 0.5
@@ -17,7 +17,7 @@ _SKETCHED_OPERATIONS = 100_000
 _FAREWELL_SECONDS = 2.0
 
 
-def sketch_count(search: Search) -> int:
+def sketch_count(search: Solver) -> int:
     """How many plans a checkpoint or a post may hold."""
     return max(len(search.options.criteria) + 1, _SKETCHED_OPERATIONS // len(search.shop.operations))
 
@@ -25,7 +25,7 @@ def sketch_count(search: Search) -> int:
 class Exchange:
     """Islands post what is new on their fronts now and then. Too often would make them all alike."""
 
-    def __init__(self, search: Search, stream: IslandStream) -> None:
+    def __init__(self, search: Solver, stream: IslandStream) -> None:
         self._search, self._stream = search, stream
         self._posted: set[Member] = set()
         self._interval = min(10.0, max(_POST_SECONDS, search.budget.seconds / _POSTS_A_RUN))
@@ -48,7 +48,7 @@ class Exchange:
 
     def _read(self) -> None:
         for post in self._stream.read():
-            self._search.offer(map(sketch_places, post.sketches.plans))
+            self._search.offer(map(sketch_placements, post.sketches.plans))
             self.evaluations[post.island] = post.evaluations
             if post.is_last:
                 self.finished.add(post.island)

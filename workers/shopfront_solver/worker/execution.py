@@ -19,8 +19,8 @@ from shopfront.store.runs import URGENT, RunRef, Runs
 from shopfront.v1.result_pb2 import Result, StopReason
 from shopfront.v1.run_pb2 import Run, RunState
 from shopfront.v1.store_pb2 import Sketches
-from shopfront_solver.search.seeding import plan_places, sketch_places
-from shopfront_solver.solving import CancelledInSetUpError, Search, cancelled_result, check_cancel, obstructed_result
+from shopfront_solver.search.warm_start import plan_placements, sketch_placements
+from shopfront_solver.solver import CancelledInSetUpError, Solver, cancelled_result, check_cancel, obstructed_result
 from shopfront_solver.worker.exchange import LEADER, Exchange, sketch_count
 from shopfront_solver.worker.heartbeat import Heartbeat
 from shopfront_solver.worker.replans import conclude_replan
@@ -81,17 +81,17 @@ class Executor:
     def _shop(self, runs: Runs, run: Run) -> Shop:
         return build_shop(self._patiently(lambda: Instances(self._redis, runs.tenant).get(run.instance)))
 
-    def _search(self, runs: Runs, run: Run, shop: Shop, island: int, should_stop: Callable[[], bool]) -> Search:
+    def _search(self, runs: Runs, run: Run, shop: Shop, island: int, should_stop: Callable[[], bool]) -> Solver:
         """With the time that the run has left, from the plans that it has so far."""
         effort = run.progress.effort
-        search = Search(
+        search = Solver(
             shop, run.options, island=island, spent=effort if effort.iterations else None, should_stop=should_stop
         )
         if run.start_from:
             plans = self._patiently(lambda: list(runs.plans(run.start_from)))
-            search.offer((plan_places(shop, plan) for plan in plans), should_stop)
+            search.offer((plan_placements(shop, plan) for plan in plans), should_stop)
         if effort.iterations:
-            search.offer(map(sketch_places, self._patiently(lambda: read_checkpoint(runs, run.name)).plans))
+            search.offer(map(sketch_placements, self._patiently(lambda: read_checkpoint(runs, run.name)).plans))
         return search
 
     def _solve(self, lease: Lease, heartbeat: Heartbeat) -> Result | None:

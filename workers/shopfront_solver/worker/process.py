@@ -18,7 +18,7 @@ from shopfront.monitoring import monitoring, new_registry
 from shopfront.store.connection import answers, check_format, connect, outages_named
 from shopfront.store.queue import ISLAND_TASK, RUN_TASK, Queue
 from shopfront.store.runs import RunRef
-from shopfront_solver.compiling import prepare_kernels
+from shopfront_solver.kernel_warmup import prepare_kernels
 from shopfront_solver.worker.execution import Executor
 
 _CONSUMING, _DRAINING, _BUSY = range(3)

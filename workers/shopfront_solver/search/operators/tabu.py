@@ -1,0 +1,93 @@
+"""Runs the tabu search from a starting plan until it stalls."""
+
+import numpy as np
+
+from shopfront.limits import MAX_TIME
+from shopfront.shop.criteria import Term
+from shopfront_solver.kernels import measures
+from shopfront_solver.kernels.arrays import NEVER, Genes, Objective, Problem
+from shopfront_solver.kernels.tabu_search import new_tabu, tabu_search
+from shopfront_solver.search.encoding import Encoding
+from shopfront_solver.search.scalarization import depends_on_options_only, depends_on_time, is_maximum
+from shopfront_solver.search.search_thread import SearchThread
+from shopfront_solver.search.session import Candidate
+
+# The rows that one slice retimes, for about SLICE_SECONDS.
+_ROWS_A_SLICE = 700_000
+# What an iteration costs beside retiming, in rows.
+_FIXED_ROWS = 30
+# A term with less than this share of the lead's weight only breaks ties, and need not be estimated.
+_NEGLIGIBLE_WEIGHT = 0.05
+
+
+def rows_of(problem: Problem) -> int:
+    """The work of one iteration, in rows retimed."""
+    return problem.size + _FIXED_ROWS
+
+
+def tabu_suits(encoding: Encoding, objective: Objective) -> bool:
+    """Tabu search needs tails, and can estimate only its lead and the values that ignore time."""
+    if not _has_tails(encoding):
+        return False
+    terms, values = objective.terms, objective.terms["value"]
+    matters = (terms["penalty"] > 0) | (terms["weight"] > _NEGLIGIBLE_WEIGHT * terms["weight"][0])
+    matters &= ~np.isin(values, (measures.VIOLATION, measures.DOWNSTREAM_COST))  # in such a shop they stay 0
+    return is_maximum(values[0]) and all(map(depends_on_options_only, values[1:][matters[1:]]))
+
+
+def _has_tails(encoding: Encoding) -> bool:
+    """Whether times are the lengths of longest paths: no closed time, deadline or pin, and no plan near the horizon."""
+    problem = encoding.problem
+    has_deadlines = (problem.jobs["deadline"] < encoding.reach).any()
+    has_pins = (problem.operations["latest_start"][: problem.size] != NEVER).any()
+    latest = max(problem.operations["release"].max(), problem.machines["free_from"].max())
+    may_overflow = latest + encoding.serial_work > min(encoding.reach, MAX_TIME // 2)
+    return not (len(problem.windows) or has_deadlines or has_pins or may_overflow)
+
+
+class TabuSearch:
+    def __init__(self, thread: SearchThread, *, keeps_options: bool = False) -> None:
+        self.thread = thread
+        self._keeps_options = keeps_options
+        self.tabu = new_tabu(thread.problem)
+
+    def improve(
+        self, objective: Objective, genes: Genes, patience: int, bias: float, samples: int = 0, tenure: int = 100
+    ) -> Candidate:
+        """Search until `patience` iterations have brought no better plan, and return the best.
+
+        The kernel's STATE explains `bias`, `samples` and `tenure`.
+        """
+        thread, state = self.thread, self.tabu.state[0]
+        self._reset(objective.terms["value"][0])
+        state["patience"] = patience
+        state["bias"] = bias
+        state["samples"] = samples
+        state["tenure"] = tenure
+        best = genes.copy()
+        thread.evaluate(objective, genes)
+        thread.sort_by_time()
+        arguments = (thread.problem, thread.solution, objective, self.tabu, thread.archive, best, thread.rng)
+        iterations = max(2, _ROWS_A_SLICE // rows_of(thread.problem))
+        has_stalled = False
+        while not has_stalled:
+            has_stalled = thread.run(tabu_search, *arguments, iterations)
+            thread.session.budget.evaluations += int(state["evaluations"])
+            state["evaluations"] = 0
+        return thread.evaluate(objective, best)
+
+    def _reset(self, lead: int) -> None:
+        """Forget the last search, and make the longest path's length the value of the lead."""
+        problem, tabu = self.thread.problem, self.tabu
+        jobs, operations = problem.jobs, problem.operations[: problem.size]
+        origins = {Term.COMPLETION: np.zeros(len(jobs)), Term.FLOW_TIME: jobs["release"], Term.TARDINESS: jobs["due"]}
+        offsets = -origins[measures.TERMS[lead]].astype(np.int64)
+        tabu.final_tails[:] = np.where(operations["ends_job"], offsets[operations["job"]], -NEVER)
+        tabu.forbidden_until[:] = 0
+        tabu.state[:] = 0
+        state = tabu.state[0]
+        least = 0 if measures.TERMS[lead] == Term.TARDINESS else -NEVER
+        state["floor"] = max((jobs["begun_end"] + offsets).max(), least)
+        state["tallies_times"] = any(depends_on_time(value) and value != lead for value in self.thread.session.values)
+        state["best_cost"] = np.inf
+        state["keeps_options"] = self._keeps_options

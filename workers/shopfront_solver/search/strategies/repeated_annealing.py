@@ -1,0 +1,50 @@
+"""Tuned dispatching, then ever longer rounds of annealing, the last of which ends with the budget."""
+
+import math
+
+import numpy as np
+
+from shopfront_solver.search.operators.rule_tuning import RuleTuner
+from shopfront_solver.search.operators.toolbox import Operators
+from shopfront_solver.search.scalarization import (
+    Scalarization,
+)
+from shopfront_solver.search.search_thread import SearchThread
+from shopfront_solver.search.session import Session
+from shopfront_solver.search.strategies.single_objective import SingleObjective
+
+_TUNING_SHARE = 0.15
+_RULES_AN_OPERATION = 2
+# In mean durations: the range of a round's first temperature, and its last one.
+_HEATS = (0.175, 0.7)
+_COLDEST = 0.015
+# A round takes all the time that is left, less a margin, once that is too little for it and a longer one.
+_ROOM_FOR_TWO_ROUNDS = 2.5
+_MARGIN = 0.97
+
+
+class RepeatedAnnealing(SingleObjective):
+    def __init__(self, session: Session, scalarization: Scalarization, share: float) -> None:
+        super().__init__(session, scalarization, share)
+        self.tuner = RuleTuner(self.objective)
+        self.tuning_share = _TUNING_SHARE
+        self.heats = _HEATS
+        self._round_slices = 1.0
+
+    def step(self, operators: Operators) -> None:
+        thread = operators.thread
+        enough_rules = _RULES_AN_OPERATION * thread.problem.size * self.share
+        if self.tuner.rules_tried < enough_rules and self.fraction() < self.tuning_share:
+            self.keep(self.tuner.step(operators.dispatching))
+            return
+        slices = self._next_round(thread)
+        hot = math.exp(thread.random.uniform(*np.log(self.heats)))
+        self.keep(operators.annealing.improve(self.objective, self.leader(thread).genes, slices, hot, _COLDEST))
+
+    def _next_round(self, thread: SearchThread) -> int:
+        """Its length in slices, which doubles once each thread has had a round."""
+        used = self.session.budget.fraction
+        left = thread.slices_left() * min(1.0, 2 * self.share) * max(0.0, self.ends_at - used) / max(1e-9, 1 - used)
+        self._round_slices *= 2 ** (1 / self.session.threads)
+        slices = self._round_slices if left > _ROOM_FOR_TWO_ROUNDS * self._round_slices else left * _MARGIN
+        return max(1, math.ceil(slices))
