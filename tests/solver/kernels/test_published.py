@@ -1,7 +1,6 @@
 import numba
 import numpy as np
 import pytest
-from tests.support.threads import thread_for
 
 from benchmarks.paper_examples import shop_of
 from shopfront.shop.criteria import CRITERIA
@@ -16,6 +15,7 @@ from shopfront_solver.published.genetic_operators import decoded
 from shopfront_solver.search.budget import SearchOver
 from shopfront_solver.search.operators.dispatching import Dispatching, Rule
 from shopfront_solver.search.warm_start import genes_from
+from tests.support.search_threads import thread_for
 from tests.support.shops import classic_shop, random_shop
 
 pytestmark = pytest.mark.usefixtures("kernels")

@@ -2,7 +2,6 @@ from itertools import permutations
 
 import numpy as np
 import pytest
-from tests.support.threads import thread_for
 
 from benchmarks.paper_examples import flow_shop, guliashki_example
 from shopfront.preferences.ranking import build_model
@@ -14,6 +13,7 @@ from shopfront_solver.published import censga, genetic_operators, moon2r, nsga2,
 from shopfront_solver.published.nsga2_decoders import Sequencer
 from shopfront_solver.published.one_machine import carlier, length_of
 from shopfront_solver.search.operators.dispatching import Dispatching, Rule
+from tests.support.search_threads import thread_for
 from tests.support.shops import classic_shop, instance, job, step
 
 pytestmark = pytest.mark.usefixtures("kernels")
