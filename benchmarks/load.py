@@ -18,12 +18,12 @@ import numpy as np
 from benchmarks.common import Rows, Stack, hardware, print_table, stack
 from shopfront import Client, read_instance
 from shopfront.options import options_message
-from shopfront.shop.indexing import build_shop
-from shopfront.shop.verifier import verify
+from shopfront.shop.shop_builder import build_shop
 from shopfront.store.connection import connect
 from shopfront.v1.run_pb2 import Run, RunState
 from shopfront.v1.run_service_pb2 import CreateRunRequest, WatchRunRequest
 from shopfront.v1.run_service_pb2_grpc import RunServiceStub
+from shopfront.verify.verifier import verify
 from shopfront_solver.kernel_warmup import prepare_kernels
 
 WORKERS, CLIENTS, WATCHERS = 2, 20, 200

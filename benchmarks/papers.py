@@ -15,7 +15,7 @@ import numpy as np
 from benchmarks.common import WORKLOADS, Rows, hardware, print_table
 from benchmarks.paper_examples import GMD_ELITE, RAHMATI_TABLE_II, flow_shop, guliashki_example
 from shopfront import compare_fronts, read_instance
-from shopfront.fronts.comparing import front_of
+from shopfront.fronts.comparison import front_of
 from shopfront.fronts.pareto import Points
 from shopfront.options import Options
 from shopfront.preferences.ranking import build_model

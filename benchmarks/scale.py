@@ -13,7 +13,7 @@ import grpc
 
 from benchmarks.common import SHOPFRONT, WORKLOADS, Rows, hardware, print_table, stack
 from shopfront import Client, evaluate, explain, read_instance, write_message
-from shopfront.formats.benchmarks import read_fjsp
+from shopfront.formats.benchmark_layouts import read_fjsp
 from shopfront.limits import MAX_OPERATIONS
 from shopfront.v1.instance_pb2 import Instance
 from shopfront.v1.news_pb2 import News

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from shopfront.errors import invalid
 from shopfront.formats.messages import read_message, read_result, write_message
-from shopfront.fronts.tables import plan_alternatives
+from shopfront.fronts.alternatives import plan_alternatives
 from shopfront.preferences.elicitation import answered, elicit, undone
 from shopfront.v1.elicitation_pb2 import Elicitation
 from shopfront.v1.preference_pb2 import Choice

@@ -15,12 +15,12 @@ from shopfront.formats.instances import Loaded, ReadingOptions, import_options, 
 from shopfront.formats.json_writer import to_json
 from shopfront.formats.messages import read_message, read_result, write_message
 from shopfront.formats.plans import SPREADSHEET_SUFFIXES, orders_path
-from shopfront.formats.tables.dispatch import read_dispatch_list
+from shopfront.formats.tables.dispatch_list import read_dispatch_list
 from shopfront.formats.text import faults_in
 from shopfront.preferences.ranking import build_model
-from shopfront.shop.indexing import build_shop
 from shopfront.shop.model import Shop
 from shopfront.shop.present import instance_for_plan
+from shopfront.shop.shop_builder import build_shop
 from shopfront.v1.instance_pb2 import Instance
 from shopfront.v1.plan_pb2 import Plan
 from shopfront.v1.preference_pb2 import Preference

@@ -62,7 +62,7 @@ def explain(
     server: flags.MaybeServer = None,
 ) -> None:
     """Say what holds late jobs up, and which machine is the bottleneck."""
-    from shopfront.shop.explaining import explain_plan
+    from shopfront.explanation.explainer import explain_plan
     from shopfront_cli import files, views
     from shopfront_cli.searching import connect
 

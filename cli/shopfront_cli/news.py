@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from shopfront.errors import Faults, invalid, quoted, unknown
 from shopfront.formats.messages import read_message
-from shopfront.formats.tables.schema import UNIT_SECONDS
+from shopfront.formats.tables.headers import UNIT_SECONDS
 from shopfront.shop.clock import SECOND, Clock
 from shopfront.shop.model import Shop
 from shopfront.v1.instance_pb2 import Pin

@@ -15,7 +15,7 @@ from shopfront.formats.messages import read_result
 from shopfront.formats.plans import SPREADSHEET_SUFFIXES, write_plan
 from shopfront.formats.text import write_bytes
 from shopfront.options import Options, completed
-from shopfront.shop.indexing import build_shop
+from shopfront.shop.shop_builder import build_shop
 from shopfront.v1.instance_pb2 import Instance
 from shopfront.v1.news_pb2 import News
 from shopfront.v1.plan_pb2 import Plan

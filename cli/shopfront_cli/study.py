@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from shopfront.errors import Fault, InvalidInputError, ShopfrontError, invalid
 from shopfront.formats.instances import Loaded
-from shopfront.fronts.comparing import MAX_FRONTS, compare_fronts, front_of
+from shopfront.fronts.comparison import MAX_FRONTS, compare_fronts, front_of
 from shopfront.limits import refuse_above
 from shopfront.options import Options, completed
 from shopfront.v1.comparison_pb2 import Comparison, FrontGroup

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
+from shopfront.explanation.explainer import cause_name
 from shopfront.shop.clock import Clock
 from shopfront.shop.criteria import CRITERIA
-from shopfront.shop.explaining import cause_name
 from shopfront.v1.explanation_pb2 import Explanation, HoldCause, JobExplanation
 from shopfront.v1.plan_pb2 import Violation
 from shopfront.v1.preference_pb2 import Consistency, Ranking

@@ -2,9 +2,9 @@
 
 from shopfront.errors import InvalidInputError, invalid
 from shopfront.evaluation import evaluation_of
-from shopfront.fronts.comparing import MAX_FRONTS, compare_fronts, front_of
+from shopfront.explanation.explainer import explain_plan
+from shopfront.fronts.comparison import MAX_FRONTS, compare_fronts, front_of
 from shopfront.limits import refuse_above
-from shopfront.shop.explaining import explain_plan
 from shopfront.shop.model import Shop
 from shopfront.shop.present import shop_for_plan
 from shopfront.v1 import evaluation_service_pb2 as pb

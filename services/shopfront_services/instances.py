@@ -6,13 +6,13 @@ from google.protobuf.empty_pb2 import Empty
 
 from shopfront.errors import Fault, InvalidInputError
 from shopfront.formats.instances import parse_instance
-from shopfront.shop.doubts import instance_doubts
-from shopfront.shop.indexing import build_shop
-from shopfront.shop.obstacles import find_obstacles
+from shopfront.shop.likely_slips import instance_doubts
+from shopfront.shop.shop_builder import build_shop
 from shopfront.store import names
 from shopfront.v1 import instance_service_pb2 as pb
 from shopfront.v1.import_options_pb2 import ImportOptions
 from shopfront.v1.instance_pb2 import Instance
+from shopfront.verify.obstacles import find_obstacles
 from shopfront_services.caller import Caller, faults_under
 from shopfront_services.paging import page_of_collection, page_of_sequence, position_of
 

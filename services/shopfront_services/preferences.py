@@ -3,7 +3,7 @@
 from google.protobuf.empty_pb2 import Empty
 
 from shopfront.errors import invalid
-from shopfront.fronts.tables import plan_alternatives
+from shopfront.fronts.alternatives import plan_alternatives
 from shopfront.preferences.elicitation import answered, elicit, undone
 from shopfront.preferences.inference import infer
 from shopfront.preferences.ranking import build_model, rank

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from shopfront.formats.instances import read_instance, write_instance
     from shopfront.formats.messages import read_message, write_message
     from shopfront.formats.plans import export_plan
-    from shopfront.fronts.comparing import compare_fronts, front_of
+    from shopfront.fronts.comparison import compare_fronts, front_of
     from shopfront.preferences.elicitation import elicit
     from shopfront.preferences.inference import infer
     from shopfront.preferences.network import RbfNetwork
@@ -60,8 +60,8 @@ _HOMES = {
     "Tls": "channel",
     "Client": "client",
     "RbfNetwork": "preferences.network",
-    "compare_fronts": "fronts.comparing",
-    "front_of": "fronts.comparing",
+    "compare_fronts": "fronts.comparison",
+    "front_of": "fronts.comparison",
     "elicit": "preferences.elicitation",
     "infer": "preferences.inference",
     "rank": "preferences.ranking",

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from shopfront.shop.explaining import explain_plan
+from shopfront.explanation.explainer import explain_plan
 from shopfront.shop.model import Shop
 from shopfront.shop.present import shop_for_plan
-from shopfront.shop.verifier import verify
 from shopfront.v1.explanation_pb2 import Explanation
 from shopfront.v1.instance_pb2 import Instance
 from shopfront.v1.plan_pb2 import Evaluation, Plan
+from shopfront.verify.verifier import verify
 
 
 def evaluation_of(shop: Shop, plan: Plan) -> Evaluation:

@@ -2,7 +2,7 @@ import pytest
 from google.protobuf.json_format import MessageToDict
 
 from shopfront import InvalidInputError
-from shopfront.shop.indexing import build_shop
+from shopfront.shop.shop_builder import build_shop
 from shopfront_cli.news import gather_news
 from shopfront_cli.news_flags import NewsFlags
 from tests.support.shops import HOURLY, instance, job, step

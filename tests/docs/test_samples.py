@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from shopfront import read_instance
-from shopfront.shop.indexing import build_shop
+from shopfront.shop.shop_builder import build_shop
 from tests.support.processes import EXAMPLES, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

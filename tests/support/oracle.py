@@ -7,10 +7,10 @@ from zoneinfo import ZoneInfo
 from google.protobuf.json_format import ParseDict
 
 from shopfront.shop.calendars import DAYS
-from shopfront.shop.indexing import build_shop
-from shopfront.shop.verifier import verify
+from shopfront.shop.shop_builder import build_shop
 from shopfront.v1.instance_pb2 import Instance
 from shopfront.v1.plan_pb2 import Rule
+from shopfront.verify.verifier import verify
 from tests.support.shops import plan
 
 _GIVE_UP = 2000

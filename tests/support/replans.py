@@ -2,10 +2,10 @@
 
 from google.protobuf.json_format import MessageToDict, ParseDict
 
-from shopfront.fronts.results import add_verified_plan
+from shopfront.explanation.explainer import valid_slots
+from shopfront.fronts.verified_plans import add_verified_plan
 from shopfront.replan.revision import revise
-from shopfront.shop.explaining import valid_slots
-from shopfront.shop.indexing import build_shop
+from shopfront.shop.shop_builder import build_shop
 from shopfront.v1.news_pb2 import News
 from shopfront.v1.result_pb2 import Result
 from shopfront_solver import reschedule

@@ -1,4 +1,4 @@
-from shopfront.shop.indexing import build_shop
+from shopfront.shop.shop_builder import build_shop
 from shopfront_solver.search.budget import Budget
 from shopfront_solver.search.encoding import Encoding
 from shopfront_solver.search.search_thread import SearchThread

@@ -10,8 +10,8 @@ from shopfront.replan.changes import annotate
 from shopfront.replan.relaxation import needs_relaxing, relax_by_search
 from shopfront.replan.results import kept_result, replanning_options
 from shopfront.replan.revision import revise
-from shopfront.shop.indexing import build_shop
 from shopfront.shop.model import Shop
+from shopfront.shop.shop_builder import build_shop
 from shopfront.v1.instance_pb2 import Instance
 from shopfront.v1.news_pb2 import News
 from shopfront.v1.plan_pb2 import Plan

@@ -6,9 +6,9 @@ from contextlib import suppress
 from functools import cache
 
 from shopfront.algorithms import PUBLISHED
-from shopfront.formats.benchmarks import read_fjsp
+from shopfront.formats.benchmark_layouts import read_fjsp
 from shopfront.options import complete_options
-from shopfront.shop.indexing import build_shop
+from shopfront.shop.shop_builder import build_shop
 from shopfront.v1.run_pb2 import SolveOptions
 from shopfront_solver.algorithm_runners import published_search
 from shopfront_solver.kernels.jit import cache_folder

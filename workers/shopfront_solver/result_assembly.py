@@ -7,16 +7,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shopfront.fronts.pareto import nearest_ideal_first, non_dominated, thinned
-from shopfront.fronts.results import add_verified_plan, state_bounds
+from shopfront.fronts.verified_plans import add_verified_plan, state_bounds
 from shopfront.garbage import collector_paused
 from shopfront.preferences.base import Words
 from shopfront.preferences.ranking import best_first
-from shopfront.shop.latest import latest_slots
+from shopfront.shop.latest_timing import latest_slots
 from shopfront.shop.model import Slot
-from shopfront.shop.placing import spell_out
-from shopfront.shop.verifier import verify
+from shopfront.shop.plan_builder import spell_out
 from shopfront.v1.result_pb2 import Effort, Outcome, Result, StopReason
 from shopfront.v1.run_pb2 import SolveOptions, Timing
+from shopfront.verify.verifier import verify
 from shopfront_solver.kernels.arrays import Floats, Genes
 from shopfront_solver.kernels.sequences import load
 from shopfront_solver.search.search_thread import SearchThread

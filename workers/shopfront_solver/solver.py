@@ -3,17 +3,17 @@
 import threading
 from collections.abc import Callable, Iterable
 
-from shopfront.fronts.delivery import DeliveryFirst
+from shopfront.fronts.delivery_first import DeliveryFirst
 from shopfront.fronts.pareto import thinned
 from shopfront.options import seconds_of
 from shopfront.preferences.ranking import guide_for
-from shopfront.shop.bounds import lower_bounds
-from shopfront.shop.doubts import doubts
+from shopfront.shop.likely_slips import doubts
+from shopfront.shop.lower_bounds import lower_bounds
 from shopfront.shop.model import Shop
-from shopfront.shop.obstacles import find_obstacles
 from shopfront.v1.result_pb2 import Effort, Outcome, Result, SearchProgress, StopReason
 from shopfront.v1.run_pb2 import SolveOptions
 from shopfront.v1.store_pb2 import Sketch
+from shopfront.verify.obstacles import find_obstacles
 from shopfront_solver.algorithm_runners import ThreadBody, thread_body
 from shopfront_solver.cores import usable_cores
 from shopfront_solver.kernel_warmup import prepare_kernels

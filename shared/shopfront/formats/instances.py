@@ -8,12 +8,12 @@ from typing import NamedTuple, TypedDict, Unpack
 from shopfront import limits
 from shopfront.errors import InvalidInputError, check_keywords, invalid
 from shopfront.formats.registry import FORMATS, WRITERS, reader_for
-from shopfront.formats.tables.exporting import instance_listings
-from shopfront.formats.tables.writing import csv_bytes
+from shopfront.formats.tables.exporter import instance_listings
+from shopfront.formats.tables.file_writers import csv_bytes
 from shopfront.formats.text import FilePath, read_bytes, write_bytes
 from shopfront.shop.due_dates import set_due_dates
-from shopfront.shop.indexing import build_shop
 from shopfront.shop.model import Shop
+from shopfront.shop.shop_builder import build_shop
 from shopfront.v1.import_options_pb2 import File, ImportOptions
 from shopfront.v1.instance_pb2 import Instance
 

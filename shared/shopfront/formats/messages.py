@@ -3,8 +3,8 @@
 from google.protobuf.message import Message
 
 from shopfront.errors import invalid
+from shopfront.formats.json_reader import M, load_json, parse_message
 from shopfront.formats.json_writer import to_json
-from shopfront.formats.proto_json import M, load_json, parse_message
 from shopfront.formats.text import FilePath, decode, faults_in, read_bytes, write_bytes
 from shopfront.v1.plan_pb2 import Plan
 from shopfront.v1.result_pb2 import Result

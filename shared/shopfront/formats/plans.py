@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from shopfront.errors import invalid
-from shopfront.formats.tables.dispatch import plan_listings
-from shopfront.formats.tables.writing import csv_bytes, workbook_bytes
+from shopfront.formats.tables.dispatch_list import plan_listings
+from shopfront.formats.tables.file_writers import csv_bytes, workbook_bytes
 from shopfront.formats.text import FilePath, write_bytes
 from shopfront.shop.model import Shop
 from shopfront.shop.present import shop_for_plan

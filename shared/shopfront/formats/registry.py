@@ -6,13 +6,13 @@ from pathlib import PurePath
 from typing import NamedTuple
 
 from shopfront.errors import InvalidInputError, invalid, not_one_of
-from shopfront.formats.benchmarks import read_birgin, read_fjsp, read_jsp
+from shopfront.formats.benchmark_layouts import read_birgin, read_fjsp, read_jsp
+from shopfront.formats.json_reader import read_json_instance
 from shopfront.formats.json_writer import to_json
-from shopfront.formats.numbers import MisfitError
-from shopfront.formats.proto_json import read_json_instance
-from shopfront.formats.tables.exporting import instance_listings
-from shopfront.formats.tables.importing import WORKBOOK_SUFFIXES, import_tables, is_workbook
-from shopfront.formats.tables.writing import workbook_bytes
+from shopfront.formats.number_stream import MisfitError
+from shopfront.formats.tables.exporter import instance_listings
+from shopfront.formats.tables.file_writers import workbook_bytes
+from shopfront.formats.tables.importer import WORKBOOK_SUFFIXES, import_tables, is_workbook
 from shopfront.formats.text import decode
 from shopfront.v1.import_options_pb2 import File, ImportOptions
 from shopfront.v1.instance_pb2 import Instance

@@ -5,8 +5,8 @@ from itertools import combinations
 import numpy as np
 
 from shopfront.errors import Faults, StateError, invalid, not_one_of
+from shopfront.fronts.alternatives import check_names, points_of
 from shopfront.fronts.pareto import Points, scaled
-from shopfront.fronts.tables import check_names, points_of
 from shopfront.limits import MAX_PLANS
 from shopfront.preferences.answers import Comparisons, check_judgment, comparisons_of
 from shopfront.preferences.inference import LEARNABLE, assessed, rbf_model

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from shopfront.errors import Faults, not_one_of
+from shopfront.fronts.alternatives import check_names, points_of
 from shopfront.fronts.pareto import Points
-from shopfront.fronts.tables import check_names, points_of
 from shopfront.preferences.answers import Comparisons, comparisons_of
 from shopfront.preferences.consistency import consistency_of
 from shopfront.preferences.ranking import MAX_ALTERNATIVES, best_first, build_model

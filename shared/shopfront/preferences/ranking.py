@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shopfront.errors import Faults, InvalidInputError, quoted, suggestion
+from shopfront.fronts.alternatives import check_names, plan_alternatives, points_of
 from shopfront.fronts.pareto import Points, dense_ranks, nearest_ideal_first
-from shopfront.fronts.tables import check_names, plan_alternatives, points_of
 from shopfront.preferences.base import Model, Words
 from shopfront.preferences.promethee import Promethee
 from shopfront.preferences.rbf import Rbf

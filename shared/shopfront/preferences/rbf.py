@@ -5,8 +5,8 @@ from functools import cached_property
 import numpy as np
 
 from shopfront.errors import Faults
+from shopfront.fronts.alternatives import points_of
 from shopfront.fronts.pareto import Points, is_dominated, thinned
-from shopfront.fronts.tables import points_of
 from shopfront.preferences.answers import comparisons_of
 from shopfront.preferences.base import Model
 from shopfront.preferences.consistency import consistency_of

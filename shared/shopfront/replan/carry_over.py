@@ -6,8 +6,8 @@ from shopfront.errors import InvalidInputError, invalid, quoted
 from shopfront.replan.earlier_plan import in_units, keyed_operations
 from shopfront.replan.progress import date_report, downtime_span, is_reported
 from shopfront.shop.clock import Clock
-from shopfront.shop.indexing import build_shop
 from shopfront.shop.model import operation_label
+from shopfront.shop.shop_builder import build_shop
 from shopfront.v1.instance_pb2 import Downtime, Instance, Operation, Progress
 
 

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 from math import inf
 from zlib import crc32
 
-from shopfront.shop.hours import OpenHours
 from shopfront.shop.model import Setups, Shop
+from shopfront.shop.open_hours import OpenHours
 
 _CHECKSUM = struct.Struct("<I")
 _OPTION = struct.Struct("<Idd")

@@ -7,11 +7,11 @@ from shopfront.replan.checksums import Checksums, unpacked
 from shopfront.replan.earlier_plan import EarlierPlan
 from shopfront.shop.calendars import without
 from shopfront.shop.criteria import CRITERIA, OverJobs, Term
-from shopfront.shop.indexing import build_shop
 from shopfront.shop.model import Shop, Slot
-from shopfront.shop.verifier import Verdict, verify
+from shopfront.shop.shop_builder import build_shop
 from shopfront.v1.instance_pb2 import Instance
 from shopfront.v1.plan_pb2 import Plan
+from shopfront.verify.verifier import Verdict, verify
 
 
 def kept_slots(shop: Shop, plant: Instance, earlier: EarlierPlan) -> list[Slot] | None:

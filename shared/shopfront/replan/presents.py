@@ -5,8 +5,8 @@ from typing import NamedTuple
 from shopfront.errors import Faults, InvalidInputError, invalid
 from shopfront.replan.progress import Presents
 from shopfront.shop.clock import Clock
-from shopfront.shop.indexing import build_shop
 from shopfront.shop.present import instance_for_plan, remembered_present, set_origin, stamp_times, start_of_day
+from shopfront.shop.shop_builder import build_shop
 from shopfront.shop.timestamps import stated_time
 from shopfront.v1.instance_pb2 import Instance
 from shopfront.v1.news_pb2 import News

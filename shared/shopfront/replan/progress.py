@@ -10,8 +10,8 @@ from shopfront.replan.replay import Booking, Evidence, Replay, Report
 from shopfront.replan.timeline import KnownSetup, Work
 from shopfront.shop.calendars import FOREVER, Span
 from shopfront.shop.clock import Clock
-from shopfront.shop.indexing import build_shop
 from shopfront.shop.model import SetupUnderWay, Shop, operation_label
+from shopfront.shop.shop_builder import build_shop
 from shopfront.v1.instance_pb2 import Downtime, Instance, Operation, Progress
 
 

@@ -7,15 +7,15 @@ from shopfront.options import seconds_of
 from shopfront.replan.basis import completions
 from shopfront.replan.earlier_plan import keyed_operations
 from shopfront.shop.clock import Clock
-from shopfront.shop.indexing import build_shop
 from shopfront.shop.model import Shop
-from shopfront.shop.obstacles import find_obstacles
-from shopfront.shop.verifier import verify
-from shopfront.shop.violations import operation_violation
+from shopfront.shop.shop_builder import build_shop
 from shopfront.v1.instance_pb2 import Instance, Job, Operation
 from shopfront.v1.plan_pb2 import Plan, Rule, Violation
 from shopfront.v1.result_pb2 import Result, StopReason
 from shopfront.v1.run_pb2 import Replan, SolveOptions
+from shopfront.verify.obstacles import find_obstacles
+from shopfront.verify.verifier import verify
+from shopfront.verify.violations import operation_violation
 
 Solver = Callable[[Shop, SolveOptions, Sequence[Plan]], Result]
 """Searches a shop under completed options, starting from some plans."""

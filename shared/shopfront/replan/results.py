@@ -1,11 +1,11 @@
 """What a replan searches for, and its answer when there is nothing to search for."""
 
-from shopfront.fronts.results import add_verified_plan, state_bounds
+from shopfront.fronts.verified_plans import add_verified_plan, state_bounds
 from shopfront.options import complete_options
 from shopfront.replan.changes import annotate
 from shopfront.replan.revision import Revision
-from shopfront.shop.bounds import lower_bounds
 from shopfront.shop.criteria import STABILITY
+from shopfront.shop.lower_bounds import lower_bounds
 from shopfront.v1.result_pb2 import Outcome, Result, StopReason
 from shopfront.v1.run_pb2 import SolveOptions
 

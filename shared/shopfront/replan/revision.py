@@ -20,8 +20,8 @@ from shopfront.replan.progress import advance_progress, date_report, fill_in_end
 from shopfront.replan.relaxation import relax_obstacles
 from shopfront.shop.clock import Clock
 from shopfront.shop.criteria import STABILITY
-from shopfront.shop.indexing import build_shop
 from shopfront.shop.model import Shop, Slot
+from shopfront.shop.shop_builder import build_shop
 from shopfront.v1.instance_pb2 import Instance
 from shopfront.v1.news_pb2 import News
 from shopfront.v1.plan_pb2 import Plan

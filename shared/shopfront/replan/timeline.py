@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from shopfront.shop.calendars import FOREVER, Span
-from shopfront.shop.hours import OpenHours
 from shopfront.shop.model import SetupUnderWay, ShopMachine
+from shopfront.shop.open_hours import OpenHours
 
 
 class Work(NamedTuple):

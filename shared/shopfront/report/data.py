@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 
 from shopfront.errors import Fault, InvalidInputError, invalid
+from shopfront.explanation.explainer import Explainer, cause_name
 from shopfront.fronts.pareto import thinned
 from shopfront.shop.calendars import without
 from shopfront.shop.criteria import CRITERIA, default_criteria
-from shopfront.shop.explaining import Explainer, cause_name
 from shopfront.shop.model import Shop
 from shopfront.shop.timestamps import foreign_scale, means_the_same
-from shopfront.shop.verifier import verify
 from shopfront.v1.explanation_pb2 import HoldCause
 from shopfront.v1.result_pb2 import Outcome, Result
+from shopfront.verify.verifier import verify
 
 Data = dict[str, Any]
 

@@ -9,9 +9,9 @@ import jinja2
 from markupsafe import Markup
 
 from shopfront.report.data import report_data
-from shopfront.shop.indexing import build_shop
 from shopfront.shop.model import Shop
 from shopfront.shop.present import shop_for_plan
+from shopfront.shop.shop_builder import build_shop
 from shopfront.v1.instance_pb2 import Instance
 from shopfront.v1.result_pb2 import Result
 

@@ -1,1 +1,1 @@
-"""What an instance means: validation, open time, criteria and the verifier. Nothing here searches."""
+"""What an instance means: validation, open time and criteria. Nothing here searches."""

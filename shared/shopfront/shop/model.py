@@ -7,7 +7,7 @@ from typing import NamedTuple
 from shopfront.errors import quoted
 from shopfront.shop.calendars import Calendar, Span
 from shopfront.shop.clock import Clock
-from shopfront.shop.hours import OpenHours
+from shopfront.shop.open_hours import OpenHours
 
 
 class Charge(NamedTuple):

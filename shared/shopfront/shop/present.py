@@ -4,8 +4,8 @@ from google.protobuf.message import Message
 
 from shopfront.errors import Faults
 from shopfront.shop.clock import DAY, SECOND, Clock
-from shopfront.shop.indexing import build_shop
 from shopfront.shop.model import Shop
+from shopfront.shop.shop_builder import build_shop
 from shopfront.shop.timestamps import foreign_scale, on_clock, stated_time
 from shopfront.v1.instance_pb2 import Instance
 from shopfront.v1.plan_pb2 import Plan

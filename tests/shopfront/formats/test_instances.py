@@ -8,7 +8,7 @@ from google.protobuf.json_format import Parse
 from shopfront import InvalidInputError, read_instance, read_message, write_message
 from shopfront.formats.instances import parse_instance
 from shopfront.formats.json_writer import to_json
-from shopfront.shop.indexing import build_shop
+from shopfront.shop.shop_builder import build_shop
 from shopfront.v1.import_options_pb2 import File, ImportOptions
 from shopfront.v1.instance_pb2 import Instance
 from shopfront.v1.result_pb2 import Result

@@ -7,7 +7,7 @@ from itertools import pairwise
 import pytest
 
 from shopfront import evaluate
-from shopfront.shop.indexing import build_shop
+from shopfront.shop.shop_builder import build_shop
 from shopfront.v1.result_pb2 import StopReason
 from shopfront_solver import solve
 from tests.support.replans import QUICK, outage, replanned, report, revised

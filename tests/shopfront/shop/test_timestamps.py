@@ -1,10 +1,10 @@
 import pytest
+from shopfront_solver.search.seeding import plan_places
 
 from shopfront import evaluate, explain, export_plan, read_message, render_report, write_message
-from shopfront.shop.indexing import build_shop
+from shopfront.shop.shop_builder import build_shop
 from shopfront.v1.plan_pb2 import Plan, Rule
 from shopfront.v1.result_pb2 import Result
-from shopfront_solver.search.seeding import plan_places
 from tests.support.replans import as_of_release_one, at, clock_at, placed_in, replanned, saved
 from tests.support.shops import instance, job, shifts, step
 

@@ -1,7 +1,7 @@
 import pytest
 
-from shopfront.shop.doubts import doubts
-from shopfront.shop.indexing import build_shop
+from shopfront.shop.likely_slips import doubts
+from shopfront.shop.shop_builder import build_shop
 from shopfront.shop.unused_input import unused_input
 from shopfront.v1.run_pb2 import SolveOptions
 from tests.support.shops import HOURLY, instance, job, shifts, step

@@ -4,9 +4,9 @@ import pytest
 
 from shopfront import InvalidInputError, read_instance
 from shopfront.shop.criteria import CRITERIA
-from shopfront.shop.indexing import build_shop
-from shopfront.shop.obstacles import find_obstacles
+from shopfront.shop.shop_builder import build_shop
 from shopfront.v1.result_pb2 import Outcome
+from shopfront.verify.obstacles import find_obstacles
 from shopfront_solver import solve
 from shopfront_solver.exact.cp_sat_queries import CpSatQueries
 from shopfront_solver.exact.safe_horizon import safe_horizon

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from shopfront.shop.criteria import CRITERIA
-from shopfront.shop.indexing import build_shop
-from shopfront.shop.obstacles import find_obstacles
-from shopfront.shop.placing import spell_out
-from shopfront.shop.verifier import verify
+from shopfront.shop.plan_builder import spell_out
+from shopfront.shop.shop_builder import build_shop
 from shopfront.v1.plan_pb2 import Rule
+from shopfront.verify.obstacles import find_obstacles
+from shopfront.verify.verifier import verify
 from shopfront_solver.kernels import annealing_moves, measures
 from shopfront_solver.kernels.arrays import CHOICES, ORDER, new_solution
 from shopfront_solver.kernels.load_balancing import balance

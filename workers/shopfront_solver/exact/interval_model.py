@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ortools.sat.python import cp_model
 
-from shopfront.shop.earliest import EmptyShop
+from shopfront.shop.empty_shop import EmptyShop
 from shopfront.shop.model import Shop, Slot
 from shopfront_solver.search.warm_start import Placements
 

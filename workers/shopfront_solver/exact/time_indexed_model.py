@@ -7,7 +7,7 @@ from collections import defaultdict
 
 from ortools.sat.python import cp_model
 
-from shopfront.shop.earliest import EmptyShop
+from shopfront.shop.empty_shop import EmptyShop
 from shopfront.shop.model import Shop
 
 _MOST_CELLS = 8_000

@@ -7,9 +7,9 @@ import numpy as np
 
 from shopfront.shop.calendars import FOREVER, merged
 from shopfront.shop.columns import ABSENT, Columns, Integers, integers
-from shopfront.shop.earliest import EmptyShop
-from shopfront.shop.hours import OpenHours
+from shopfront.shop.empty_shop import EmptyShop
 from shopfront.shop.model import Shop, Slot
+from shopfront.shop.open_hours import OpenHours
 from shopfront_solver.kernels import arrays
 from shopfront_solver.kernels.arrays import NEVER, NONE, Problem, Records, Solution
 from shopfront_solver.kernels.timing import HASH_FACTOR

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopfront.fronts.delivery import DeliveryFirst
+from shopfront.fronts.delivery_first import DeliveryFirst
 from shopfront.preferences.ranking import Guide, guide_for
 from shopfront.v1.preference_pb2 import Preference
 from shopfront.v1.result_pb2 import StopReason

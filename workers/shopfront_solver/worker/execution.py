@@ -8,8 +8,8 @@ from typing import TypeVar
 import structlog
 
 from shopfront.errors import NotFoundError, UnavailableError
-from shopfront.shop.indexing import build_shop
 from shopfront.shop.model import Shop
+from shopfront.shop.shop_builder import build_shop
 from shopfront.store.connection import OUTAGES, Redis
 from shopfront.store.islands import IslandStream
 from shopfront.store.leases import Lease, LeaseLostError, read_checkpoint

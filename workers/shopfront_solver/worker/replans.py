@@ -5,8 +5,8 @@ from typing import Protocol, TypeVar
 
 from shopfront.replan.changes import annotate
 from shopfront.replan.relaxation import needs_relaxing, relax_by_search
-from shopfront.shop.indexing import build_shop
 from shopfront.shop.model import Shop
+from shopfront.shop.shop_builder import build_shop
 from shopfront.store import names
 from shopfront.store.leases import Lease, LeaseLostError
 from shopfront.store.resources import Instances

@@ -12,9 +12,9 @@ from google.protobuf.message import Message
 from shopfront import limits
 from shopfront.errors import Fault, Faults, InvalidInputError, quoted
 from shopfront.formats.tables.dates import EXCEL_DAYS, Dates, excel_date
+from shopfront.formats.tables.headers import DURATIONS
 from shopfront.formats.tables.names import Names
 from shopfront.formats.tables.quantities import Quantities
-from shopfront.formats.tables.schema import DURATIONS
 from shopfront.formats.tables.sheets import Cell
 from shopfront.formats.tables.table import CellError, Row, Table, text_of
 from shopfront.shop.clock import SECOND, Clock

@@ -5,8 +5,8 @@ from zoneinfo import ZoneInfo
 
 from shopfront.errors import not_one_of, quoted
 from shopfront.formats.tables.book import Book
+from shopfront.formats.tables.headers import words_of
 from shopfront.formats.tables.quantities import yes_or_no
-from shopfront.formats.tables.schema import words_of
 from shopfront.formats.tables.sheets import Cell
 from shopfront.formats.tables.table import CellError, Row, text_of
 from shopfront.shop.clock import SECOND, Clock

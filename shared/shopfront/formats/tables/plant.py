@@ -6,8 +6,8 @@ from datetime import datetime
 from shopfront.errors import quoted, unknown
 from shopfront.formats.tables.book import Book
 from shopfront.formats.tables.dates import excel_date, time_of_day, weekdays
+from shopfront.formats.tables.headers import kind_by_title
 from shopfront.formats.tables.names import Names
-from shopfront.formats.tables.schema import kind_by_title
 from shopfront.formats.tables.sheets import Cell
 from shopfront.formats.tables.table import Row, Table, text_of
 from shopfront.v1.instance_pb2 import Calendar, Changeover, Instance, SetupTable

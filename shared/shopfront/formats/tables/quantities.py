@@ -6,7 +6,7 @@ from datetime import date, datetime, time, timedelta
 from fractions import Fraction
 
 from shopfront.errors import quoted
-from shopfront.formats.tables.schema import UNIT_SECONDS
+from shopfront.formats.tables.headers import UNIT_SECONDS
 from shopfront.formats.tables.sheets import Cell
 from shopfront.formats.tables.table import CellError, text_of
 

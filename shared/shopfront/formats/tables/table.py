@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import TypeVar
 
 from shopfront.errors import Faults, quoted
-from shopfront.formats.tables.schema import Kind, header_parts, meaning_of, words_of
+from shopfront.formats.tables.headers import Kind, header_parts, meaning_of, words_of
 from shopfront.formats.tables.sheets import HEADER_ROWS, Cell, Rows, Sheet, column_letters
 
 T = TypeVar("T")

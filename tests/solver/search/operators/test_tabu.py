@@ -1,7 +1,7 @@
 import pytest
 
 from shopfront.shop.criteria import CRITERIA
-from shopfront.shop.indexing import build_shop
+from shopfront.shop.shop_builder import build_shop
 from shopfront_solver.kernels.measures import value_index
 from shopfront_solver.search.encoding import Encoding
 from shopfront_solver.search.operators.tabu import tabu_suits

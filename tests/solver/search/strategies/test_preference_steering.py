@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from shopfront import rank
-from shopfront.fronts.tables import plan_alternatives
+from shopfront.fronts.alternatives import plan_alternatives
 from shopfront.preferences.ranking import MODELS
 from shopfront.preferences.simulated import VirtualDecisionMaker
 from shopfront_solver import solve

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from shopfront.fronts.delivery import DeliveryFirst
+from shopfront.fronts.delivery_first import DeliveryFirst
 from shopfront_solver.kernels.arrays import Floats
 from shopfront_solver.search.operators.rolling_horizon import needs_rolling_horizon
 from shopfront_solver.search.operators.toolbox import Operators

@@ -5,7 +5,7 @@ import openpyxl
 import pytest
 
 from shopfront import export_plan, read_instance, write_instance
-from shopfront.shop.indexing import build_shop
+from shopfront.shop.shop_builder import build_shop
 from shopfront_solver import solve
 from tests.support.processes import EXAMPLES, shopfront
 from tests.support.shops import HOURLY, instance, job, plan, random_shop, step

@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 
 from shopfront.errors import Faults, invalid, quoted
+from shopfront.explanation.explainer import Explainer, valid_slots
 from shopfront.formats.tables.book import Book
-from shopfront.formats.tables.importing import mapped_headers, read_sheets
+from shopfront.formats.tables.file_writers import Listing, Value, local_time, without_empty_columns
+from shopfront.formats.tables.headers import DISPATCH, DISPATCHED_ORDERS
+from shopfront.formats.tables.importer import mapped_headers, read_sheets
 from shopfront.formats.tables.names import Names
-from shopfront.formats.tables.schema import DISPATCH, DISPATCHED_ORDERS
 from shopfront.formats.tables.sheets import Sheet
 from shopfront.formats.tables.table import Row, Table, find_header, text_of
-from shopfront.formats.tables.writing import Listing, Value, local_time, without_empty_columns
-from shopfront.shop.explaining import Explainer, valid_slots
 from shopfront.shop.model import Shop
 from shopfront.shop.timestamps import stated_time
 from shopfront.v1.import_options_pb2 import File, ImportOptions

@@ -9,7 +9,7 @@ import numpy as np
 
 from shopfront.shop.columns import ABSENT, Columns, Integers, integers
 from shopfront.shop.criteria import CRITERIA, Tally
-from shopfront.shop.earliest import EmptyShop
+from shopfront.shop.empty_shop import EmptyShop
 from shopfront.shop.model import Shop
 
 _PRICE_ROUNDS = 300

@@ -6,8 +6,8 @@ from datetime import UTC
 from google.protobuf.message import Message
 
 from shopfront.errors import Faults
+from shopfront.formats.tables.file_writers import Listing, Value, local_time, without_empty_columns
 from shopfront.formats.tables.plant import ANY_FAMILY, NO_FAMILY
-from shopfront.formats.tables.writing import Listing, Value, local_time, without_empty_columns
 from shopfront.shop.calendars import DAYS
 from shopfront.shop.clock import SECOND, Clock
 from shopfront.v1.instance_pb2 import Instance

@@ -4,11 +4,11 @@ import pytest
 
 from shopfront import InvalidInputError, evaluate
 from shopfront.shop.criteria import CRITERIA
-from shopfront.shop.indexing import build_shop
-from shopfront.shop.latest import latest_slots
+from shopfront.shop.latest_timing import latest_slots
 from shopfront.shop.model import Slot
-from shopfront.shop.placing import spell_out, turns
-from shopfront.shop.verifier import verify
+from shopfront.shop.plan_builder import spell_out, turns
+from shopfront.shop.shop_builder import build_shop
+from shopfront.verify.verifier import verify
 from shopfront_solver import solve
 from tests.support.shops import instance, job, random_shop, step
 

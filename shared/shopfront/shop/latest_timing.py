@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from shopfront.shop.criteria import CRITERIA, Fold, OverJobs, Term
 from shopfront.shop.model import Shop, ShopOperation, Slot
-from shopfront.shop.placing import turns
+from shopfront.shop.plan_builder import turns
 
 
 def latest_slots(shop: Shop, slots: Sequence[Slot], criteria: Sequence[str]) -> list[Slot]:

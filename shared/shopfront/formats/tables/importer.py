@@ -7,9 +7,9 @@ from shopfront import limits
 from shopfront.errors import Faults, InvalidInputError, invalid, not_one_of, quoted
 from shopfront.formats.tables.book import Book
 from shopfront.formats.tables.clocks import finish_clock, read_settings
+from shopfront.formats.tables.headers import DISPATCH, FIELDS, KINDS, kind_by_title, words_of
 from shopfront.formats.tables.jobs import JobReader
 from shopfront.formats.tables.plant import IMPOSSIBLE, list_machines, read_plant
-from shopfront.formats.tables.schema import DISPATCH, FIELDS, KINDS, kind_by_title, words_of
 from shopfront.formats.tables.sheets import Rows, Sheet, read_csv, read_workbook
 from shopfront.formats.tables.table import IGNORE, Table, find_header, text_of
 from shopfront.v1.import_options_pb2 import File, ImportOptions

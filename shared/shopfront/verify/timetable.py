@@ -10,8 +10,8 @@ from shopfront.shop.clock import SECOND
 from shopfront.shop.columns import ABSENT, Columns, Integers, Mask
 from shopfront.shop.model import Shop, operation_label
 from shopfront.shop.plan_columns import operation_columns
-from shopfront.shop.violations import operation_violation
 from shopfront.v1.plan_pb2 import Plan, Rule, Violation
+from shopfront.verify.violations import operation_violation
 
 # Far outside any horizon, and still no trouble for 64 bits.
 _FAR = 2**40

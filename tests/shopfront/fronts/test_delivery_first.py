@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from shopfront.fronts.delivery import DeliveryFirst
+from shopfront.fronts.delivery_first import DeliveryFirst
 from shopfront.fronts.pareto import non_dominated
-from shopfront.shop.indexing import build_shop
+from shopfront.shop.shop_builder import build_shop
 from tests.support.shops import HOURLY, instance, job, step
 
 FRESH = ["weighted_tardiness", "makespan", "setup_time"]

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from shopfront.replan.basis import record_basis
 from shopfront.shop.model import Shop, Slot
-from shopfront.shop.placing import spell_out
-from shopfront.shop.verifier import verify
+from shopfront.shop.plan_builder import spell_out
 from shopfront.v1.result_pb2 import Result
+from shopfront.verify.verifier import verify
 
 _TOLERANCE = 1e-9
 

@@ -14,12 +14,12 @@ import numpy as np
 from shopfront.errors import MAX_FAULTS, not_one_of, quoted
 from shopfront.shop.columns import ABSENT, Columns, Integers, Mask, integers
 from shopfront.shop.criteria import CRITERIA, Tally
-from shopfront.shop.hours import OpenHours
 from shopfront.shop.model import Shop, Slot
+from shopfront.shop.open_hours import OpenHours
 from shopfront.shop.timestamps import on_clock
-from shopfront.shop.timetable import Timetable, read_timetable
-from shopfront.shop.violations import operation_violation
 from shopfront.v1.plan_pb2 import Plan, Rule, Violation
+from shopfront.verify.timetable import Timetable, read_timetable
+from shopfront.verify.violations import operation_violation
 
 
 class Verdict(NamedTuple):

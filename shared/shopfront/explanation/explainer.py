@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Sequence
 
 from shopfront.errors import Fault, Faults, InvalidInputError, quoted, unknown
-from shopfront.shop.earliest import EmptyShop
+from shopfront.shop.empty_shop import EmptyShop
 from shopfront.shop.model import Shop, Slot
-from shopfront.shop.placing import turns
-from shopfront.shop.verifier import verify
+from shopfront.shop.plan_builder import turns
 from shopfront.v1.explanation_pb2 import Explanation, Hold, HoldCause, JobExplanation, MachineUse
 from shopfront.v1.plan_pb2 import Plan, Rule
+from shopfront.verify.verifier import verify
 
 DEFAULT_MAX_JOBS = 20
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from shopfront import limits
 from shopfront.errors import quoted
-from shopfront.formats.numbers import Numbers
+from shopfront.formats.number_stream import Numbers
 from shopfront.v1.instance_pb2 import Instance, Job, Machine
 
 

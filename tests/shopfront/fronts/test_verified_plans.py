@@ -1,8 +1,8 @@
 import pytest
 
-from shopfront.fronts.results import UnsoundPlanError, add_verified_plan, state_bounds
-from shopfront.shop.indexing import build_shop
+from shopfront.fronts.verified_plans import UnsoundPlanError, add_verified_plan, state_bounds
 from shopfront.shop.model import Slot
+from shopfront.shop.shop_builder import build_shop
 from shopfront.v1.result_pb2 import Result
 from tests.support.shops import instance, job, step
 

@@ -8,9 +8,9 @@ from google.protobuf.message import Message
 from shopfront import limits
 from shopfront.errors import Faults, quoted, unknown
 from shopfront.garbage import collector_paused
+from shopfront.shop.begun_work import settle_begun_work
 from shopfront.shop.calendars import Calendar, Span
 from shopfront.shop.clock import DAY, Clock
-from shopfront.shop.hours import OpenHours
 from shopfront.shop.model import (
     FREE,
     Begun,
@@ -23,8 +23,8 @@ from shopfront.shop.model import (
     ShopOperation,
     operation_label,
 )
+from shopfront.shop.open_hours import OpenHours
 from shopfront.shop.precedence import link_operations
-from shopfront.shop.under_way import settle_begun_work
 from shopfront.v1 import instance_pb2 as pb
 
 

@@ -3,7 +3,7 @@ import math
 import pytest
 
 from shopfront import InvalidInputError
-from shopfront.shop.indexing import build_shop
+from shopfront.shop.shop_builder import build_shop
 from shopfront.v1.instance_pb2 import Instance
 from tests.support.shops import HOURLY, instance, job, shifts, step
 

@@ -1,10 +1,10 @@
 import pytest
 
-from shopfront.shop.bounds import lower_bounds
 from shopfront.shop.criteria import CRITERIA
-from shopfront.shop.indexing import build_shop
-from shopfront.shop.obstacles import find_obstacles
+from shopfront.shop.lower_bounds import lower_bounds
+from shopfront.shop.shop_builder import build_shop
 from shopfront.v1.plan_pb2 import Rule
+from shopfront.verify.obstacles import find_obstacles
 from tests.support.oracle import valid_values
 from tests.support.shops import HOURLY, instance, job, random_shop, random_shop_data, shifts, step
 

@@ -6,10 +6,10 @@ from itertools import islice
 
 from shopfront.errors import MAX_FAULTS, quoted
 from shopfront.garbage import collector_paused
-from shopfront.shop.earliest import EmptyShop
+from shopfront.shop.empty_shop import EmptyShop
 from shopfront.shop.model import Shop, Slot
-from shopfront.shop.violations import operation_violation
 from shopfront.v1.plan_pb2 import Rule, Violation
+from shopfront.verify.violations import operation_violation
 
 _MAX_NAMED = 50
 

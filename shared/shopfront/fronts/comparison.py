@@ -6,9 +6,9 @@ from itertools import combinations
 import numpy as np
 
 from shopfront.errors import Faults
+from shopfront.fronts.alternatives import check_names, plan_alternatives, points_of
 from shopfront.fronts.indicators import INDICATORS, Setting, duel
 from shopfront.fronts.pareto import Points, non_dominated
-from shopfront.fronts.tables import check_names, plan_alternatives, points_of
 from shopfront.limits import MAX_PLANS, refuse_above
 from shopfront.v1.comparison_pb2 import Comparison, Front, FrontGroup, GroupIndicators, Indicators
 from shopfront.v1.result_pb2 import Result

@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from shopfront.shop.indexing import build_shop
+from shopfront.shop.shop_builder import build_shop
 from tests.support.oracle import open_units
 from tests.support.shops import HOURLY, instance, job, random_shop, random_shop_data, shifts, step
 
