@@ -13,8 +13,8 @@ from shopfront.store.resources import Instances
 from shopfront.v1.plan_pb2 import Plan
 from shopfront.v1.result_pb2 import Result, StopReason
 from shopfront.v1.run_pb2 import Replan, SolveOptions
-from shopfront_solver.search.seeding import plan_places
-from shopfront_solver.solving import Search, obstructed_result
+from shopfront_solver.search.warm_start import plan_placements
+from shopfront_solver.solver import Solver, obstructed_result
 from shopfront_solver.worker.heartbeat import Heartbeat
 
 R = TypeVar("R")
@@ -42,8 +42,8 @@ def conclude_replan(
     def solve(shop: Shop, options: SolveOptions, start_from: Sequence[Plan]) -> Result:
         if obstructed := obstructed_result(shop, options):
             return obstructed
-        search = Search(shop, options)
-        search.offer(plan_places(shop, plan) for plan in start_from)
+        search = Solver(shop, options)
+        search.offer(plan_placements(shop, plan) for plan in start_from)
 
         def on_tick() -> None:
             if heartbeat.cancelled or heartbeat.lost or is_draining():
