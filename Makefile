@@ -2,10 +2,10 @@ PYTHON ?= python3
 BIN := .venv/bin
 COMPILE := $(BIN)/python -c "from shopfront_solver.kernel_warmup import prepare_kernels; prepare_kernels('gmd')"
 
-.PHONY: demo test lint trial stubs install clean
+.PHONY: demo test lint lint-js trial stubs install clean
 
 demo: .venv/installed-base
-	$(BIN)/python examples/demo.py
+	$(BIN)/python -m examples.demo
 
 # The kernels check no array bounds in production, so their tests run once more with the checks on.
 test: .venv/installed-test
@@ -20,22 +20,31 @@ lint: .venv/installed-lint .venv/installed-benchmark
 	$(BIN)/lint-imports
 	$(BIN)/buf lint
 	$(BIN)/buf breaking --against tests/release/protos-1.0.binpb
-	$(BIN)/python scripts/stubs.py --check
+	$(BIN)/python -m scripts.stubs --check
+
+# Apart from `lint`, since it alone needs Node.
+lint-js: node_modules/.installed
+	node_modules/.bin/eslint --max-warnings 0 .
+	node_modules/.bin/tsc
 
 trial: $(BIN)/python
-	$(BIN)/python scripts/trial.py
+	$(BIN)/python -m scripts.trial
 
 stubs: .venv/installed-lint
-	$(BIN)/python scripts/stubs.py
+	$(BIN)/python -m scripts.stubs
 
 install: .venv/installed-base
 
 clean:
-	rm -rf .venv build dist
+	rm -rf .venv build dist node_modules
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Shopfront needs Python 3.11 or later: make PYTHON=python3.11 ...")'
 	$(PYTHON) -m venv .venv
+
+node_modules/.installed: package.json
+	npm install --no-package-lock --no-audit --no-fund --silent
+	@touch $@
 
 # "base" is the product alone; any other word is one of its extras.
 .venv/installed-%: pyproject.toml constraints.txt | $(BIN)/python

@@ -3,14 +3,19 @@
 import os
 import platform
 import re
-import subprocess
 import sys
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import NamedTuple
 
+import numpy as np
+
+from scripts.serve_process import Server, serving
+from shopfront.fronts.pareto import Points
+from shopfront.v1.result_pb2 import Result
+
+# The installed command, whose start-up is what a user waits for.
 SHOPFRONT = [str(Path(sys.executable).with_name("shopfront"))]
 WORKLOADS = ["makespan", "total_workload", "max_workload"]
 
@@ -27,25 +32,17 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
 def hardware() -> str:
     cpuinfo = Path("/proc/cpuinfo")
     model = re.search(r"model name\s*: (.*)", cpuinfo.read_text()) if cpuinfo.exists() else None
-    return (
-        f"{os.cpu_count()} cores of {model[1] if model else platform.processor()}, Python {platform.python_version()}"
-    )
+    processor = model[1] if model else platform.processor()
+    return f"{os.cpu_count()} cores of {processor}, Python {platform.python_version()}"
 
 
-class Stack(NamedTuple):
-    address: str
-    redis_url: str
-    pid: int
+def points(result: Result) -> Points:
+    """A row for each plan, and a column for each of the result's criteria."""
+    return np.array([[plan.values[name] for name in result.criteria] for plan in result.plans])
 
 
 @contextmanager
-def stack(*arguments: str, data: str = "") -> Iterator[Stack]:
-    """`shopfront serve` on a free loopback port. Without a folder for its data, they end with it."""
-    with tempfile.TemporaryDirectory() as scratch:
-        command = [*SHOPFRONT, "serve", "--port", "0", "--data-dir", data or scratch, *arguments]
-        with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
-            try:
-                assert server.stdout is not None
-                yield Stack(server.stdout.readline().split()[-1], server.stdout.readline().split()[-1], server.pid)
-            finally:
-                server.terminate()
+def stack(*arguments: str) -> Iterator[Server]:
+    """`shopfront serve`, with data that end with it."""
+    with tempfile.TemporaryDirectory() as data, serving("--data-dir", data, *arguments, shopfront=SHOPFRONT) as server:
+        yield server

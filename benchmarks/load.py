@@ -11,11 +11,13 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import NamedTuple
 
 import grpc
 import numpy as np
 
-from benchmarks.common import Rows, Stack, hardware, print_table, stack
+from benchmarks.common import Rows, hardware, print_table, stack
+from scripts.serve_process import Server
 from shopfront import Client, read_instance
 from shopfront.options import options_message
 from shopfront.shop.shop_builder import build_shop
@@ -26,25 +28,38 @@ from shopfront.v1.run_service_pb2_grpc import RunServiceStub
 from shopfront.verify.verifier import verify
 from shopfront_solver.kernel_warmup import prepare_kernels
 
-WORKERS, CLIENTS, WATCHERS = 2, 20, 200
+WORKERS = 2
+CLIENTS = 20
+WATCHERS = 200
+OVERHEAD_SAMPLES = 40
+# The time limits of the runs of many clients, and of those in a batch.
+TINY_RUN_SECONDS = 0.02
+BATCH_RUN_SECONDS = 0.5
+MOST_KILLS = 8
+SECONDS_BETWEEN_KILLS = 4
+# `serve`, its workers, and their children.
+PROCESS_LEVELS = 3
 
 
-def descendants(pid: int) -> dict[int, tuple[str, float]]:
-    """The command and the resident MiB of a process and all below it."""
-    listing = subprocess.run(
-        ["ps", "-A", "-o", "pid=,ppid=,rss=,args="], capture_output=True, text=True, check=True
-    ).stdout
+class Process(NamedTuple):
+    command: str
+    resident_mib: float
+
+
+def process_tree(root: int) -> dict[int, Process]:
+    """A process and all below it, by id."""
+    listing = subprocess.check_output(["ps", "-A", "-o", "pid=,ppid=,rss=,args="], text=True)
     rows = [line.split(maxsplit=3) for line in listing.splitlines()]
-    found: dict[int, tuple[str, float]] = {}
-    for _ in range(3):
-        found |= {
-            int(row[0]): (row[3], int(row[2]) / 1024) for row in rows if int(row[0]) == pid or int(row[1]) in found
-        }
-    return found
+    tree: dict[int, Process] = {}
+    for _ in range(PROCESS_LEVELS):
+        level = [row for row in rows if int(row[0]) == root or int(row[1]) in tree]
+        tree |= {int(pid): Process(command, int(kib) / 1024) for pid, _, kib, command in level}
+    return tree
 
 
 @contextmanager
 def meanwhile(action: Callable[[], None], pause: float) -> Iterator[None]:
+    """Repeat an action on another thread, with a pause before each time, until the block ends."""
     done = threading.Event()
 
     def repeat() -> None:
@@ -61,114 +76,121 @@ def meanwhile(action: Callable[[], None], pause: float) -> Iterator[None]:
 
 
 class Load:
-    def __init__(self, server: Stack, client: Client, path: Path) -> None:
-        self.server, self.client, instance = server, client, read_instance(path)
-        self.shop, self.instance = build_shop(instance), client.create_instance(instance).name
-        self.finish(self.batch(2 * WORKERS, 1))
+    """Each method that returns rows is one experiment."""
 
-    def batch(self, count: int, seconds: float) -> list[str]:
+    def __init__(self, server: Server, client: Client, path: Path) -> None:
+        self.server = server
+        self.client = client
+        instance = read_instance(path)
+        self.shop = build_shop(instance)
+        self.instance = client.create_instance(instance).name
+        # Warm every worker up.
+        self.wait_for(self.submit(2 * WORKERS, seconds=1))
+
+    def submit(self, count: int, seconds: float) -> list[str]:
+        """Create runs with a time limit, and return their names."""
         options = options_message({"criteria": ["makespan"], "time_limit": seconds, "threads": 1})
-        return [
-            status.run.name
-            for status in self.client.create_runs(
-                [CreateRunRequest(run=Run(instance=self.instance, options=options))] * count
-            )
-        ]
+        request = CreateRunRequest(run=Run(instance=self.instance, options=options))
+        return [status.run.name for status in self.client.create_runs([request] * count)]
 
-    def finish(self, names: list[str]) -> list[Run]:
+    def wait_for(self, names: list[str]) -> list[Run]:
         return [list(self.client.watch_run(name))[-1] for name in names]
 
-    def is_sound(self, run: Run) -> bool:
+    def has_valid_plans(self, run: Run) -> bool:
         plans = self.client.get_result(run.name).plans if run.state == RunState.RUN_STATE_SUCCEEDED else []
         return bool(plans) and not any(verify(self.shop, plan).violations for plan in plans)
 
     def overhead(self) -> Rows:
-        extra = []
-        for _ in range(40):
+        overheads = []
+        for _ in range(OVERHEAD_SAMPLES):
             began = time.monotonic()
-            (run,) = self.finish(self.batch(1, 0.05))
-            extra.append(time.monotonic() - began - run.result.effort.search_duration.ToMilliseconds() / 1000)
+            (run,) = self.wait_for(self.submit(1, seconds=0.05))
+            search_seconds = run.result.effort.search_duration.ToMilliseconds() / 1000
+            overheads.append(time.monotonic() - began - search_seconds)
+            # Let the worker become idle again.
             time.sleep(0.03)
-        yield [
-            "from the create to the final event, less search time; idle, median",
-            f"{1000 * np.median(extra):.0f} ms",
-        ]
+        median = f"{1000 * np.median(overheads):.0f} ms"
+        yield ["from the create to the final event, less search time; idle, median", median]
 
-    def crowd(self, count: int) -> Rows:
-        """Each client keeps its share of the watches open: one for each run that it has under way."""
+    def one_client(self, run_count: int) -> int:
+        """Make runs while keeping a share of the watches open, and return how many had valid plans."""
+        at_once = WATCHERS // CLIENTS
+        valid = 0
+        with grpc.insecure_channel(self.server.address, [("grpc.use_local_subchannel_pool", 1)]) as channel:
+            stub = RunServiceStub(channel)
+            watches = [stub.WatchRun(WatchRunRequest(name=name)) for name in self.submit(at_once, TINY_RUN_SECONDS)]
+            for number in range(run_count):
+                *_, run = watches.pop(0)
+                if number + at_once < run_count:
+                    (name,) = self.submit(1, TINY_RUN_SECONDS)
+                    watches.append(stub.WatchRun(WatchRunRequest(name=name)))
+                valid += self.has_valid_plans(run)
+        return valid
+
+    def many_clients(self, count: int) -> Rows:
         memory: list[float] = []
 
-        def sample() -> None:
-            memory.append(
-                sum(size for command, size in descendants(self.server.pid).values() if "valkey" not in command)
-            )
+        def sample_memory() -> None:
+            processes = process_tree(self.server.pid).values()
+            memory.append(sum(each.resident_mib for each in processes if "valkey" not in each.command))
 
-        def one_client(_number: int) -> int:
-            sound = 0
-            with grpc.insecure_channel(self.server.address, [("grpc.use_local_subchannel_pool", 1)]) as channel:
-                stub, share = RunServiceStub(channel), WATCHERS // CLIENTS
-                watches = [stub.WatchRun(WatchRunRequest(name=name)) for name in self.batch(share, 0.02)]
-                for number in range(count // CLIENTS):
-                    *_, run = watches.pop(0)
-                    if number + share < count // CLIENTS:
-                        watches.append(stub.WatchRun(WatchRunRequest(name=self.batch(1, 0.02)[0])))
-                    sound += self.is_sound(run)
-            return sound
-
-        redis, began = connect(self.server.redis_url), time.monotonic()
+        redis = connect(self.server.redis_url)
+        began = time.monotonic()
         before = redis.info()
-        with meanwhile(sample, 1), ThreadPoolExecutor(CLIENTS) as pool:
-            sound = sum(pool.map(one_client, range(CLIENTS)))
-        after, seconds = redis.info(), time.monotonic() - began
-        yield [
-            f"{count:,} runs of 0.02 s, {CLIENTS} clients, {WATCHERS} watchers",
-            f"{sound:,} verified in {seconds:.0f} s",
-        ]
-        yield [
-            "memory of the services and workers, by quarter",
-            ", ".join(f"{part.mean():.0f}" for part in np.array_split(memory, 4)) + " MiB",
-        ]
-        size = (after["used_memory"] - before["used_memory"]) / count / 1024
-        cpu = 1000 * sum(after[key] - before[key] for key in ("used_cpu_sys", "used_cpu_user")) / count
-        yield ["Redis, for each run", f"{size:.0f} KiB, {cpu:.1f} ms of CPU"]
+        with meanwhile(sample_memory, pause=1), ThreadPoolExecutor(CLIENTS) as pool:
+            valid = sum(pool.map(self.one_client, [count // CLIENTS] * CLIENTS))
+        after = redis.info()
+        seconds = time.monotonic() - began
+        title = f"{count:,} runs of {TINY_RUN_SECONDS} s, {CLIENTS} clients, {WATCHERS} watchers"
+        yield [title, f"{valid:,} verified in {seconds:.0f} s"]
+        quarters = ", ".join(f"{quarter.mean():.0f}" for quarter in np.array_split(memory, 4))
+        yield ["memory of the services and workers, by quarter", f"{quarters} MiB"]
+        kib = (after["used_memory"] - before["used_memory"]) / count / 1024
+        cpu_ms = 1000 * sum(after[key] - before[key] for key in ("used_cpu_sys", "used_cpu_user")) / count
+        yield ["Redis, for each run", f"{kib:.0f} KiB, {cpu_ms:.1f} ms of CPU"]
 
     def utilization(self, count: int) -> Rows:
-        names, latencies = self.batch(count, 0.5), []
+        names = self.submit(count, BATCH_RUN_SECONDS)
+        latencies = []
 
-        def ask() -> None:
+        def time_get_run() -> None:
             began = time.monotonic()
             self.client.get_run(random.choice(names))
             latencies.append(time.monotonic() - began)
 
-        with meanwhile(ask, 0.02):
-            runs = self.finish(names)
-        span = max(run.end_time.ToMilliseconds() for run in runs) - min(run.start_time.ToMilliseconds() for run in runs)
+        with meanwhile(time_get_run, pause=0.02):
+            runs = self.wait_for(names)
+        first_start = min(run.start_time.ToMilliseconds() for run in runs)
+        last_end = max(run.end_time.ToMilliseconds() for run in runs)
         solving = sum(run.result.effort.search_duration.ToMilliseconds() for run in runs)
-        yield [f"workers' time spent solving, {count} runs of 0.5 s", f"{solving / span / WORKERS:.1%}"]
+        share = solving / (last_end - first_start) / WORKERS
+        yield [f"workers' time spent solving, {count} runs of {BATCH_RUN_SECONDS} s", f"{share:.1%}"]
         yield ["GetRun meanwhile, 99th percentile", f"{1000 * np.percentile(latencies, 99):.0f} ms"]
 
     def kills(self, count: int) -> Rows:
-        """A worker, its child or Redis, which `serve` then starts again."""
-        chance, victims = random.Random(1), list[int]()
+        """Kill a worker, its child or Redis now and then, which `serve` then starts again."""
+        rng = random.Random(1)
+        victims: list[int] = []
 
         def kill() -> None:
-            if len(victims) < 8:
-                victims.append(chance.choice(sorted(descendants(self.server.pid).keys() - {self.server.pid})))
-                os.kill(victims[-1], signal.SIGKILL)
+            if len(victims) < MOST_KILLS:
+                victim = rng.choice(sorted(process_tree(self.server.pid).keys() - {self.server.pid}))
+                victims.append(victim)
+                os.kill(victim, signal.SIGKILL)
 
-        names = self.batch(count, 0.5)
-        with meanwhile(kill, 4):
-            runs = self.finish(names)
+        names = self.submit(count, BATCH_RUN_SECONDS)
+        with meanwhile(kill, pause=SECONDS_BETWEEN_KILLS):
+            runs = self.wait_for(names)
         repeated = sum(run.attempt > 1 for run in runs)
-        outcome = f"{sum(map(self.is_sound, runs))} of {count} verified; {repeated} took another attempt"
+        outcome = f"{sum(map(self.has_valid_plans, runs))} of {count} verified; {repeated} took another attempt"
         yield [f"the same batch with {len(victims)} random kills", outcome]
 
     def recovery(self) -> Rows:
-        (name,) = self.batch(1, 120)
+        (name,) = self.submit(1, seconds=120)
         watch = self.client.watch_run(name)
         next(run for run in watch if run.progress.plan_count)
-        for pid, (command, _) in descendants(self.server.pid).items():
-            if command.endswith(" worker"):
+        for pid, process in process_tree(self.server.pid).items():
+            if process.command.endswith(" worker"):
                 with suppress(ProcessLookupError):
                     os.kill(pid, signal.SIGKILL)
         began = time.monotonic()
@@ -189,7 +211,7 @@ def main() -> None:
         load = Load(server, client, arguments.instance)
         parts = (
             load.overhead(),
-            load.crowd(arguments.runs),
+            load.many_clients(arguments.runs),
             load.utilization(arguments.batch),
             load.kills(arguments.batch),
             load.recovery(),

@@ -15,10 +15,12 @@ from benchmarks.common import hardware, print_table
 from shopfront import read_instance, render_report, write_instance
 from shopfront_solver import solve
 
+# Resolves once the browser has painted the next frame.
 _PAINTED = "new Promise(done => requestAnimationFrame(() => setTimeout(done)))"
 
 
 def timed(*actions: Callable[[], object]) -> str:
+    """The median of three times that the actions take together."""
     seconds = []
     for _ in range(3):
         began = time.monotonic()
@@ -29,14 +31,18 @@ def timed(*actions: Callable[[], object]) -> str:
 
 
 def measure(path: Path, scratch: Path, page: Page) -> list[object]:
-    plant, workbook, report = read_instance(path), scratch / "plant.xlsx", scratch / "report.html"
+    """One plant's row of the table."""
+    plant = read_instance(path)
+    workbook = scratch / "plant.xlsx"
+    report = scratch / "report.html"
     write_instance(workbook, plant)
     report.write_text(render_report(plant, solve(plant, time_limit=4)), encoding="utf-8")
     painted = partial(page.evaluate, _PAINTED)
+    import_workbook = partial(read_instance, workbook, on_notice=lambda _: None)
     return [
         path.stem,
-        timed(lambda: read_instance(workbook, on_notice=lambda _: None)),
-        "yes" if read_instance(workbook, on_notice=lambda _: None) == plant else "no",
+        timed(import_workbook),
+        "yes" if import_workbook() == plant else "no",
         f"{report.stat().st_size / 2**20:.1f} MiB",
         timed(lambda: page.goto(report.as_uri()), painted),
         timed(lambda: page.locator("#scatter").press("ArrowRight"), painted),

@@ -2,7 +2,6 @@
 
 import argparse
 import csv
-from collections.abc import Iterator
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -10,40 +9,47 @@ import moocore
 import numpy as np
 from matplotlib.ticker import LogLocator
 
-from benchmarks.common import hardware, print_table
-from benchmarks.peers import FRONT_SOLVERS, MAKESPAN_SOLVERS, Trace, Trial
+from benchmarks.common import Rows, hardware, print_table
+from benchmarks.peers import FRONT_SOLVERS, MAKESPAN_SOLVERS, Setting, Trace
 from shopfront import read_instance
 from shopfront_solver.kernel_warmup import prepare_kernels
 
 Traces = dict[str, dict[str, list[Trace]]]
+"""By instance and solver, a trace for each seed."""
 
 
 def best_by(trace: Trace, seconds: float) -> float:
+    """The best makespan after so many seconds, or infinity if there was no plan yet."""
     return min((value for time, value in trace if time <= seconds), default=np.inf)
 
 
-def makespan_rows(trials: dict[str, list[Trial]], listed: dict[str, int], traces: Traces) -> Iterator[list[object]]:
-    for name, repeats in trials.items():
-        traces[name] = {solver: [solve(trial) for trial in repeats] for solver, solve in MAKESPAN_SOLVERS.items()}
+def makespan_rows(settings: dict[str, list[Setting]], best_known: dict[str, int], traces: Traces) -> Rows:
+    """Run every solver. Fills `traces`, and `best_known` for an instance that it lacks."""
+    for name, repeats in settings.items():
+        traces[name] = {solver: [solve(setting) for setting in repeats] for solver, solve in MAKESPAN_SOLVERS.items()}
         finals = [[best_by(trace, np.inf) for trace in found] for found in traces[name].values()]
-        listed.setdefault(name, int(np.min(finals)))
+        best_known.setdefault(name, int(np.min(finals)))
         cells = (" ".join(f"{value:.0f}" if value < np.inf else "none" for value in values) for values in finals)
-        yield [name, listed[name], *cells]
+        yield [name, best_known[name], *cells]
 
 
-def mean_gap(traces: Traces, listed: dict[str, int], solver: str, seconds: float) -> tuple[float, int]:
+def mean_gap(traces: Traces, best_known: dict[str, int], solver: str, seconds: float) -> tuple[float, int]:
     """In percent, over the runs that have a plan by then; and how many have none."""
-    gaps = np.array(
-        [100 * (best_by(trace, seconds) / listed[name] - 1) for name in traces for trace in traces[name][solver]]
-    )
-    return float(gaps[gaps < np.inf].mean()) if (gaps < np.inf).any() else np.nan, int((gaps == np.inf).sum())
+    makespans = [(best_by(trace, seconds), best_known[name]) for name in traces for trace in traces[name][solver]]
+    gaps = [100 * (makespan / best - 1) for makespan, best in makespans if makespan < np.inf]
+    return float(np.mean(gaps)) if gaps else np.nan, len(makespans) - len(gaps)
 
 
-def plot(traces: Traces, listed: dict[str, int], seconds: float, path: Path) -> None:
+def mean_gap_cell(traces: Traces, best_known: dict[str, int], solver: str) -> str:
+    gap, missing = mean_gap(traces, best_known, solver, np.inf)
+    return f"{gap:.2f}% ({missing} without a plan)" if missing else f"{gap:.2f}%"
+
+
+def plot(traces: Traces, best_known: dict[str, int], seconds: float, path: Path) -> None:
     figure, axes = plt.subplots(figsize=(7, 4), layout="constrained")
     times = np.geomspace(min(0.15, seconds / 2), seconds, 60)
     for solver, colour in zip(MAKESPAN_SOLVERS, ("#0072b2", "#e69f00", "#009e73", "#cc79a7"), strict=True):
-        gaps, missing = np.array([mean_gap(traces, listed, solver, time) for time in times]).T
+        gaps, missing = np.array([mean_gap(traces, best_known, solver, time) for time in times]).T
         axes.plot(times, gaps, ":", color=colour)
         axes.plot(times, np.where(missing, np.nan, gaps), color=colour, label=solver)
     axes.set(xscale="log", xlabel="seconds (dotted: some runs have no plan yet)", ylabel="mean gap to best known, %")
@@ -57,17 +63,18 @@ def plot(traces: Traces, listed: dict[str, int], seconds: float, path: Path) -> 
     figure.savefig(path, dpi=110)
 
 
-def front_rows(trials: dict[str, list[Trial]]) -> Iterator[list[object]]:
+def front_rows(settings: dict[str, list[Setting]]) -> Rows:
     """Hypervolume as a share of that of all the runs' plans together, up to 1.1 times the extent of their front."""
-    for name, repeats in trials.items():
-        fronts = [[solve(trial) for trial in repeats] for solve in FRONT_SOLVERS.values()]
+    for name, repeats in settings.items():
+        fronts = [[solve(setting) for setting in repeats] for solve in FRONT_SOLVERS.values()]
         joint = moocore.filter_dominated(np.vstack([front for found in fronts for front in found]))
         corner = joint.min(axis=0) + 1.1 * np.maximum(np.ptp(joint, axis=0), 1)
         whole = moocore.hypervolume(joint, ref=corner)
-        yield [
-            name,
-            *(" ".join(f"{moocore.hypervolume(front, ref=corner) / whole:.3f}" for front in found) for found in fronts),
-        ]
+        cells = []
+        for found in fronts:
+            shares = (moocore.hypervolume(front, ref=corner) / whole for front in found)
+            cells.append(" ".join(f"{share:.3f}" for share in shares))
+        yield [name, *cells]
 
 
 def main() -> None:
@@ -85,24 +92,24 @@ def main() -> None:
     arguments = parser.parse_args()
     files = {path.stem: path for path in sorted(arguments.folder.iterdir()) if path.suffix in (".fjs", ".txt")}
 
-    def trials(names: str | None) -> dict[str, list[Trial]]:
+    def settings(names: str | None) -> dict[str, list[Setting]]:
         instances = {name: read_instance(files[name]) for name in (names.split(",") if names else files)}
         seeds = range(1, arguments.seeds + 1)
         return {
-            name: [Trial(each, arguments.seconds, arguments.threads, s) for s in seeds]
+            name: [Setting(each, arguments.seconds, arguments.threads, seed) for seed in seeds]
             for name, each in instances.items()
         }
 
     lines = arguments.best_known.read_text().splitlines() if arguments.best_known else []
-    listed = {row["instance"]: int(row["best_known"]) for row in csv.DictReader(lines)}
+    best_known = {row["instance"]: int(row["best_known"]) for row in csv.DictReader(lines)}
     traces: Traces = {}
     prepare_kernels()
     print(f"{hardware()}; {arguments.threads} threads, {arguments.seconds:g} s, one figure for each seed")
-    print_table(["instance", "best known", *MAKESPAN_SOLVERS], makespan_rows(trials(arguments.only), listed, traces))
-    gaps = (mean_gap(traces, listed, solver, np.inf) for solver in MAKESPAN_SOLVERS)
-    print("| mean gap | |", *(f"{gap:.2f}%{f' ({none} without a plan)' * bool(none)} |" for gap, none in gaps))
-    plot(traces, listed, arguments.seconds, arguments.plot)
-    print_table(["instance", *FRONT_SOLVERS], front_rows(trials(arguments.fronts or arguments.only)))
+    rows = makespan_rows(settings(arguments.only), best_known, traces)
+    print_table(["instance", "best known", *MAKESPAN_SOLVERS], rows)
+    print("| mean gap | |", *(f"{mean_gap_cell(traces, best_known, solver)} |" for solver in MAKESPAN_SOLVERS))
+    plot(traces, best_known, arguments.seconds, arguments.plot)
+    print_table(["instance", *FRONT_SOLVERS], front_rows(settings(arguments.fronts or arguments.only)))
 
 
 if __name__ == "__main__":

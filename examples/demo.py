@@ -1,4 +1,7 @@
-"""Starts the whole stack, plans a small pump works through gRPC, prints the front, and shuts down."""
+"""Starts the whole stack, plans a small pump works through gRPC, prints the front, and shuts down.
+
+Run it with `make demo`, or with `python -m examples.demo` from the checkout.
+"""
 
 import os
 import subprocess
@@ -6,10 +9,13 @@ import sys
 import tempfile
 from pathlib import Path
 
+from scripts.serve_process import SHOPFRONT, serving
 from shopfront_solver.kernel_warmup import prepare_kernels
 
-SHOPFRONT = [sys.executable, "-m", "shopfront_cli"]
-PLANT, RESULT, REPORT = "examples/pump-works.json", "build/demo.json", "build/demo.html"
+PLANT = "examples/pump-works.json"
+RESULT = "build/demo.json"
+REPORT = "build/demo.html"
+LOG = "build/demo.log"
 
 
 def shopfront(*arguments: str) -> None:
@@ -22,29 +28,18 @@ def main() -> None:
     Path(RESULT).parent.mkdir(exist_ok=True)
     # The worker would do this too, but only its log would say why the first run waits.
     prepare_kernels()
-    with tempfile.TemporaryDirectory() as data, Path("build/demo.log").open("w") as log:
-        print("$ shopfront serve", flush=True)
-        command = [*SHOPFRONT, "serve", "--port", "0", "--data-dir", data]
-        with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=log, text=True) as server:
-            try:
-                announcement = server.stdout.readline().strip() if server.stdout else ""
-                if not announcement:
-                    sys.exit(f"The server did not start; see {log.name}.")
-                print(announcement)
-                shopfront(
-                    "solve",
-                    PLANT,
-                    "--server",
-                    announcement.split()[-1],
-                    "--time-limit",
-                    "3",
-                    "--output",
-                    RESULT,
-                    "--report",
-                    REPORT,
-                )
-            finally:
-                server.terminate()
+    print("$ shopfront serve", flush=True)
+    try:
+        with (
+            tempfile.TemporaryDirectory() as data,
+            Path(LOG).open("w") as log,
+            serving("--data-dir", data, log=log) as server,
+        ):
+            print(server.announcement)
+            outputs = ("--output", RESULT, "--report", REPORT)
+            shopfront("solve", PLANT, "--server", server.address, "--time-limit", "3", *outputs)
+    except ChildProcessError:
+        sys.exit(f"The server did not start; see {LOG}.")
     shopfront("explain", PLANT, RESULT, "--max-jobs", "1")
     print(f"\nOpen {REPORT} in a browser.")
 

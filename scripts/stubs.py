@@ -10,6 +10,7 @@ PACKAGE = Path("shopfront/v1")
 
 
 def generate(target: Path) -> None:
+    """Write the messages of every proto, and the services of those that have one, each with its types."""
     tools = Path(sys.executable).parent
     protos = sorted((ROOT / "protos" / PACKAGE).glob("*.proto"))
     services = [proto for proto in protos if proto.stem.endswith("_service")]
@@ -29,7 +30,9 @@ def main() -> None:
         return
     with tempfile.TemporaryDirectory() as scratch:
         generate(Path(scratch))
-        stale = {name for name, _ in stubs_in(Path(scratch)).items() ^ stubs_in(ROOT / "shared").items()}
+        fresh = stubs_in(Path(scratch))
+    committed = stubs_in(ROOT / "shared")
+    stale = [name for name in fresh | committed if fresh.get(name) != committed.get(name)]
     if stale:
         sys.exit(f"Stale stubs: {', '.join(sorted(stale))}. Run `make stubs`.")
 

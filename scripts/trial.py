@@ -1,4 +1,4 @@
-"""Install Shopfront outside the checkout, make that installation read-only, and run the main job through `serve`."""
+"""Install Shopfront outside the checkout, make that installation read-only, and plan a shop through `serve`."""
 
 import argparse
 import os
@@ -7,6 +7,8 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+
+from scripts.serve_process import serving
 
 ROOT = Path(__file__).resolve().parents[1]
 # Root may write anywhere unless it gives that right up.
@@ -18,6 +20,7 @@ def run(*command: object) -> None:
 
 
 def install(python: str, source: str, folder: Path) -> None:
+    """Into a new virtual environment, from a wheel or straight from git."""
     run(python, "-m", "venv", folder)
     pip = (folder / "bin/python", "-m", "pip", "--quiet", "--disable-pip-version-check")
     if source == "git":
@@ -27,18 +30,14 @@ def install(python: str, source: str, folder: Path) -> None:
         run(*pip, "install", "--no-compile", "-c", ROOT / "constraints.txt", *Path("dist").glob("*.whl"))
 
 
-def main_job(folder: Path) -> None:
+def plan_a_shop(folder: Path) -> None:
+    """Go from the template to a report with the installation in `folder`."""
     shopfront = [*UNPRIVILEGED, str(folder / "bin/shopfront")]
     if subprocess.run([*UNPRIVILEGED, "touch", folder / "probe"], capture_output=True).returncode == 0:
         sys.exit("The installation is still writable.")
     run(*shopfront, "template", "shop.xlsx")
-    with subprocess.Popen([*shopfront, "serve", "--port", "0"], stdout=subprocess.PIPE, text=True) as server:
-        try:
-            assert server.stdout is not None
-            address = server.stdout.readline().split()[-1]
-            run(*shopfront, "solve", "shop.xlsx", "--server", address, "-o", "result.json", "--time-limit", 2)
-        finally:
-            server.terminate()
+    with serving(shopfront=shopfront, log=sys.stderr) as server:
+        run(*shopfront, "solve", "shop.xlsx", "--server", server.address, "-o", "result.json", "--time-limit", 2)
     run(*shopfront, "check", "shop.xlsx", "result.json")
     run(*shopfront, "report", "shop.xlsx", "result.json")
 
@@ -53,11 +52,12 @@ def main() -> None:
         folder = Path(scratch, "installation")
         install(shutil.which(arguments.python) or arguments.python, arguments.source, folder)
         run("chmod", "-R", "a-w", folder)
+        # The installation must work as a new user's would, without this shell's settings.
         for name in [name for name in os.environ if name.startswith(("SHOPFRONT_", "XDG_", "PYTHONPATH"))]:
             del os.environ[name]
         os.environ["HOME"] = scratch
         try:
-            main_job(folder)
+            plan_a_shop(folder)
         finally:
             run("chmod", "-R", "u+w", folder)
     print(f"The {arguments.source} installation works.")

@@ -17,7 +17,7 @@ from shopfront.formats.messages import read_message, read_result, write_message
 from shopfront.formats.plans import SPREADSHEET_SUFFIXES, orders_path
 from shopfront.formats.tables.dispatch_list import read_dispatch_list
 from shopfront.formats.text import faults_in
-from shopfront.preferences.ranking import build_model
+from shopfront.preferences.registry import build_model
 from shopfront.shop.model import Shop
 from shopfront.shop.present import instance_for_plan
 from shopfront.shop.shop_builder import build_shop

@@ -6,7 +6,8 @@ from shopfront.errors import invalid
 from shopfront.fronts.alternatives import plan_alternatives
 from shopfront.preferences.elicitation import answered, elicit, undone
 from shopfront.preferences.inference import infer
-from shopfront.preferences.ranking import build_model, rank
+from shopfront.preferences.ranking import rank
+from shopfront.preferences.registry import build_model
 from shopfront.store import names
 from shopfront.v1 import preference_service_pb2 as pb
 from shopfront.v1.elicitation_pb2 import Elicitation

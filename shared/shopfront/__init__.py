@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from shopfront.fronts.comparison import compare_fronts, front_of
     from shopfront.preferences.elicitation import elicit
     from shopfront.preferences.inference import infer
-    from shopfront.preferences.network import RbfNetwork
+    from shopfront.preferences.learning.rbf_network import RbfNetwork
     from shopfront.preferences.ranking import rank
     from shopfront.report.page import render_report
 
@@ -59,7 +59,7 @@ __all__ = [
 _HOMES = {
     "Tls": "channel",
     "Client": "client",
-    "RbfNetwork": "preferences.network",
+    "RbfNetwork": "preferences.learning.rbf_network",
     "compare_fronts": "fronts.comparison",
     "front_of": "fronts.comparison",
     "elicit": "preferences.elicitation",

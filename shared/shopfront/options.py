@@ -9,7 +9,7 @@ from google.protobuf import json_format
 from shopfront import limits
 from shopfront.algorithms import DEFAULT_ALGORITHM, algorithm_named, check_fit, complete_parameters
 from shopfront.errors import Faults, check_keywords, not_one_of, quoted
-from shopfront.preferences.ranking import model_for_plans
+from shopfront.preferences.registry import model_for_plans
 from shopfront.shop.criteria import check_criteria
 from shopfront.shop.model import Shop
 from shopfront.v1.preference_pb2 import Preference

@@ -1,6 +1,6 @@
 import pytest
 
-from benchmarks.paper_examples import flow_shop, guliashki_example, shop_of
+from examples.paper_shops import flow_shop, guliashki_example, shop_of
 from shopfront import InvalidInputError, read_instance
 from shopfront.algorithms import ALGORITHMS, PUBLISHED
 from shopfront.v1.result_pb2 import StopReason

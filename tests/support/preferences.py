@@ -4,6 +4,12 @@ from google.protobuf.json_format import ParseDict
 from shopfront import rank
 from shopfront.v1.preference_pb2 import Alternative, Preference
 
+# The fields of a small RBF model of two criteria.
+RBF_FIELDS = {
+    "trials": [{"values": [0, 0]}, {"values": [9, 9]}, {"values": [2, 7]}],
+    "judgments": [{"first": 0, "second": 1, "choice": "CHOICE_FIRST", "strength": 9}],
+}
+
 
 def preference(criteria, **model):
     """`criteria` may be a count."""

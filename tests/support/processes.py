@@ -3,14 +3,15 @@
 import os
 import re
 import subprocess
-import sys
 import time
 from pathlib import Path
+
+from scripts.serve_process import ADDRESS_LINE, REDIS_URL_LINE, SHOPFRONT, serve_command
 
 ROOT = Path(__file__).resolve().parents[2]
 SHARED = ROOT.parent / "shared"
 EXAMPLES = ROOT / "examples"
-COMMAND = [sys.executable, "-m", "shopfront_cli"]
+COMMAND = list(SHOPFRONT)
 
 
 def shopfront(*arguments, **options):
@@ -74,12 +75,12 @@ class Process:
 
 class Serve(Process):
     def __init__(self, folder, *arguments, port=0):
-        command = [*COMMAND, "serve", "--port", port, "--data-dir", folder / "data", *arguments]
+        command = serve_command("--data-dir", folder / "data", *arguments, port=port)
         super().__init__(folder / f"serve-{time.monotonic_ns()}.log", command)
-        self.address = self.wait_for(r"Serving .* on (\S+)\n")[1]
+        self.address = self.wait_for(ADDRESS_LINE)[1]
         self.port = int(self.address.rpartition(":")[2])
         if "--redis-url" not in arguments:
-            self.redis_url = self.wait_for(r"--redis-url (\S+)\n")[1]
+            self.redis_url = self.wait_for(REDIS_URL_LINE)[1]
 
 
 class Worker(Process):

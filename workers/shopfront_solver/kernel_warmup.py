@@ -24,7 +24,7 @@ _log = logging.getLogger("shopfront")
 
 
 def prepare_kernels(*algorithms: str) -> None:
-    """The common kernels, and those that the named algorithms add."""
+    """Make the common kernels ready to call, and those that the named algorithms add."""
     _prepare("search", _call_common_kernels)
     if PUBLISHED.keys() & algorithms:
         _prepare("published algorithms'", _call_published_kernels)
@@ -32,6 +32,7 @@ def prepare_kernels(*algorithms: str) -> None:
 
 @cache
 def _prepare(name: str, call_each: Callable[[], None]) -> None:
+    """Call a group of kernels once in each process, with a warning if that will compile them."""
     folder = cache_folder()
     marker = folder / call_each.__name__ if folder else None
     if not marker:
@@ -46,6 +47,7 @@ def _prepare(name: str, call_each: Callable[[], None]) -> None:
 
 
 def _tiny_session(iterations: int = 0) -> Session:
+    """A search of a shop with one operation."""
     shop = build_shop(read_fjsp("1 1\n1 1 1 1"))
     return Session(Encoding(shop), {"makespan": 0}, Budget(float("inf"), iterations), threads=1, seed=[0])
 
@@ -53,7 +55,8 @@ def _tiny_session(iterations: int = 0) -> Session:
 def _call_common_kernels() -> None:
     session = _tiny_session()
     with session.turns.taking_part(0):
-        operators, objective = Operators(SearchThread(session, 0)), session.plain_objective
+        operators = Operators(SearchThread(session, 0))
+        objective = session.plain_objective
         genes = operators.dispatching.build_now(objective, DispatchingRule()).genes
         operators.tabu.improve(objective, genes, patience=1, bias=0)
         operators.annealing.moves_per_slice = 1
@@ -64,8 +67,7 @@ def _call_common_kernels() -> None:
 def _call_published_kernels() -> None:
     for name in PUBLISHED:
         session = _tiny_session(iterations=1)
+        options = complete_options(SolveOptions(algorithm=name, criteria=session.criteria), session.encoding.shop)
+        search = published_search(name)
         with session.turns.taking_part(0), suppress(SearchOver):
-            published_search(name)(
-                SearchThread(session, 0),
-                complete_options(SolveOptions(algorithm=name, criteria=session.criteria), session.encoding.shop),
-            )
+            search(SearchThread(session, 0), options)

@@ -9,8 +9,6 @@ from numpy.typing import NDArray
 from shopfront.fronts.pareto import nearest_ideal_first, non_dominated, thinned
 from shopfront.fronts.verified_plans import add_verified_plan, state_bounds
 from shopfront.garbage import collector_paused
-from shopfront.preferences.base import Words
-from shopfront.preferences.ranking import best_first
 from shopfront.shop.latest_timing import latest_slots
 from shopfront.shop.model import Slot
 from shopfront.shop.plan_builder import spell_out
@@ -72,10 +70,9 @@ def _slots(thread: SearchThread, genes: Genes) -> list[Slot]:
 
 def _recommended_first(session: Session, points: Floats) -> tuple[NDArray[np.intp], list[str]]:
     """The order of the rows, and each row's reason."""
-    if session.guide:
-        model, judged = session.guide.model, points[:, session.guide.columns]
-        words = Words(model.criteria, session.encoding.shop.clock.unit_name)
-        return best_first(model, judged, ties_by=points)[0], model.reasons(judged, words)
+    if session.preference:
+        time_unit = session.encoding.shop.clock.unit_name
+        return session.preference.best_first(points), session.preference.reasons(points, time_unit)
     if session.delivery:
         return session.delivery.order(points), session.delivery.reasons(points)
     return nearest_ideal_first(points), [""] * len(points)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from shopfront.fronts.delivery_first import DeliveryFirst
 from shopfront.fronts.pareto import thinned
 from shopfront.options import seconds_of
-from shopfront.preferences.ranking import guide_for
+from shopfront.preferences.run_preference import RunPreference
 from shopfront.shop.likely_slips import doubts
 from shopfront.shop.lower_bounds import lower_bounds
 from shopfront.shop.model import Shop
@@ -65,8 +65,8 @@ class Solver:
         self.session = Session(encoding_with_room(shop), bounds, self.budget, threads, seed)
         self.session.notices += doubts(shop, options)
         if options.HasField("preference"):
-            self.session.guide = guide_for(options.preference, options.criteria)
-            self.session.notices += self.session.guide.model.warnings()
+            self.session.preference = RunPreference(options.preference, options.criteria)
+            self.session.notices += self.session.preference.warnings()
         if options.delivery_first:
             self.session.delivery = DeliveryFirst(shop, options.criteria)
         self._solution = new_solution(self.session.problem)

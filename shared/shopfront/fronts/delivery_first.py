@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shopfront.fronts.pareto import Points
-from shopfront.preferences.base import Words
+from shopfront.preferences.wording import Wording
 from shopfront.shop.columns import ABSENT, Columns
 from shopfront.shop.criteria import STABILITY
 from shopfront.shop.model import Shop
@@ -32,7 +32,7 @@ class DeliveryFirst:
 
     def __init__(self, shop: Shop, criteria: Sequence[str]) -> None:
         columns = Columns.of(shop)
-        self._criteria, self._words = list(criteria), Words(criteria, shop.clock.unit_name)
+        self._criteria, self._words = list(criteria), Wording(criteria, shop.clock.unit_name)
         name = next((name for name in _DELIVERY_CRITERIA if name in criteria), criteria[0])
         self.column = self._criteria.index(name)
         self._is_tardiness = name.endswith("_tardiness")

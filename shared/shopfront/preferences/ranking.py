@@ -1,4 +1,4 @@
-"""The registry of models, and ranking with any of them."""
+"""Ranks alternatives with a model of any kind."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,101 +6,66 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from shopfront.errors import Faults, InvalidInputError, quoted, suggestion
-from shopfront.fronts.alternatives import check_names, plan_alternatives, points_of
+from shopfront.errors import Faults, InvalidInputError
+from shopfront.fronts.alternatives import plan_alternatives, points_of
 from shopfront.fronts.pareto import Points, dense_ranks, nearest_ideal_first
-from shopfront.preferences.base import Model, Words
-from shopfront.preferences.promethee import Promethee
-from shopfront.preferences.rbf import Rbf
-from shopfront.preferences.rmp import Rmp
-from shopfront.preferences.simple import Lexicographic, Weighted
+from shopfront.preferences.models.preference_model import PreferenceModel
+from shopfront.preferences.registry import build_model, kind_of, model_for_plans
+from shopfront.preferences.wording import Wording
 from shopfront.v1.preference_pb2 import Alternative, Preference, Ranking
 from shopfront.v1.result_pb2 import Result
 
 MAX_ALTERNATIVES = 5_000
-MODELS: dict[str, type[Model]] = {
-    "weighted": Weighted,
-    "lexicographic": Lexicographic,
-    "rmp": Rmp,
-    "promethee": Promethee,
-    "rbf": Rbf,
-}
 
 
-def build_model(preference: Preference) -> Model:
-    faults, kind = Faults(), preference.WhichOneof("model")
-    if kind is None:
-        faults.add("", f"the preference has no model. Give one of: {', '.join(MODELS)}.")
-    for index, name in enumerate(preference.maximized):
-        if name not in preference.criteria:
-            faults.add(f"maximized[{index}]", f"{quoted(name)} is not among the preference's criteria.")
-    check_names(preference.criteria, faults)
-    model = MODELS[str(kind)](preference, faults)
-    faults.raise_any()
-    return model
+class Order(NamedTuple):
+    rows: NDArray[np.intp]  # the best first
+    ranks: NDArray[np.intp]  # of each point, from 1; points that tie share one
+    scores: Points  # of each point
 
 
-def model_for_plans(preference: Preference, criteria: Sequence[str]) -> Model:
-    """A model that can judge the plans of a run with these criteria. Faults are placed under `preference`."""
-    try:
-        model, faults = build_model(preference), Faults()
-        if preference.maximized:
-            faults.add("maximized", "a run's criteria are all minimized.")
-        for index, name in enumerate(preference.criteria):
-            if name not in criteria:
-                cause = (
-                    f"the run lacks criterion {quoted(name)}; it has {', '.join(criteria)}.{suggestion(name, criteria)}"
-                )
-                faults.add(f"criteria[{index}]", cause)
-        faults.raise_any()
-    except InvalidInputError as error:
-        raise error.within("preference") from None
-    return model
-
-
-class Guide(NamedTuple):
-    """A model, and the columns of a run's criteria that it judges."""
-
-    model: Model
-    columns: list[int]
-
-
-def guide_for(preference: Preference, criteria: Sequence[str]) -> Guide:
-    model = model_for_plans(preference, criteria)
-    return Guide(model, [list(criteria).index(name) for name in model.criteria])
-
-
-def best_first(
-    model: Model, points: Points, ties_by: Points | None = None
-) -> tuple[NDArray[np.intp], NDArray[np.intp], Points]:
-    """The order of the rows, each row's rank from 1, and its score. Ties go by nearness to the ideal point."""
+def order_by(model: PreferenceModel, points: Points, ties_by: Points | None = None) -> Order:
+    """Order points by a model. Ties go to the row that is nearest the ideal point of `ties_by`, or else of `points`."""
     scores = model.scores(points)
-    ranks = dense_ranks(-model.keys(points, scores)) + 1
+    ranks = dense_ranks(-model.sort_keys(points, scores)) + 1
     by_nearness = nearest_ideal_first(points if ties_by is None else ties_by)
-    return by_nearness[np.argsort(ranks[by_nearness], kind="stable")], ranks, scores
+    rows = by_nearness[np.argsort(ranks[by_nearness], kind="stable")]
+    return Order(rows, ranks, scores)
 
 
 def rank(preference: Preference, alternatives: Result | Sequence[Alternative]) -> Ranking:
     """Rank a result's plans, or any table of alternatives, and give the reasons. Nothing is searched."""
-    time_unit, ties_by = "", None
     if isinstance(alternatives, Result):
-        model, time_unit = model_for_plans(preference, alternatives.criteria), alternatives.time_unit
-        ties_by = np.array([each.values for each in plan_alternatives(alternatives, alternatives.criteria)])
-        alternatives = plan_alternatives(alternatives, model.criteria)
-    else:
-        try:
-            model = build_model(preference)
-        except InvalidInputError as error:
-            raise error.within("preference") from None
+        result = alternatives
+        model = model_for_plans(preference, result.criteria)
+        all_values = np.array([each.values for each in plan_alternatives(result, result.criteria)])
+        judged = plan_alternatives(result, model.criteria)
+        return _ranking(preference, model, judged, result.time_unit, ties_by=all_values)
+    try:
+        model = build_model(preference)
+    except InvalidInputError as error:
+        raise error.within("preference") from None
+    return _ranking(preference, model, alternatives, time_unit="", ties_by=None)
+
+
+def _ranking(
+    preference: Preference,
+    model: PreferenceModel,
+    alternatives: Sequence[Alternative],
+    time_unit: str,
+    ties_by: Points | None,
+) -> Ranking:
     points = points_of(alternatives, len(model.criteria), "alternatives", MAX_ALTERNATIVES, Faults()) * model.signs
-    (order, ranks, scores), reasons = (
-        best_first(model, points, ties_by),
-        model.reasons(points, Words(model.criteria, time_unit)),
-    )
+    order = order_by(model, points, ties_by)
+    reasons = kind_of(preference).reasons(model, points, Wording(model.criteria, time_unit))
     ranking = Ranking(criteria=model.criteria)
-    for row in order.tolist():
+    for row in order.rows.tolist():
         ranking.alternatives.add(
-            index=row, alternative=alternatives[row], rank=ranks[row], score=scores[row], reason=reasons[row]
+            index=row,
+            alternative=alternatives[row],
+            rank=order.ranks[row],
+            score=order.scores[row],
+            reason=reasons[row],
         )
     model.add_details(ranking, points)
     return ranking

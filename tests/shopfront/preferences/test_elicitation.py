@@ -4,7 +4,7 @@ import pytest
 from shopfront import InvalidInputError, elicit
 from shopfront.fronts.pareto import scaled
 from shopfront.preferences.answers import graded_answer
-from shopfront.preferences.simulated import VirtualDecisionMaker
+from shopfront.preferences.decision_makers import VirtualDecisionMaker
 from shopfront.v1.elicitation_pb2 import Elicitation
 from tests.support.preferences import curved_front, in_input_order, preference, table
 
@@ -15,7 +15,8 @@ UTILITY = VirtualDecisionMaker(np.array([0.7, 0.2, 0.1]), 1, FRONT.min(axis=0), 
 def converse(worth, questions, rows=FRONT, **fields):
     state = elicit(Elicitation(criteria=["c0", "c1", "c2"], alternatives=table(rows), **fields))
     while state.HasField("question") and len(state.answers) < questions:
-        compared, (first, second) = state.trials or state.alternatives, (state.question.first, state.question.second)
+        compared = state.trials or state.alternatives
+        first, second = state.question.first, state.question.second
         lead = np.subtract(*worth(np.array([compared[first].values, compared[second].values])))
         state.answers.append(graded_answer(first, second, lead))
         state = elicit(state)
@@ -49,9 +50,11 @@ def test_refining_asks_only_about_nearby_plans():
 
 @pytest.mark.parametrize("model", ["rmp", "rbf"])
 def test_tiny_fronts_run_out_of_questions_and_the_state_follows_from_the_answers(model):
-    for rows, questions in (([[1, 2, 3]] * 2, 0), ([[1, 2, 3], [2, 1, 3]], 1)):
+    for rows, questions, recommended in (([[1, 2, 3]] * 2, 0, 0), ([[1, 2, 3], [2, 1, 3]], 1, 1)):
         state = converse(lambda points: -points[:, 1] / 2, 9, rows, model=model)
-        assert (len(state.answers), state.HasField("question"), state.recommended) == (questions, False, questions)
+        assert len(state.answers) == questions
+        assert not state.HasField("question")
+        assert state.recommended == recommended
         assert elicit(state) == state
 
 

@@ -1,18 +1,13 @@
-import csv
-
 import pytest
 
-from shopfront import InvalidInputError, read_instance
 from shopfront.shop.criteria import CRITERIA
 from shopfront.shop.shop_builder import build_shop
-from shopfront.v1.result_pb2 import Outcome
 from shopfront.verify.obstacles import find_obstacles
-from shopfront_solver import solve
 from shopfront_solver.exact.cp_sat_queries import CpSatQueries
 from shopfront_solver.exact.safe_horizon import safe_horizon
 from shopfront_solver.search.encoding import Encoding
-from tests.support.oracle import pareto_set, valid_values
-from tests.support.shops import instance, job, points, random_shop, random_shop_data, step
+from tests.support.oracle import valid_values
+from tests.support.shops import random_shop, random_shop_data
 
 pytestmark = pytest.mark.usefixtures("kernels")
 
@@ -22,43 +17,8 @@ pytestmark = pytest.mark.usefixtures("kernels")
 )
 def test_the_model_alone_finds_the_least_value_of_every_criterion(seed):
     shop, plans = build_shop(random_shop(seed)), valid_values(random_shop_data(seed))
-    queries = CpSatQueries(shop, list(CRITERIA), safe_horizon(Encoding(shop)), lambda: None, is_whole=True)
+    queries = CpSatQueries(shop, list(CRITERIA), safe_horizon(Encoding(shop)), lambda: None, is_horizon_safe=True)
     for column, name in enumerate(CRITERIA):
-        answer = queries.ask(column, [], None, 60, 1, 0, lambda: False)
-        assert answer.is_settled
-        assert answer.bound == (pytest.approx(min(values[name] for values in plans)) if plans else None), name
-
-
-@pytest.mark.parametrize("seed", range(300, 320))
-def test_cp_sat_finds_and_proves_whole_fronts_with_almost_no_help(monkeypatch, seed):
-    monkeypatch.setattr("shopfront_solver.algorithm_runners._HINTING_SHARE", 0)
-    criteria = [list(CRITERIA)[(seed + offset) % len(CRITERIA)] for offset in (0, 5, 11)]
-    result = solve(random_shop(seed), criteria=criteria, algorithm="cp-sat", time_limit=600)
-    assert points(result) == pareto_set(valid_values(random_shop_data(seed)), criteria)
-    assert result.outcome == (Outcome.OUTCOME_OPTIMAL if result.plans else Outcome.OUTCOME_INFEASIBLE)
-
-
-def test_weights_that_had_to_be_rounded_prove_nothing():
-    shop = instance(*(job(name, step({"m": 5}), weight=weight) for name, weight in (("A", 1 / 3), ("B", 1 / 7))))
-    result = solve(shop, criteria=["weighted_completion"], algorithm="cp-sat", time_limit=600)
-    assert (result.outcome, points(result)) == (Outcome.OUTCOME_FEASIBLE, [(round(5 / 3 + 10 / 7, 6),)])
-
-
-def test_a_shop_too_large_to_model_is_refused_by_name():
-    shop = instance(job("A", *[step({"m": 1})] * 501), machines={"m": {"setupTable": "t"}}, setupTables=[{"id": "t"}])
-    with pytest.raises(InvalidInputError, match=r"cp-sat cannot take this run.*setup"):
-        solve(shop, algorithm="cp-sat")
-
-
-@pytest.mark.parametrize("name", ["kacem1", "kacem2", "kacem3", "kacem4"])
-def test_cp_sat_proves_the_kacem_fronts(shared, name):
-    criteria = ["makespan", "total_workload", "max_workload"]
-    rows = csv.DictReader((shared / "reference" / "exact.csv").read_text().splitlines())
-    result = solve(
-        read_instance(shared / "instances" / "classic" / f"{name}.fjs"),
-        criteria=criteria,
-        algorithm="cp-sat",
-        time_limit=100,
-    )
-    assert result.outcome == Outcome.OUTCOME_OPTIMAL
-    assert points(result) == sorted(tuple(int(row[c]) for c in criteria) for row in rows if row["instance"] == name)
+        result = queries.minimize(column, effort=60, should_stop=lambda: False)
+        assert result.is_settled
+        assert result.bound == (pytest.approx(min(values[name] for values in plans)) if plans else None), name

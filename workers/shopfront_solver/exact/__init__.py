@@ -1,1 +1,1 @@
-"""Exact search with CP-SAT. OR-Tools is slow to import, so only `model` does, and only when it is needed."""
+"""Exact search with CP-SAT. OR-Tools is slow to import, so `prover` loads the modules that use it only when needed."""

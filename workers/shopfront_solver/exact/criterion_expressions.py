@@ -1,4 +1,4 @@
-"""The criteria as integer expressions of a ShopModel."""
+"""The criteria as integer expressions of an IntervalModel."""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
@@ -8,10 +8,13 @@ from typing import NamedTuple
 from ortools.sat.python import cp_model
 
 from shopfront.shop.criteria import CRITERIA, Fold, OverJobs, Term
-from shopfront_solver.exact.interval_model import Expression, ShopModel
+from shopfront_solver.exact.interval_model import Expression, IntervalModel
 
+# Weights are multiplied by the first of these that makes them all whole.
 _SCALES = (1, 10, 100, 1000, 10_000)
+# CP-SAT reports objectives as doubles, which hold whole numbers exactly only so far.
 _LARGEST_SUM = 2**52
+_LARGEST_DOMAIN = 2**62
 
 
 class ScaledExpression(NamedTuple):
@@ -23,74 +26,79 @@ class ScaledExpression(NamedTuple):
 
 
 class CriterionExpressions:
-    """A method that is named after a criterion states it. One over jobs needs none."""
+    """A criterion is stated by the method of its name, or else by its form as a sum or maximum over jobs."""
 
-    def __init__(self, shop_model: ShopModel) -> None:
-        self._of, self._model, self._shop = shop_model, shop_model.model, shop_model.shop
-        self._span = (
-            abs(shop_model.horizon) + abs(self._shop.now) + max(abs(job.due or 0) for job in self._shop.jobs) + 1
-        )
+    def __init__(self, intervals: IntervalModel) -> None:
+        self._intervals = intervals
+        self._model = intervals.model
+        self._shop = intervals.shop
+        farthest_due = max(abs(job.due or 0) for job in self._shop.jobs)
+        # No time, difference of times or machine's load is larger than this.
+        self._largest = 2 * (abs(intervals.horizon) + abs(self._shop.now) + farthest_due + 1)
 
     def named(self, criterion: str) -> ScaledExpression:
-        if not hasattr(self, criterion) and isinstance(form := CRITERIA[criterion], OverJobs):
+        """Add what a criterion needs to the model, and return its expression."""
+        form = CRITERIA[criterion]
+        if not hasattr(self, criterion) and isinstance(form, OverJobs):
             return self._over_jobs(form)
-        state: Callable[[], ScaledExpression] = getattr(self, criterion)
-        return state()
+        method: Callable[[], ScaledExpression] = getattr(self, criterion)
+        return method()
 
-    def _at_least(self, expressions: Iterable[Expression], lowest: int = 0) -> cp_model.IntVar:
-        bound = self._model.new_int_var(lowest, 2 * self._span, "")
-        self._model.add_max_equality(bound, [lowest, *expressions])
-        return bound
+    def _maximum(self, expressions: Iterable[Expression], lowest: int = 0) -> cp_model.IntVar:
+        """A variable for the largest of the expressions and `lowest`."""
+        maximum = self._model.new_int_var(lowest, self._largest, "")
+        self._model.add_max_equality(maximum, [lowest, *expressions])
+        return maximum
 
-    def _weighted(self, weights: Sequence[float], expressions: Sequence[Expression], largest: int) -> ScaledExpression:
-        room = _LARGEST_SUM / (sum(weights) * largest + 1)
-        exact = (
-            s for s in _SCALES if s <= room and all(math.isclose(w * s, round(w * s), rel_tol=1e-12) for w in weights)
-        )
-        exact_scale = next(exact, None)
-        scale = exact_scale or min(room, _SCALES[-1] / max(weights))
-        expression = cp_model.LinearExpr.weighted_sum(expressions, [round(weight * scale) for weight in weights])
-        return ScaledExpression(expression, scale, exact_scale is not None)
+    def _weighted_sum(self, weights: Sequence[float], terms: Sequence[Expression], largest: int) -> ScaledExpression:
+        """With the weights scaled to whole numbers, exactly if possible. No term is above `largest`."""
+        largest_scale = _LARGEST_SUM / (sum(weights) * largest + 1)
+        exact_scale = next((each for each in _SCALES if each <= largest_scale and _makes_whole(each, weights)), None)
+        scale = exact_scale or min(largest_scale, _SCALES[-1] / max(weights))
+        expression = cp_model.LinearExpr.weighted_sum(terms, [round(weight * scale) for weight in weights])
+        return ScaledExpression(expression, scale, is_exact=exact_scale is not None)
 
     def _over_jobs(self, criterion: OverJobs) -> ScaledExpression:
         terms = self._terms(criterion.term)
         if criterion.fold == Fold.WEIGHTED_SUM:
-            return self._weighted([job.weight for job in self._shop.jobs], terms, 2 * self._span)
+            return self._weighted_sum([job.weight for job in self._shop.jobs], terms, self._largest)
         # Work that ended before its job's release has a negative flow time.
-        least = 0 if criterion.term == Term.TARDINESS else -2 * self._span
-        return ScaledExpression(sum(terms) if criterion.fold == Fold.SUM else self._at_least(terms, least))
+        least = 0 if criterion.term == Term.TARDINESS else -self._largest
+        return ScaledExpression(sum(terms) if criterion.fold == Fold.SUM else self._maximum(terms, least))
 
     def _terms(self, term: Term) -> Sequence[Expression]:
+        """One for each job."""
         if term == Term.COMPLETION:
-            return self._of.completions
+            return self._intervals.completions
         if term == Term.FLOW_TIME:
-            return [end - job.release for job, end in zip(self._shop.jobs, self._of.completions, strict=True)]
+            return [end - job.release for job, end in zip(self._shop.jobs, self._intervals.completions, strict=True)]
         return self._tardiness if term == Term.TARDINESS else self._tardy
 
     @cached_property
     def _tardiness(self) -> list[Expression]:
-        jobs = zip(self._shop.jobs, self._of.completions, strict=True)
-        return [0 if job.due is None else self._at_least([completion - job.due]) for job, completion in jobs]
+        jobs = zip(self._shop.jobs, self._intervals.completions, strict=True)
+        return [0 if job.due is None else self._maximum([completion - job.due]) for job, completion in jobs]
 
     @cached_property
     def _tardy(self) -> list[Expression]:
         flags: list[Expression] = []
-        for job, completion in zip(self._shop.jobs, self._of.completions, strict=True):
-            flags.append(late := self._model.new_bool_var(""))
+        for job, completion in zip(self._shop.jobs, self._intervals.completions, strict=True):
+            late = self._model.new_bool_var("")
+            flags.append(late)
             if job.due is not None:
                 self._model.add(completion <= job.due).only_enforce_if(~late)
         return flags
 
     @cached_property
     def _loads(self) -> list[Expression]:
-        queues = zip(self._shop.machines, self._of.queues, strict=True)
+        queues = zip(self._shop.machines, self._intervals.queues, strict=True)
         return [machine.remaining + sum(task.duration * task.chosen for task in queue) for machine, queue in queues]
 
     def makespan(self) -> ScaledExpression:
-        makespan = self._at_least(self._of.completions, max(self._of.empty.completions))
+        makespan = self._maximum(self._intervals.completions, max(self._intervals.empty.completions))
         # Implied, but it gives the solver its best bounds: a machine's work must fit before the end.
-        for queue in self._of.queues if self._of.tasks else ():
-            first = min((self._of.empty.starts[task.operation] for task in queue), default=self._shop.now)
+        for queue in self._intervals.queues if self._intervals.tasks else ():
+            first = min((self._intervals.empty.starts[task.operation] for task in queue), default=self._shop.now)
             self._model.add(first + sum(task.duration * task.chosen for task in queue) <= makespan)
         return ScaledExpression(makespan)
 
@@ -98,40 +106,52 @@ class CriterionExpressions:
         return ScaledExpression(sum(self._loads))
 
     def max_workload(self) -> ScaledExpression:
-        return ScaledExpression(self._at_least(self._loads))
+        return ScaledExpression(self._maximum(self._loads))
 
     def workload_variance(self) -> ScaledExpression:
-        count, most = (
-            len(self._loads),
-            sum(m.remaining for m in self._shop.machines) + sum(t.duration for t in self._of.tasks),
-        )
+        """n² times the variance is n Σ load² - (Σ load)²."""
+        count = len(self._loads)
+        begun_work = sum(machine.remaining for machine in self._shop.machines)
+        most_work = begun_work + sum(task.duration for task in self._intervals.tasks)
 
         def square(expression: Expression) -> cp_model.IntVar:
-            root, product = self._model.new_int_var(0, most, ""), self._model.new_int_var(0, min(most**2, 2**62), "")
+            root = self._model.new_int_var(0, most_work, "")
+            product = self._model.new_int_var(0, min(most_work**2, _LARGEST_DOMAIN), "")
             self._model.add(root == expression)
             self._model.add_multiplication_equality(product, [root, root])
             return product
 
-        return ScaledExpression(count * sum(map(square, self._loads)) - square(sum(self._loads)), count**2)
+        return ScaledExpression(count * sum(map(square, self._loads)) - square(sum(self._loads)), scale=count**2)
 
     def setup_time(self) -> ScaledExpression:
-        return ScaledExpression(sum(arc.duration * arc.taken for arc in self._of.arcs if arc.duration))
+        return ScaledExpression(sum(arc.duration * arc.taken for arc in self._intervals.arcs if arc.duration))
 
     def setup_cost(self) -> ScaledExpression:
-        return self._weighted([arc.cost for arc in self._of.arcs], [arc.taken for arc in self._of.arcs], 1)
+        arcs = self._intervals.arcs
+        return self._weighted_sum([arc.cost for arc in arcs], [arc.taken for arc in arcs], largest=1)
 
     def processing_cost(self) -> ScaledExpression:
-        return self._weighted([task.cost for task in self._of.tasks], [task.chosen for task in self._of.tasks], 1)
+        tasks = self._intervals.tasks
+        return self._weighted_sum([task.cost for task in tasks], [task.chosen for task in tasks], largest=1)
 
     def plan_delay(self) -> ScaledExpression:
         delays = []
-        for index, start in self._of.starts.items():
-            if (operation := self._shop.operations[index]).baseline_machine is not None:
-                delays.append(self._model.new_int_var(0, max(0, self._of.horizon - operation.baseline_start), ""))
-                self._model.add(delays[-1] >= start - operation.baseline_start)
+        for index, start in self._intervals.starts.items():
+            operation = self._shop.operations[index]
+            if operation.baseline_machine is not None:
+                delay = self._model.new_int_var(0, max(0, self._intervals.horizon - operation.baseline_start), "")
+                self._model.add(delay >= start - operation.baseline_start)
+                delays.append(delay)
         return ScaledExpression(sum(delays))
 
     def machine_changes(self) -> ScaledExpression:
-        operations = self._shop.operations
-        moved = (t.chosen for t in self._of.tasks if operations[t.operation].baseline_machine not in (None, t.machine))
-        return ScaledExpression(sum(moved))
+        changes = [
+            task.chosen
+            for task in self._intervals.tasks
+            if self._shop.operations[task.operation].baseline_machine not in (None, task.machine)
+        ]
+        return ScaledExpression(sum(changes))
+
+
+def _makes_whole(scale: int, weights: Sequence[float]) -> bool:
+    return all(math.isclose(weight * scale, round(weight * scale), rel_tol=1e-12) for weight in weights)

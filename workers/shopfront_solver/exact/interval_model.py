@@ -1,4 +1,7 @@
-"""A CP-SAT model of the whole contract. Each machine's sequence is stated in its own open time."""
+"""A CP-SAT model of all of a shop's rules, with an optional interval for each option.
+
+Each machine's sequence is stated in its own open time, in which work never pauses.
+"""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -33,11 +36,13 @@ class Arc(NamedTuple):
     taken: cp_model.IntVar
 
 
-class ShopModel:
+class IntervalModel:
     """The rules of a shop up to a horizon. `check_stop` may raise, to give up on a large one."""
 
     def __init__(self, shop: Shop, horizon: int, check_stop: Callable[[], None]) -> None:
-        self.shop, self.horizon, self.model = shop, horizon, cp_model.CpModel()
+        self.shop = shop
+        self.horizon = horizon
+        self.model = cp_model.CpModel()
         self.empty = EmptyShop.of(shop)
         self.starts: dict[int, cp_model.IntVar] = {}
         self.ends: dict[int, cp_model.IntVar] = {}
@@ -48,7 +53,7 @@ class ShopModel:
             if not operation.begun:
                 self._add_operation(index)
         self._add_precedences()
-        self.queues: list[list[Task]] = [[] for _ in shop.machines]
+        self.queues: list[list[Task]] = [[] for _ in shop.machines]  # the tasks that take each machine's time
         for task in self.tasks:
             if task.duration:
                 self.queues[task.machine].append(task)
@@ -57,6 +62,7 @@ class ShopModel:
         self.completions = [self._completion(number) for number in range(len(shop.jobs))]
 
     def _add_operation(self, index: int) -> None:
+        """An operation has a start, an end, and exactly one of its tasks."""
         model, shop, operation = self.model, self.shop, self.shop.operations[index]
         earliest = self.empty.starts[index]
         latest = self.horizon if operation.pin_start is None else operation.pin_start
@@ -64,7 +70,8 @@ class ShopModel:
         end = self.ends[index] = model.new_int_var(self.empty.ends[index], self.horizon, "")
         tasks = []
         for number, (duration, cost) in operation.allowed_options().items():
-            machine, chosen = shop.machines[number], model.new_bool_var("")
+            machine = shop.machines[number]
+            chosen = model.new_bool_var("")
             if duration and not machine.hours.always_open:
                 open_start = model.new_int_var(shop.now, self.horizon, "")
                 tasks.append(Task(index, number, duration, cost, chosen, open_start))
@@ -83,62 +90,78 @@ class ShopModel:
         model, shop = self.model, self.shop
         start, end = self.starts[task.operation], self.ends[task.operation]
         unbroken = shop.operations[task.operation].uninterrupted
-        starts_in, ends_in, open_so_far = [], [], shop.now
+        starts_in, ends_in = [], []  # a flag for each window
+        open_so_far = shop.now
         for opens, closes in shop.machines[task.machine].hours.windows(shop.now, self.horizon):
-            closed_so_far, open_so_far = opens - open_so_far, open_so_far + closes - opens
+            closed_so_far = opens - open_so_far
+            open_so_far += closes - opens
             last_start = closes - (task.duration if unbroken else 1)
             if last_start < max(opens, self.empty.starts[task.operation]):
                 continue
-            starts_in.append(model.new_bool_var(""))
-            model.add_linear_constraint(start, opens, last_start).only_enforce_if(starts_in[-1])
-            model.add(start == task.open_start + closed_so_far).only_enforce_if(starts_in[-1])
-            ends_in.append(starts_in[-1] if unbroken else model.new_bool_var(""))
-            model.add_linear_constraint(end, opens + 1, closes).only_enforce_if(ends_in[-1])
-            model.add(end == task.open_start + task.duration + closed_so_far).only_enforce_if(ends_in[-1])
+            starts_here = model.new_bool_var("")
+            model.add_linear_constraint(start, opens, last_start).only_enforce_if(starts_here)
+            model.add(start == task.open_start + closed_so_far).only_enforce_if(starts_here)
+            starts_in.append(starts_here)
+            ends_here = starts_here if unbroken else model.new_bool_var("")
+            model.add_linear_constraint(end, opens + 1, closes).only_enforce_if(ends_here)
+            model.add(end == task.open_start + task.duration + closed_so_far).only_enforce_if(ends_here)
+            ends_in.append(ends_here)
         model.add_exactly_one([*starts_in, ~task.chosen])
         model.add_exactly_one([*ends_in, ~task.chosen])
 
-    def end_of(self, index: int) -> Expression:
+    def _end_of(self, index: int) -> Expression:
         begun = self.shop.operations[index].begun
         return begun.end if begun else self.ends[index]
 
     def _add_precedences(self) -> None:
         for index, start in self.starts.items():
             for other in self.shop.operations[index].predecessors:
-                self.model.add(start >= self.end_of(other) + self.shop.operations[other].lag)
+                self.model.add(start >= self._end_of(other) + self.shop.operations[other].lag)
 
     def _add_machine(self, number: int, tasks: list[Task], check_stop: Callable[[], None]) -> None:
-        model, shop, machine = self.model, self.shop, self.shop.machines[number]
-        model.add_no_overlap(
-            model.new_optional_fixed_size_interval_var(t.open_start, t.duration, t.chosen, "") for t in tasks
+        self.model.add_no_overlap(
+            self.model.new_optional_fixed_size_interval_var(task.open_start, task.duration, task.chosen, "")
+            for task in tasks
         )
-        if not machine.setups or not tasks:
-            return
-        free = shop.now + machine.hours.open_between(shop.now, machine.free_from)
-        circuit = [(0, 0, model.new_bool_var(""))]
+        if self.shop.machines[number].setups and tasks:
+            self._add_setups(number, tasks, check_stop)
+
+    def _add_setups(self, number: int, tasks: list[Task], check_stop: Callable[[], None]) -> None:
+        """The machine's sequence is a circuit from node 0 through its chosen tasks. A loop leaves a node out."""
+        model, shop = self.model, self.shop
+        machine = shop.machines[number]
+        free_from = shop.now + machine.hours.open_between(shop.now, machine.free_from)
+        is_unused = model.new_bool_var("")
+        circuit: list[tuple[int, int, cp_model.LiteralT]] = [(0, 0, is_unused)]
         for node, task in enumerate(tasks, start=1):
             check_stop()
-            model.add_implication(task.chosen, ~circuit[0][2])
-            circuit += [(node, node, ~task.chosen), (node, 0, model.new_bool_var(""))]  # type: ignore[list-item]
-            for other_node, other in enumerate([None, *tasks]):
-                if other is not task:
-                    family = machine.family if other is None else shop.operations[other.operation].family
-                    setup = machine.setup(family, shop.operations[task.operation].family, is_first=other is None)
-                    arc = Arc(other, task, *setup, model.new_bool_var(""))
-                    released = free if other is None else other.open_start + other.duration
-                    model.add(task.open_start >= released + arc.duration).only_enforce_if(arc.taken)
-                    circuit.append((other_node, node, arc.taken))
-                    self.arcs.append(arc)
+            model.add_implication(task.chosen, ~is_unused)
+            is_last = model.new_bool_var("")
+            circuit += [(node, node, ~task.chosen), (node, 0, is_last)]
+            family = shop.operations[task.operation].family
+            for node_before, before in enumerate([None, *tasks]):
+                if before is task:
+                    continue
+                family_before = machine.family if before is None else shop.operations[before.operation].family
+                duration, cost = machine.setup(family_before, family, is_first=before is None)
+                taken = model.new_bool_var("")
+                released = free_from if before is None else before.open_start + before.duration
+                model.add(task.open_start >= released + duration).only_enforce_if(taken)
+                circuit.append((node_before, node, taken))
+                self.arcs.append(Arc(before, task, duration, cost, taken))
         model.add_circuit(circuit)
 
     def _completion(self, number: int) -> cp_model.IntVar:
-        job, earliest = self.shop.jobs[number], self.empty.completions[number]
+        """A job's completion, which its deadline limits."""
+        job = self.shop.jobs[number]
+        earliest = self.empty.completions[number]
         latest = self.horizon if job.deadline is None else min(self.horizon, job.deadline)
         completion = self.model.new_int_var(earliest, latest, "")
-        self.model.add_max_equality(completion, [self.end_of(index) for index in job.operations])
+        self.model.add_max_equality(completion, [self._end_of(index) for index in job.operations])
         return completion
 
-    def hint(self, slots: Sequence[Slot]) -> None:
+    def set_hint(self, slots: Sequence[Slot]) -> None:
+        """Suggest a plan to the solver, in place of any earlier one."""
         model, shop = self.model, self.shop
         model.clear_hints()  # type: ignore[no-untyped-call]
         for index, start in self.starts.items():
@@ -148,9 +171,10 @@ class ShopModel:
             slot = slots[task.operation]
             model.add_hint(task.chosen, slot.machine == task.machine)
             if slot.machine == task.machine and task.open_start is not self.starts[task.operation]:
-                model.add_hint(
-                    task.open_start, shop.now + shop.machines[task.machine].hours.open_between(shop.now, slot.start)
-                )
+                open_time = shop.machines[task.machine].hours.open_between(shop.now, slot.start)
+                model.add_hint(task.open_start, shop.now + open_time)
 
-    def places(self, value: Callable[[Expression], int]) -> Placements:
-        return {t.operation: (t.machine, value(self.starts[t.operation])) for t in self.tasks if value(t.chosen)}
+    def placements(self, value: Callable[[Expression], int]) -> Placements:
+        """The machines and starts of a solver's solution, read through its `value`."""
+        chosen = (task for task in self.tasks if value(task.chosen))
+        return {task.operation: (task.machine, value(self.starts[task.operation])) for task in chosen}

@@ -1,14 +1,13 @@
 """Uses CP-SAT to raise a session's bounds, to find the plans that it lacks, and to prove that it lacks none."""
 
-from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from shopfront_solver.exact.safe_horizon import safe_horizon
-from shopfront_solver.exact.search_region import uncovered
+from shopfront_solver.exact.search_region import local_upper_bounds
 from shopfront_solver.kernels import measures
-from shopfront_solver.kernels.arrays import NONE
+from shopfront_solver.kernels.arrays import NONE, Floats
 from shopfront_solver.kernels.pareto_archive import TOLERANCE
 from shopfront_solver.search.operators.toolbox import Operators
 from shopfront_solver.search.search_thread import SearchThread
@@ -23,119 +22,155 @@ if TYPE_CHECKING:
 _MOST_OPERATIONS = 110
 _MOST_OPTIONS = 600
 _MOST_ARCS = 2_000
+# `auto` first tries a proof after an iteration for each operation and a few more, and for about so many seconds.
+_EXTRA_ITERATIONS_BEFORE_A_PROOF = 4
+_FIRST_EFFORT = 0.15
 
 
 def profits_from_proofs(session: Session) -> bool:
+    """Whether the shop is small enough for `auto` to try CP-SAT on it."""
     problem = session.problem
-    queues = problem.machines["end_listed"].astype(np.int64) - problem.machines["first_listed"]
-    arcs = np.square(queues[problem.machines["table"] != NONE]).sum()
+    option_counts = problem.machines["end_listed"].astype(np.int64) - problem.machines["first_listed"]
+    has_setups = problem.machines["table"] != NONE
+    arcs = np.square(option_counts[has_setups]).sum()
     return bool(problem.size <= _MOST_OPERATIONS and len(problem.options) <= _MOST_OPTIONS and arcs <= _MOST_ARCS)
 
 
 class Prover:
+    """Keeps what CP-SAT has settled from one attempt to the next."""
+
     def __init__(self, session: Session, workers: int) -> None:
-        self.session, self.workers = session, workers
-        self._queries: CpSatQueries | None = None
-        self._empty = np.zeros((0, len(session.values)))  # the corners of boxes that hold no plan
-        self._settled: set[int] = set()
-        self._is_sound = True  # whether the kernels have agreed with every plan from CP-SAT
+        self.session = session
+        self.workers = workers
         self.is_spent = False  # it has nothing more to add, though it has proved nothing
+        self._queries: CpSatQueries | None = None
+        self._empty_corners = np.zeros((0, len(session.values)))  # of boxes that hold no plan
+        self._settled_columns: set[int] = set()  # the criteria whose least value is known
+        self._is_sound = True  # whether the kernels have agreed with every plan from CP-SAT
 
     def attempt(self, thread: SearchThread, effort: float) -> None:
         """Each criterion's least value, then whatever the front does not cover. `effort` is about seconds, for each."""
         session = self.session
-        self._queries = self._queries or self._build(thread)
-        for column in range(len(session.values)):
-            best = session.front.points[:, column].min(initial=np.inf)
-            if column not in self._settled and best > session.bounds[column] + TOLERANCE:
-                self._minimize(thread, column, effort / len(session.values))
-        if len(session.values) == 1 or not len(session.front):
-            self.is_spent = len(self._settled) == len(session.values)
+        count = len(session.values)
+        self._queries = self._queries or self._build_queries(thread)
+        for column in range(count):
+            if column not in self._settled_columns and self._best(column) > session.bounds[column] + TOLERANCE:
+                self._minimize_criterion(thread, column, effort / count)
+        if count == 1 or not len(session.front):
+            self.is_spent = len(self._settled_columns) == count
         else:
-            self._complete(thread, effort)
+            self._complete_front(thread, effort)
+
+    def _best(self, column: int) -> float:
+        """The front's least value of a criterion, or infinity while it is empty."""
+        return float(self.session.front.points[:, column].min(initial=np.inf))
 
     def _can_prove(self) -> bool:
         return bool(self._queries and self._queries.can_prove and self._is_sound and not self.session.front.is_thinned)
 
-    def _minimize(self, thread: SearchThread, column: int, effort: float) -> None:
+    def _minimize_criterion(self, thread: SearchThread, column: int, effort: float) -> None:
         session, front = self.session, self.session.front
-        row = int(front.points[:, column].argmin()) if len(front) else None
-        best, corner = front.points[:, column].min(initial=np.inf), np.full(len(session.values), np.inf)
+        best = self._best(column)
+        best_row = int(front.points[:, column].argmin()) if len(front) else None
+        corner = np.full(len(session.values), np.inf)
         if best - session.bounds[column] <= 1:
             # So near the bound, refuting the last step is easier than optimizing.
             corner[column] = best
-        answer = self._ask(thread, column, corner.tolist(), row, effort)
-        if answer.is_settled and not answer.plans:
-            answer = answer._replace(bound=best)
-        if answer.is_settled:
-            self._settled.add(column)
+        result = self._query(thread, column, corner, best_row, effort)
+        if result.is_settled:
+            self._settled_columns.add(column)
         if not self._can_prove():
             return
+        bound = best if result.is_settled and not result.plans else result.bound
         # CP-SAT has been seen to be wrong: nothing that a plan in hand contradicts is believed.
-        if answer.is_settled and not len(front):
+        if result.is_settled and not len(front):
             session.prove()
-        elif answer.bound is not None and answer.bound <= front.points[:, column].min(initial=np.inf) + TOLERANCE:
-            session.bounds[column] = max(session.bounds[column], answer.bound)
+        elif bound is not None and bound <= self._best(column) + TOLERANCE:
+            session.bounds[column] = max(session.bounds[column], bound)
             session.check_bounds()
 
-    def _complete(self, thread: SearchThread, effort: float) -> None:
-        """Box by box, since plain upper limits propagate far better than "beat each point on something"."""
+    def _complete_front(self, thread: SearchThread, effort: float) -> None:
+        """Search box by box, since plain upper limits propagate far better than "beat each point on something"."""
         session, front = self.session, self.session.front
-        while (corners := uncovered(front.points, session.bounds)) is not None and self._is_sound:
-            corners = corners[~np.any(np.all(corners[:, np.newaxis] <= self._empty, axis=2), axis=1)]
+        while (corners := self._open_corners()) is not None and self._is_sound:
             if not len(corners):
                 if self._can_prove():
                     session.prove()
                 break
             corner = corners[thread.random.integers(len(corners))]
-            nearest = int((np.maximum(0, front.points - corner + 1) / front.spans()).sum(axis=1).argmin())
-            answer = self._ask(thread, None, corner.tolist(), nearest, effort)
-            if not answer.is_settled and not answer.plans:
+            distances = (np.maximum(0, front.points - corner + 1) / front.spans()).sum(axis=1)
+            result = self._query(thread, None, corner, int(distances.argmin()), effort)
+            if not result.is_settled and not result.plans:
                 return
             # With rounded weights, a plan that it finds may turn out to lie outside the box.
-            if not (front.points < corner - TOLERANCE).all(axis=1).any():
-                self._is_sound &= not answer.plans
-                self._empty = np.vstack([self._empty, corner])
+            is_in_box = (front.points < corner - TOLERANCE).all(axis=1)
+            if not is_in_box.any():
+                self._is_sound &= not result.plans
+                self._empty_corners = np.vstack([self._empty_corners, corner])
         self.is_spent = True
 
-    def _build(self, thread: SearchThread) -> "CpSatQueries":
-        session = self.session
+    def _open_corners(self) -> Floats | None:
+        """The corners of the boxes that may hold a plan that the front lacks. None if they are too many."""
+        corners = local_upper_bounds(self.session.front.points, self.session.bounds)
+        if corners is None:
+            return None
+        is_known_empty = np.any(np.all(corners[:, np.newaxis] <= self._empty_corners, axis=2), axis=1)
+        open_corners: Floats = corners[~is_known_empty]
+        return open_corners
+
+    def _build_queries(self, thread: SearchThread) -> "CpSatQueries":
+        session, shop = self.session, self.session.encoding.shop
         known = session.front.members[0] if len(session.front) else session.best_attempt
         assert known is not None
         makespan = int(thread.evaluate(session.plain_objective, known.genes).values[measures.MAKESPAN])
-        is_limit = session.values == [measures.MAKESPAN] and len(session.front) > 0
+        no_longer_plan_counts = session.values == [measures.MAKESPAN] and len(session.front) > 0
 
         def build() -> "CpSatQueries":
             from shopfront_solver.exact.cp_sat_queries import CpSatQueries
 
-            shop = session.encoding.shop
-            safe = makespan if is_limit else safe_horizon(session.encoding)
-            horizon = min(shop.horizon, makespan + max(0, makespan - shop.now) // 2) if safe is None else safe
-            return CpSatQueries(
-                shop, session.criteria, horizon, session.budget.raise_if_cut_short, is_whole=safe is not None
-            )
+            horizon = makespan if no_longer_plan_counts else safe_horizon(session.encoding)
+            is_safe = horizon is not None
+            if horizon is None:
+                # Half as long again as the known plan: room to find better ones, but no proof.
+                horizon = min(shop.horizon, makespan + max(0, makespan - shop.now) // 2)
+            check_stop = session.budget.raise_if_cut_short
+            return CpSatQueries(shop, session.criteria, horizon, check_stop, is_horizon_safe=is_safe)
 
         return thread.run(build)
 
-    def _ask(
-        self, thread: SearchThread, column: int | None, corner: Sequence[float], hint_row: int | None, effort: float
+    def _query(
+        self, thread: SearchThread, column: int | None, corner: Floats, hint_row: int | None, effort: float
     ) -> "QueryResult":
-        session, budget, hint = self.session, self.session.budget, None
+        """Run one query with a row of the front as its hint, charge it to the budget, and share its plan."""
+        session, budget = self.session, self.session.budget
         assert self._queries is not None
+        hint = None
         if hint_row is not None:
             thread.evaluate(session.plain_objective, session.front.members[hint_row].genes)
             hint = session.encoding.slots(thread.solution)
         if budget.iteration_limit:
             effort = min(effort, (budget.iteration_limit - budget.iterations) * SLICE_SECONDS)
-        seed = int(thread.random.integers(2**31))
-        answer = thread.run(self._queries.ask, column, corner, hint, effort, self.workers, seed, budget.is_cut_short)
-        extra = int(answer.effort / SLICE_SECONDS)
-        thread.slices += extra
-        budget.iterations = min(budget.iterations + extra, budget.iteration_limit or 2**63)
-        for places in answer.plans:
-            session.arrivals.append(genes := genes_from(session.encoding, places))
-            self._is_sound &= bool(thread.evaluate(session.plain_objective, genes).values[measures.VIOLATION] == 0)
-        return answer
+        result = thread.run(
+            self._queries.minimize,
+            column,
+            effort=effort,
+            should_stop=budget.is_cut_short,
+            below=corner.tolist(),
+            hint=hint,
+            workers=self.workers,
+            seed=int(thread.random.integers(2**31)),
+        )
+        slices = int(result.effort / SLICE_SECONDS)
+        thread.slices += slices
+        budget.iterations += slices
+        if budget.iteration_limit:
+            budget.iterations = min(budget.iterations, budget.iteration_limit)
+        for placements in result.plans:
+            genes = genes_from(session.encoding, placements)
+            session.arrivals.append(genes)
+            found = thread.evaluate(session.plain_objective, genes)
+            self._is_sound &= bool(found.values[measures.VIOLATION] == 0)
+        return result
 
 
 class ProofAttempts(Strategy):
@@ -144,15 +179,17 @@ class ProofAttempts(Strategy):
     def __init__(self, session: Session, share: float) -> None:
         super().__init__(session, share)
         self.prover = Prover(session, workers=1)
-        self._effort, self._busy = 0.15, False
+        self._effort = _FIRST_EFFORT
+        self._is_busy = False
 
     def is_due(self) -> bool:
-        had_its_chance = self.session.budget.iterations > 4 + self.session.problem.size
-        return had_its_chance and not self._busy and not self.prover.is_spent
+        had_its_chance = self.session.budget.iterations > self.session.problem.size + _EXTRA_ITERATIONS_BEFORE_A_PROOF
+        return had_its_chance and not self._is_busy and not self.prover.is_spent
 
     def step(self, operators: Operators) -> None:
-        if self._busy:
+        if self._is_busy:
             return
-        self._busy = True
+        self._is_busy = True
         self.prover.attempt(operators.thread, self._effort)
-        self._effort, self._busy = self._effort * 2, False
+        self._effort *= 2
+        self._is_busy = False

@@ -1,4 +1,7 @@
-"""`censga`: Rahmati's controlled-elitism NSGA-II, with the operators of Wang et al. (2010)."""
+"""`censga`: Rahmati's controlled-elitism NSGA-II, with the operators of Wang et al. (2010).
+
+An individual is a row of `choices`, each operation's option, and a row of `job_sequences`.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,108 +9,127 @@ from numpy.typing import NDArray
 from shopfront.v1.parameters_pb2 import CensgaParameters
 from shopfront.v1.run_pb2 import SolveOptions
 from shopfront_solver.kernels.arrays import Floats, Indices, Problem
-from shopfront_solver.published import genetic_operators
-from shopfront_solver.published.genetic_operators import Rows
+from shopfront_solver.published.genetic_operators import (
+    Rows,
+    changed_options,
+    crowding_distances,
+    evaluate_population,
+    fitness_points,
+    front_numbers,
+    least_crowded,
+    operations_by_job,
+    random_choices,
+    uniform_crossover,
+)
 from shopfront_solver.search.search_thread import SearchThread
 
-OperationSequences = NDArray[np.int32]
-"""Operation sequence vectors: a job's n-th turn stands for its n-th operation."""
+JobSequences = NDArray[np.int32]
+"""The paper's operation sequence vectors: a job's n-th appearance in a row stands for its n-th operation."""
 
-_SHORTER_CHANCE = 0.8
+# From section III.B.
+_FASTER_MACHINE_CHANCE = 0.8
 
 
-def first_choices(problem: Problem, count: int, random: np.random.Generator) -> Indices:
-    """Section III.B: of two random machines, the faster one four times in five. Options are sorted by duration."""
-    firsts, counts = genetic_operators.option_ranges(problem)
-    one = (firsts + random.integers(counts, size=(count, problem.size))).astype(np.uint32)
-    other = genetic_operators.changed_options(problem, one, random)
-    return np.where(random.random(one.shape) < _SHORTER_CHANCE, np.minimum(one, other), np.maximum(one, other))
+def initial_choices(problem: Problem, count: int, random: np.random.Generator) -> Indices:
+    """`count` assignments that take, of two random machines, mostly the faster. Options are sorted by duration."""
+    one = random_choices(problem, count, random)
+    other = changed_options(problem, one, random)
+    takes_faster = random.random(one.shape) < _FASTER_MACHINE_CHANCE
+    return np.where(takes_faster, np.minimum(one, other), np.maximum(one, other))
 
 
 def ipox(
-    first: OperationSequences, second: OperationSequences, in_first_set: NDArray[np.bool_]
-) -> tuple[OperationSequences, OperationSequences]:
-    """Row by row: each child keeps one set of jobs in its own parent's places, and the rest in the other's order."""
-    stays, moves = (np.take_along_axis(in_first_set, parent, axis=1) for parent in (first, second))
+    first: JobSequences, second: JobSequences, in_first_set: NDArray[np.bool_]
+) -> tuple[JobSequences, JobSequences]:
+    """Improved precedence operation crossover, row by row. `in_first_set` has a column for each job.
+
+    Each child keeps one set of jobs in its own parent's places, and takes the rest in the other parent's order.
+    """
+    in_first_parent = np.take_along_axis(in_first_set, first, axis=1)
+    in_second_parent = np.take_along_axis(in_first_set, second, axis=1)
     one, other = first.copy(), second.copy()
-    one[~stays], other[moves] = second[~moves], first[stays]
+    one[~in_first_parent] = second[~in_second_parent]
+    other[in_second_parent] = first[in_first_parent]
     return one, other
 
 
-def quotas(sizes: Rows, places: int, rate: float) -> Rows:
+def quotas(front_sizes: Rows, places: int, rate: float) -> Rows:
     """Equation 5: how many each front keeps. Unused places pass to the next front, and from the last to the first."""
-    shares = (1 - rate) / (1 - rate ** len(sizes)) * rate ** np.arange(len(sizes))
-    allowed, kept = np.round(places * np.cumsum(shares)).astype(np.intp), np.zeros(len(sizes), np.intp)
-    for front, size in enumerate(sizes):
-        kept[front] = min(size, allowed[front] - kept.sum())
-    for front, size in enumerate(sizes):
+    count = len(front_sizes)
+    shares = (1 - rate) / (1 - rate**count) * rate ** np.arange(count)
+    allowed_so_far = np.round(places * np.cumsum(shares)).astype(np.intp)
+    kept = np.zeros(count, np.intp)
+    for front, size in enumerate(front_sizes):
+        kept[front] = min(size, allowed_so_far[front] - kept.sum())
+    for front, size in enumerate(front_sizes):
         kept[front] = min(size, kept[front] + places - kept.sum())
     return kept
 
 
+def _survivors(fronts: Rows, distances: Floats, parameters: CensgaParameters) -> Rows:
+    """Controlled elitism: each front's least crowded rows, up to its quota."""
+    counts = quotas(np.bincount(fronts), parameters.population, parameters.reduction_rate)
+    kept = [least_crowded(np.flatnonzero(fronts == front), distances, count) for front, count in enumerate(counts)]
+    return np.concatenate(kept)
+
+
 def _tournament(fronts: Rows, distances: Floats, count: int, random: np.random.Generator) -> Rows:
+    """The winners of `count` binary tournaments: by front, then by crowding distance."""
     one, other = random.integers(len(fronts), size=(2, count))
     wins = (fronts[one] < fronts[other]) | ((fronts[one] == fronts[other]) & (distances[one] >= distances[other]))
     winners: Rows = np.where(wins, one, other)
     return winners
 
 
-def _offspring(
-    thread: SearchThread, parameters: CensgaParameters, choices: Indices, job_sequences: OperationSequences
-) -> tuple[Indices, OperationSequences]:
-    """Of parents that are paired first half with second half."""
-    random, problem, half = thread.random, thread.problem, len(choices) // 2
-    first = np.flatnonzero(random.random(half) < parameters.crossover_rate)
+def _cross(thread: SearchThread, rate: float, choices: Indices, job_sequences: JobSequences) -> None:
+    """Pair the first half of the rows with the second half, and replace some pairs by their children."""
+    random = thread.random
+    half = len(choices) // 2
+    first = np.flatnonzero(random.random(half) < rate)
     second = first + half
-    draws = random.random((len(first), len(problem.jobs)))
-    # Neither set of jobs may be empty.
-    in_first_set = (draws < draws.max(axis=1, keepdims=True).clip(max=0.5)) | (
-        draws == draws.min(axis=1, keepdims=True)
-    )
+    draws = random.random((len(first), len(thread.problem.jobs)))
+    # Neither set of jobs may be empty, so the least draw is always in, and the largest is out.
+    is_least = draws == draws.min(axis=1, keepdims=True)
+    in_first_set = is_least | (draws < draws.max(axis=1, keepdims=True).clip(max=0.5))
     job_sequences[first], job_sequences[second] = ipox(job_sequences[first], job_sequences[second], in_first_set)
-    choices[first], choices[second] = genetic_operators.uniform_crossover(choices[first], choices[second], random)
-    mutants = np.flatnonzero(random.random(len(choices)) < parameters.mutation_rate)
-    here, there, operations = random.integers(problem.size, size=(3, len(mutants)))
-    job_sequences[mutants, here], job_sequences[mutants, there] = (
-        job_sequences[mutants, there],
-        job_sequences[mutants, here],
-    )
-    choices[mutants, operations] = genetic_operators.changed_options(problem, choices[mutants, operations], random)
-    return choices, job_sequences
+    choices[first], choices[second] = uniform_crossover(choices[first], choices[second], random)
+
+
+def _mutate(thread: SearchThread, rate: float, choices: Indices, job_sequences: JobSequences) -> None:
+    """In some rows, swap two places of the sequence and give one operation another machine."""
+    random, problem = thread.random, thread.problem
+    mutants = np.flatnonzero(random.random(len(choices)) < rate)
+    places, other_places, operations = random.integers(problem.size, size=(3, len(mutants)))
+    here, there = (mutants, places), (mutants, other_places)
+    job_sequences[here], job_sequences[there] = job_sequences[there], job_sequences[here]
+    choices[mutants, operations] = changed_options(problem, choices[mutants, operations], random)
 
 
 def search(thread: SearchThread, options: SolveOptions) -> None:
-    parameters = options.censga
-    random, size = thread.random, parameters.population
-    members, jobs = genetic_operators.job_members(thread.problem)
+    """Evolve a random population for the given number of generations."""
+    parameters, problem, random = options.censga, thread.problem, thread.random
+    size = parameters.population
+    operations, job_of = operations_by_job(problem)
 
-    def evaluate(choices: Indices, job_sequences: OperationSequences) -> Floats:
+    def evaluate(choices: Indices, job_sequences: JobSequences) -> Floats:
+        narrow = job_sequences.astype(np.min_scalar_type(len(problem.jobs)))  # which numpy sorts by radix
         sequences = np.empty(job_sequences.shape, np.uint32)
-        narrow = job_sequences.astype(np.min_scalar_type(len(thread.problem.jobs)))  # which numpy sorts by radix
-        np.put_along_axis(sequences, np.argsort(narrow, axis=1, kind="stable"), members, axis=1)
-        return genetic_operators.decoded(thread, choices, sequences)
+        np.put_along_axis(sequences, np.argsort(narrow, axis=1, kind="stable"), operations, axis=1)
+        return evaluate_population(thread, choices, sequences)
 
-    choices, job_sequences = (
-        first_choices(thread.problem, size, random),
-        random.permuted(np.tile(jobs.astype(np.int32), (size, 1)), axis=1),
-    )
+    choices = initial_choices(problem, size, random)
+    job_sequences = random.permuted(np.tile(job_of.astype(np.int32), (size, 1)), axis=1)
     values = evaluate(choices, job_sequences)
     for _ in range(parameters.generations):
-        points = genetic_operators.fitness_points(thread.session, values)
-        fronts = genetic_operators.front_numbers(points)
-        distances = genetic_operators.crowding(points, fronts)
-        kept = enumerate(quotas(np.bincount(fronts), size, parameters.reduction_rate))
-        rows = np.concatenate(
-            [
-                genetic_operators.least_crowded(np.flatnonzero(fronts == n), distances, count)
-                for n, count in kept
-                if count
-            ]
-        )
-        parents = rows[_tournament(fronts[rows], distances[rows], size + size % 2, random)]
-        new_choices, new_job_sequences = _offspring(thread, parameters, choices[parents], job_sequences[parents])
-        values = np.vstack([values[rows], evaluate(new_choices, new_job_sequences)])
-        choices, job_sequences = (
-            np.vstack([choices[rows], new_choices]),
-            np.vstack([job_sequences[rows], new_job_sequences]),
-        )
+        points = fitness_points(thread.session, values)
+        fronts = front_numbers(points)
+        distances = crowding_distances(points, fronts)
+        kept = _survivors(fronts, distances, parameters)
+        even_size = size + size % 2
+        parents = kept[_tournament(fronts[kept], distances[kept], even_size, random)]
+        child_choices, child_sequences = choices[parents], job_sequences[parents]
+        _cross(thread, parameters.crossover_rate, child_choices, child_sequences)
+        _mutate(thread, parameters.mutation_rate, child_choices, child_sequences)
+        values = np.vstack([values[kept], evaluate(child_choices, child_sequences)])
+        choices = np.vstack([choices[kept], child_choices])
+        job_sequences = np.vstack([job_sequences[kept], child_sequences])

@@ -7,35 +7,44 @@ from shopfront.v1.run_pb2 import SolveOptions
 from shopfront_solver.kernels import measures
 from shopfront_solver.kernels.arrays import Indices
 from shopfront_solver.kernels.published.gmd_moves import new_paths
-from shopfront_solver.kernels.published.gmd_search import descend, new_descent
+from shopfront_solver.kernels.published.gmd_search import new_gmd_state, run_gmd
 from shopfront_solver.kernels.published.greedy_assignment import build_earliest
 from shopfront_solver.search.search_thread import SearchThread
 from shopfront_solver.search.session import Session
 
+# A move computes a tail for each operation and job, and costs about as much as 200 of those on top.
 _TAILS_A_SLICE = 400_000
+_MOVE_OVERHEAD = 200
 
 
 def initial_sequence(session: Session) -> Indices:
     """Section 5.3: the jobs by weight, due date and mean work, each giving its next operation in turn."""
     problem, features = session.problem, session.encoding.features
-    owners, jobs = problem.operations["job"][: problem.size], problem.jobs
-    weights = jobs["weight"] * (Fold.WEIGHTED_SUM in measures.FOLDS[session.values])
-    by_job = (np.bincount(owners, features.durations, len(jobs)), jobs["due"], weights)
-    return np.lexsort((owners, *(key[owners] for key in by_job), features.depths)).astype(np.uint32)
+    job_of = problem.operations["job"][: problem.size]
+    weights_count = Fold.WEIGHTED_SUM in measures.FOLDS[session.values]
+    weights = problem.jobs["weight"] * weights_count
+    work = np.bincount(job_of, features.durations, len(problem.jobs))
+    # The last key is the first that counts.
+    keys = (job_of, work[job_of], problem.jobs["due"][job_of], weights[job_of], features.depths)
+    return np.lexsort(keys).astype(np.uint32)
 
 
 def search(thread: SearchThread, options: SolveOptions) -> None:
-    parameters = options.gmd
-    session, problem, objective = thread.session, thread.problem, thread.session.plain_objective
+    """Search from a greedy start until the budget ends."""
+    parameters, session, problem = options.gmd, thread.session, thread.problem
+    objective = session.plain_objective
     build_earliest(problem, thread.solution, objective, initial_sequence(session))
     thread.share_solution(objective, thread.genes())
-    paths, descent = new_paths(problem), new_descent(len(session.values))
-    state = descent.state[0]
-    state["strategy"], state["blocks_only"] = int(parameters.strategy[1]), parameters.neighbourhood == "N2"
-    state["shortest_walk"], state["longest_walk"] = parameters.min_diversification, parameters.max_diversification
-    state["current"] = thread.random.integers(len(session.values))
-    iterations = 1 + _TAILS_A_SLICE // (problem.size * len(problem.jobs) + 200)
+    paths = new_paths(problem)
+    state = new_gmd_state(len(session.values))
+    control = state.control[0]
+    control["strategy"] = int(parameters.strategy.removeprefix("T"))
+    control["blocks_only"] = parameters.neighbourhood == "N2"
+    control["shortest_walk"] = parameters.min_diversification
+    control["longest_walk"] = parameters.max_diversification
+    control["current"] = thread.random.integers(len(session.values))
+    moves = 1 + _TAILS_A_SLICE // (problem.size * len(problem.jobs) + _MOVE_OVERHEAD)
     while True:
-        thread.run(descend, problem, thread.solution, objective, paths, descent, thread.archive, thread.rng, iterations)
-        session.budget.evaluations += int(state["evaluations"])
-        state["evaluations"] = 0
+        thread.run(run_gmd, problem, thread.solution, objective, paths, state, thread.archive, thread.rng, moves)
+        session.budget.evaluations += int(control["evaluations"])
+        control["evaluations"] = 0

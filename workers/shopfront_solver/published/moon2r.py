@@ -2,64 +2,78 @@
 
 import numpy as np
 
-from shopfront.preferences.rbf import BEYOND_NADIR, BEYOND_UTOPIA, Rbf
-from shopfront.preferences.simulated import VirtualDecisionMaker
+from shopfront.preferences.decision_makers import VirtualDecisionMaker
+from shopfront.preferences.models.rbf import SLOPE_BEYOND_NADIR, SLOPE_BEYOND_UTOPIA, Rbf
 from shopfront.v1.preference_pb2 import Preference
 from shopfront.v1.run_pb2 import SolveOptions
 from shopfront_solver.kernels.arrays import Indices
 from shopfront_solver.kernels.published.greedy_assignment import build_earliest
 from shopfront_solver.kernels.published.moon2r_annealing import JobOrder, ValueFunction, anneal_jobs
-from shopfront_solver.published.genetic_operators import job_members
+from shopfront_solver.published.genetic_operators import operations_by_job
 from shopfront_solver.search.search_thread import SearchThread
 
-_SAMPLES = 20
-_ROWS_A_SLICE = 200_000
+# So many random orders are enough for a rough nadir.
+_NADIR_SAMPLES = 20
+# A move tries every option, and costs about as much as 100 of those on top.
+_OPTIONS_A_SLICE = 200_000
+_MOVE_OVERHEAD = 100
 
 
 def value_function(model: Rbf, criteria: Indices) -> ValueFunction:
+    """The model in the kernel's form. `criteria` says where a solution holds each of the model's criteria."""
     network = model.network
-    own, other = np.hsplit(network.centres, 2)
-    centres, groups = np.unique(own, axis=0, return_inverse=True)
-    folded = network.weights * np.exp(-np.square(other - model.reference).sum(axis=1) / network.width**2)
-    weights = np.bincount(groups, folded).astype(float)
+    # A centre is a pair of trials. The second half of the input is always the reference, so that factor is constant.
+    first_halves, second_halves = np.hsplit(network.centres, 2)
+    squared_distances = np.square(second_halves - model.scaled(model.reference)).sum(axis=1)
+    folded_weights = network.weights * np.exp(-squared_distances / network.width**2)
+    centres, groups = np.unique(first_halves, axis=0, return_inverse=True)
+    weights = np.bincount(groups, folded_weights).astype(float)
     return ValueFunction(
-        criteria, model.utopia, model.spans, centres, weights, network.width, BEYOND_NADIR, BEYOND_UTOPIA
+        criteria, model.utopia, model.spans, centres, weights, network.width, SLOPE_BEYOND_NADIR, SLOPE_BEYOND_UTOPIA
     )
 
 
-def job_order(thread: SearchThread) -> JobOrder:
-    members, owners = job_members(thread.problem)
-    firsts = np.searchsorted(owners, np.arange(len(thread.problem.jobs) + 1))
-    return JobOrder(thread.random.permutation(np.unique(owners)), members, firsts, members.copy())
+def random_job_order(thread: SearchThread) -> JobOrder:
+    """Of the jobs that have work left."""
+    operations, job_of = operations_by_job(thread.problem)
+    return JobOrder(
+        jobs=thread.random.permutation(np.unique(job_of)),
+        members=operations,
+        firsts=np.searchsorted(job_of, np.arange(len(thread.problem.jobs) + 1)),
+        sequence=operations.copy(),
+    )
 
 
-def _neutral(thread: SearchThread) -> Preference:
+def _neutral_preference(thread: SearchThread) -> Preference:
     """The paper's virtual decision maker with equal weights, between the bounds and the worst of some random orders."""
-    session, (members, owners), samples = thread.session, job_members(thread.problem), []
-    for _ in range(_SAMPLES):
-        turns = thread.random.permutation(len(thread.problem.jobs))[owners]
-        build_earliest(
-            thread.problem, thread.solution, session.plain_objective, members[np.argsort(turns, kind="stable")]
-        )
-        samples.append(thread.share_solution(session.plain_objective, thread.genes()).values[session.values])
+    session, objective = thread.session, thread.session.plain_objective
+    operations, job_of = operations_by_job(thread.problem)
+    nadir = session.bounds
+    for _ in range(_NADIR_SAMPLES):
+        job_places = thread.random.permutation(len(thread.problem.jobs))
+        sequence = operations[np.argsort(job_places[job_of], kind="stable")]
+        build_earliest(thread.problem, thread.solution, objective, sequence)
+        sample = thread.share_solution(objective, thread.genes())
+        nadir = np.maximum(nadir, sample.values[session.values])
     weights = np.full(len(session.values), 1 / len(session.values))
-    return VirtualDecisionMaker(weights, 1, session.bounds, np.max([*samples, session.bounds], axis=0)).preference(
-        session.criteria
-    )
+    return VirtualDecisionMaker(weights, norm=1, utopia=session.bounds, nadir=nadir).preference(session.criteria)
 
 
 def search(thread: SearchThread, options: SolveOptions) -> None:
-    parameters = options.moon2r
-    session, order = thread.session, job_order(thread)
-    model, columns = session.guide or session.guide_or(_neutral(thread))
-    assert isinstance(model, Rbf)
-    function = value_function(model, np.array(session.values, np.uint32)[columns])
+    """Anneal a random order of the jobs through the whole cooling schedule."""
+    parameters, session = options.moon2r, thread.session
+    order = random_job_order(thread)
+    preference = session.preference or session.preference_or(_neutral_preference(thread))
+    assert isinstance(preference.model, Rbf)
+    function = value_function(preference.model, np.array(session.values, np.uint32)[preference.columns])
     arguments = (thread.problem, thread.solution, session.plain_objective, thread.archive, function, order, thread.rng)
-    batch = 1 + _ROWS_A_SLICE // (len(thread.problem.options) + 100)
+    moves_a_slice = 1 + _OPTIONS_A_SLICE // (len(thread.problem.options) + _MOVE_OVERHEAD)
     for step in range(parameters.steps):
-        for done in range(0, parameters.moves, batch):
-            moves = min(batch, parameters.moves - done)
-            thread.run(anneal_jobs, *arguments, moves, parameters.temperature * parameters.cooling**step)
+        temperature = parameters.temperature * parameters.cooling**step
+        for done in range(0, parameters.moves, moves_a_slice):
+            moves = min(moves_a_slice, parameters.moves - done)
+            thread.run(anneal_jobs, *arguments, moves, temperature)
             session.budget.evaluations += moves
             if not len(session.front):
+                # No plan has met the rules, so keep the best attempt.
                 thread.share_solution(session.plain_objective, thread.genes())

@@ -8,7 +8,7 @@ import numpy as np
 from shopfront_solver.exact.safe_horizon import safe_horizon
 from shopfront_solver.kernels import measures
 from shopfront_solver.kernels.arrays import Floats, Indices
-from shopfront_solver.published.genetic_operators import decoded
+from shopfront_solver.published.genetic_operators import evaluate_population
 from shopfront_solver.search.operators.annealing import Annealing
 from shopfront_solver.search.operators.tabu import TabuSearch, tabu_suits
 from shopfront_solver.search.scalarization import depends_on_options_only
@@ -19,57 +19,71 @@ from shopfront_solver.search.warm_start import genes_from
 if TYPE_CHECKING:
     from shopfront_solver.exact.cp_sat_queries import CpSatQueries
 
+# Every individual is decoded, so each search is short: the tabu search's moves without a gain, the annealing's moves
+# and temperatures where a tabu search does not suit, and CP-SAT's effort.
 _PATIENCE = 60
 _ANNEALING_MOVES = 1500
+_HOT, _COLD = 0.1, 0.01
 _EXACT_SECONDS = 1.0
-_REMEMBERED_GENES = 5_000_000
+# Bounds the memory of the cache of decoded assignments.
+_MOST_CACHED_GENES = 5_000_000
 
 
-class Sequencer:
-    """Minimizes the first criterion that sequences can change: in the paper, the makespan."""
+class Decoder:
+    """Sequences an assignment to minimize the first criterion that sequences can change: in the paper, the makespan."""
 
     def __init__(self, thread: SearchThread, *, exact: bool) -> None:
         session = thread.session
-        self._thread, self._exact = thread, exact
+        self._thread = thread
+        self._is_exact = exact
         self._lead = next((value for value in session.values if not depends_on_options_only(value)), measures.MAKESPAN)
         self._objective = session.single_criterion(self._lead).objective(session.units)
         self._most_work_first = np.argsort(-session.encoding.features.work_left, kind="stable").astype(np.uint32)
         self._tabu = TabuSearch(thread, keeps_options=True) if tabu_suits(session.encoding, self._objective) else None
         self._annealing = Annealing(thread, keeps_options=True)
         self._annealing.moves_per_slice = _ANNEALING_MOVES
-        self._known: dict[bytes, Floats] = {}
+        self._cache: dict[bytes, Floats] = {}
 
     def values(self, choices: Indices) -> Floats:
-        if len(self._known) * len(choices) > _REMEMBERED_GENES:
-            self._known.clear()
-        if (key := choices.tobytes()) not in self._known:
-            found = self._search(choices)
-            self._known[key] = (self._solve(found) if self._exact else found).values
-        return self._known[key]
+        """The values of the best plan that it finds with these options."""
+        if len(self._cache) * len(choices) > _MOST_CACHED_GENES:
+            self._cache.clear()
+        key = choices.tobytes()
+        if key not in self._cache:
+            found = self._local_search(choices)
+            if self._is_exact:
+                found = self._exact_search(hint=found)
+            self._cache[key] = found.values
+        return self._cache[key]
 
-    def _search(self, choices: Indices) -> Candidate:
-        decoded(self._thread, choices[np.newaxis], self._most_work_first[np.newaxis])
+    def _local_search(self, choices: Indices) -> Candidate:
+        """Improve the active schedule that gives priority to the most work left."""
+        evaluate_population(self._thread, choices[np.newaxis], self._most_work_first[np.newaxis])
+        genes = self._thread.genes()
         if self._tabu:
-            return self._tabu.improve(self._objective, self._thread.genes(), _PATIENCE, bias=0)
-        return self._annealing.improve(self._objective, self._thread.genes(), slices=1, hot=0.1, cold=0.01)
+            return self._tabu.improve(self._objective, genes, _PATIENCE, bias=0)
+        return self._annealing.improve(self._objective, genes, slices=1, hot=_HOT, cold=_COLD)
 
     @cached_property
     def _queries(self) -> "CpSatQueries":
         from shopfront_solver.exact.cp_sat_queries import CpSatQueries
 
-        session = self._thread.session
-        criteria = [name for name, value in zip(session.criteria, session.values, strict=True) if value == self._lead]
-        horizon = safe_horizon(session.encoding) or session.encoding.reach
-        return CpSatQueries(
-            session.encoding.shop, criteria or ["makespan"], horizon, session.budget.raise_if_cut_short, is_whole=False
-        )
+        session, encoding = self._thread.session, self._thread.session.encoding
+        criterion = dict(zip(session.values, session.criteria, strict=True)).get(self._lead, "makespan")
+        horizon = safe_horizon(encoding) or encoding.reach
+        check_stop = session.budget.raise_if_cut_short
+        return CpSatQueries(encoding.shop, [criterion], horizon, check_stop, is_horizon_safe=False)
 
-    def _solve(self, hint: Candidate) -> Candidate:
-        """The paper's auxiliary problem. If it is not solved in a second, the best plan by then."""
+    def _exact_search(self, hint: Candidate) -> Candidate:
+        """The paper's auxiliary problem, from the thread's solution. If it is not solved in time, the best by then."""
         thread, session = self._thread, self._thread.session
-        queries, slots = self._queries, session.encoding.slots(thread.solution)
-        answer = thread.run(
-            queries.ask, 0, (), slots, _EXACT_SECONDS, 1, 0, session.budget.is_cut_short, keep_machines=True
+        result = thread.run(
+            self._queries.minimize,
+            column=0,
+            effort=_EXACT_SECONDS,
+            should_stop=session.budget.is_cut_short,
+            hint=session.encoding.slots(thread.solution),
+            keep_machines=True,
         )
-        exact = [thread.evaluate(self._objective, genes_from(session.encoding, places)) for places in answer.plans]
+        exact = [thread.evaluate(self._objective, genes_from(session.encoding, plan)) for plan in result.plans]
         return min([*exact, hint], key=lambda found: found.cost)

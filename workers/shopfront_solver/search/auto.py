@@ -31,13 +31,13 @@ def front_strategies(session: Session) -> list[Strategy]:
     values, is_large = session.values, needs_rolling_horizon(session.problem)
     if len(values) == 1:
         return [strategy_for(session, session.single_criterion(values[0]), 1.0)]
-    ends = (_STEERED_ENDS_SHARE if session.guide else _ENDS_SHARE) + _LARGE_PLANT_EXTRA * is_large
+    ends = (_STEERED_ENDS_SHARE if session.preference else _ENDS_SHARE) + _LARGE_PLANT_EXTRA * is_large
     needs = _needs(session)
     strategies: list[Strategy] = [
         strategy_for(session, session.single_criterion(value), ends * need / sum(needs.values()))
         for value, need in needs.items()
     ]
-    steered = _STEERED_SHARE if session.guide else 0.0
+    steered = _STEERED_SHARE if session.preference else 0.0
     rest = (1 - ends) * (1 - steered)
     strategies += [
         EpsilonConstraint(session, _CONSTRAINT_SHARE * rest),
@@ -46,16 +46,16 @@ def front_strategies(session: Session) -> list[Strategy]:
     ]
     if any(map(depends_on_options_only, values)) and not is_large:
         strategies.append(EpsilonConstraintOnOptions(session, _OPTIONS_SHARE * rest))
-    if session.guide:
-        strategies.append(PreferenceSteering(session, session.guide, (1 - ends) * steered))
+    if session.preference:
+        strategies.append(PreferenceSteering(session, session.preference, (1 - ends) * steered))
     return strategies
 
 
 def _needs(session: Session) -> dict[int, float]:
     """How much effort each criterion's end of the front deserves, relative to the others."""
     needs = {value: 1.0 if depends_on_time(value) else _UNTIMED_NEED for value in session.values}
-    if session.guide:
-        importance = dict(zip(session.guide.columns, session.guide.model.importance.tolist(), strict=True))
+    if session.preference:
+        importance = dict(zip(session.preference.columns, session.preference.model.importance.tolist(), strict=True))
         for column, value in enumerate(session.values):
             needs[value] *= _LEAST_IMPORTANCE + importance.get(column, 0.0)
     return needs

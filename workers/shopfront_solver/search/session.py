@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shopfront.fronts.delivery_first import DeliveryFirst
-from shopfront.preferences.ranking import Guide, guide_for
+from shopfront.preferences.run_preference import RunPreference
 from shopfront.v1.preference_pb2 import Preference
 from shopfront.v1.result_pb2 import StopReason
 from shopfront_solver.kernels import measures
@@ -57,20 +57,20 @@ class Session:
         self.best_attempt: Candidate | None = None  # the plan that breaks the rules least, while none meets them
         self.is_proved = False
         self.notices: list[str] = []
-        self.guide: Guide | None = None  # the preference, if there is one
+        self.preference: RunPreference | None = None
         self.delivery: DeliveryFirst | None = None  # in place of a preference
         self.plain_objective = self.single_criterion(self.values[0]).objective(
             self.units
         )  # for when only the values matter
         self.arrivals: list[Genes] = []  # plans from outside, for the next thread that looks
 
-    def guide_or(self, neutral: Preference) -> Guide:
+    def preference_or(self, neutral: Preference) -> RunPreference:
         """For an algorithm that cannot do without a preference."""
-        if not self.guide:
-            self.guide = guide_for(neutral, self.criteria)
+        if not self.preference:
+            self.preference = RunPreference(neutral, self.criteria)
             kind = neutral.WhichOneof("model")
             self.notices.append(f"No preference was given, so a neutral {kind} model with equal weights was used.")
-        return self.guide
+        return self.preference
 
     def prove(self) -> None:
         """The front is complete; an empty one means that no plan exists."""

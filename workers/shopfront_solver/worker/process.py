@@ -19,20 +19,24 @@ from shopfront.store.connection import answers, check_format, connect, outages_n
 from shopfront.store.queue import ISLAND_TASK, RUN_TASK, Queue
 from shopfront.store.runs import RunRef
 from shopfront_solver.kernel_warmup import prepare_kernels
-from shopfront_solver.worker.execution import Executor
+from shopfront_solver.worker.executor import Executor
 
-_CONSUMING, _DRAINING, _BUSY = range(3)
+# The bytes of memory that the process shares with its child.
+_FLAG_COUNT = 3
+_CONSUMING, _DRAINING, _BUSY = range(_FLAG_COUNT)
 
 _log = structlog.get_logger(__name__)
 
 
 def run_worker(redis_url: str, lease_seconds: float, metrics_host: str, metrics_port: int | None) -> None:
     """Work until SIGTERM or SIGINT. A run under way is then checkpointed and queued again."""
-    redis, queue, registry = connect(redis_url), Queue(redis_url), new_registry()
+    redis = connect(redis_url)
+    queue = Queue(redis_url)
+    registry = new_registry()
     with outages_named():
         check_format(redis)
     # The child shares these through the fork, which spares the files of prometheus-client's multiprocess mode.
-    flags = mmap.mmap(-1, 3)
+    flags = mmap.mmap(-1, _FLAG_COUNT)
 
     def is_ready() -> bool:
         return bool(flags[_CONSUMING] and not flags[_DRAINING] and answers(redis))
@@ -42,11 +46,14 @@ def run_worker(redis_url: str, lease_seconds: float, metrics_host: str, metrics_
     with monitoring(metrics_host, metrics_port, registry, is_ready):
         # Before the fork, so that a child that replaces a dead one is ready at once.
         prepare_kernels()
-        _consume(queue, Executor(redis, queue, lease_seconds, is_draining=lambda: flags[_DRAINING] == 1), flags)
+        executor = Executor(redis, queue, lease_seconds, is_draining=lambda: flags[_DRAINING] == 1)
+        _register_tasks(queue, executor)
+        _keep_flags(flags)
+        _consume(queue)
 
 
 @contextmanager
-def _left_to_the_parent() -> Iterator[None]:
+def _ignoring_sigterm() -> Iterator[None]:
     """systemd sends SIGTERM to the child too, which would end it before it has handed its run on."""
     usual = signal.signal(signal.SIGTERM, signal.SIG_IGN)
     try:
@@ -55,17 +62,21 @@ def _left_to_the_parent() -> Iterator[None]:
         signal.signal(signal.SIGTERM, usual)
 
 
-def _consume(queue: Queue, executor: Executor, flags: mmap.mmap) -> None:
+def _register_tasks(queue: Queue, executor: Executor) -> None:
     def run(ref: str) -> None:
-        with _left_to_the_parent():
+        with _ignoring_sigterm():
             executor.execute_run(RunRef.parse(ref))
 
     def island(ref: str, attempt: int, number: int) -> None:
-        with _left_to_the_parent():
+        with _ignoring_sigterm():
             executor.execute_island(RunRef.parse(ref), attempt, number)
 
     queue.app.task(name=RUN_TASK)(run)
     queue.app.task(name=ISLAND_TASK)(island)
+
+
+def _keep_flags(flags: mmap.mmap) -> None:
+    """Have Celery's signals set and clear the shared flags."""
     for event, flag, value in (
         (signals.worker_ready, _CONSUMING, 1),
         (signals.worker_shutting_down, _DRAINING, 1),
@@ -74,6 +85,10 @@ def _consume(queue: Queue, executor: Executor, flags: mmap.mmap) -> None:
         (signals.task_postrun, _BUSY, 0),
     ):
         event.connect(lambda flag=flag, value=value, **_: flags.__setitem__(flag, value), weak=False)
+
+
+def _consume(queue: Queue) -> None:
+    """Run Celery's worker until it is told to stop."""
     signals.worker_ready.connect(lambda **_: _log.info("worker ready"), weak=False)
     # Connecting anything to this signal keeps Celery from setting logging up its own way.
     signals.setup_logging.connect(lambda **_: None, weak=False)

@@ -3,8 +3,8 @@ import pytest
 
 from shopfront import rank
 from shopfront.fronts.alternatives import plan_alternatives
-from shopfront.preferences.ranking import MODELS
-from shopfront.preferences.simulated import VirtualDecisionMaker
+from shopfront.preferences.decision_makers import VirtualDecisionMaker
+from shopfront.preferences.registry import MODELS
 from shopfront_solver import solve
 from tests.support.preferences import preference
 from tests.support.shops import hard_shop, points

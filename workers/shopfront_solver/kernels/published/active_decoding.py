@@ -1,4 +1,4 @@
-"""Decodes a sequence of operations into an active plan: each goes into the first gap that holds it."""
+"""Decodes a sequence of operations into an active schedule: each goes into the first gap that holds it."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,61 +6,76 @@ from numpy.typing import NDArray
 from shopfront_solver.kernels import measures
 from shopfront_solver.kernels.arrays import Floats, Objective, Problem, Solution
 from shopfront_solver.kernels.evaluation import tally_choices, tally_times
-from shopfront_solver.kernels.jit import entry, kernel, span
+from shopfront_solver.kernels.jit import entry, inlined, kernel, span
 from shopfront_solver.kernels.pareto_archive import Archive, offer
 from shopfront_solver.kernels.sequences import clear, foot, join
 from shopfront_solver.kernels.timing import fit, ready_time, setup_between, time_all
 
 
 @kernel
-def _insert(problem: Problem, solution: Solution, operation: int, option: int) -> None:
-    steps, machine, duration = solution.steps, problem.options[option].machine, problem.options[option].duration
-    step, ready = steps[operation], ready_time(problem, solution, operation)
-    step.option, step.machine, step.duration = option, machine, duration
+def _insert_in_first_gap(problem: Problem, solution: Solution, operation: int, option: int) -> None:
+    """Put an operation on an option's machine, at the first place where it delays nothing."""
+    steps, step = solution.steps, solution.steps[operation]
+    machine, duration = problem.options[option].machine, problem.options[option].duration
+    ready = ready_time(problem, solution, operation)
+    step.option = option
+    step.machine = machine
+    step.duration = duration
+    # No gap before work that starts too early can hold it, so find the last such work from the machine's end.
     behind = steps[foot(problem, machine)].previous
     while behind < problem.size and steps[behind].start >= ready + duration:
         behind = steps[behind].previous
     while True:
-        setup, ahead_of = setup_between(problem, machine, behind, operation)[0], steps[behind].next
+        ahead_of = steps[behind].next
+        setup = setup_between(problem, machine, behind, operation)[0]
         step.start, step.end, step.window = fit(problem, solution, operation, behind, ready, setup, duration)
         if ahead_of >= problem.size:
             break
-        start, next_setup = steps[ahead_of].start, setup_between(problem, machine, operation, ahead_of)[0]
-        if (
-            step.end <= start
-            and fit(problem, solution, ahead_of, operation, start, next_setup, steps[ahead_of].duration)[0] == start
-        ):
-            break
+        next_start, next_duration = steps[ahead_of].start, steps[ahead_of].duration
+        if step.end <= next_start:
+            next_setup = setup_between(problem, machine, operation, ahead_of)[0]
+            if fit(problem, solution, ahead_of, operation, next_start, next_setup, next_duration)[0] == next_start:
+                break
         behind = ahead_of
     join(problem, solution, behind, operation)
     join(problem, solution, operation, ahead_of)
 
 
+@inlined
+def _release(problem: Problem, solution: Solution, follower: int, count: int) -> int:
+    """Count one wait of a row as over, and append it to the order if that was its last. Returns the order's length."""
+    if follower < problem.size:
+        solution.positions[follower] -= 1
+        if solution.positions[follower] == 0:
+            solution.order[count] = follower
+            return count + 1
+    return count
+
+
 @kernel
-def _order_from_links(problem: Problem, solution: Solution) -> None:
-    """Kahn's algorithm, counting what each operation still waits for in `positions`."""
-    waiting, count = solution.positions, 0
+def _sort_topologically(problem: Problem, solution: Solution) -> None:
+    """Make the order fit the routings and the machines' sequences, by Kahn's algorithm.
+
+    Until an operation has its place, `positions` counts what it still waits for.
+    """
+    count = 0
     for operation in range(problem.size):
         spec = problem.operations[operation]
-        waiting[operation] = int(spec.predecessor < problem.size) + int(
-            solution.steps[operation].previous < problem.size
-        )
-        waiting[operation] += len(span(spec.more_predecessors, spec.more_successors))
-        if waiting[operation] == 0:
+        waits = len(span(spec.more_predecessors, spec.more_successors))
+        waits += int(spec.predecessor < problem.size)
+        waits += int(solution.steps[operation].previous < problem.size)
+        solution.positions[operation] = waits
+        if waits == 0:
             solution.order[count] = operation
             count += 1
     for position in range(problem.size):
         operation = solution.order[position]
-        spec, solution.positions[operation] = problem.operations[operation], position
-        for link in span(spec.more_successors - 2, spec.end_links):
-            follower = solution.steps[operation].next if link == spec.more_successors - 2 else spec.successor
-            if link >= spec.more_successors:
-                follower = problem.links[link]
-            if follower < problem.size:
-                waiting[follower] -= 1
-                if waiting[follower] == 0:
-                    solution.order[count] = follower
-                    count += 1
+        spec = problem.operations[operation]
+        solution.positions[operation] = position
+        count = _release(problem, solution, solution.steps[operation].next, count)
+        count = _release(problem, solution, spec.successor, count)
+        for link in span(spec.more_successors, spec.end_links):
+            count = _release(problem, solution, problem.links[link], count)
 
 
 @entry
@@ -73,12 +88,13 @@ def decode_actively(
     sequences: NDArray[np.uint32],
     values: Floats,
 ) -> None:
-    """Each row of `choices` and topological `sequences` gives a row of `values`. The plan is left as the last one."""
+    """Fill a row of `values` for each row of `choices` and of topological `sequences`. `solution` keeps the last."""
     for row in range(len(choices)):
         clear(problem, solution)
         for index in range(problem.size):
-            _insert(problem, solution, sequences[row, index], choices[row, sequences[row, index]])
-        _order_from_links(problem, solution)
+            operation = sequences[row, index]
+            _insert_in_first_gap(problem, solution, operation, choices[row, operation])
+        _sort_topologically(problem, solution)
         if problem.has_setups:
             # An insertion can shorten the next setup.
             time_all(problem, solution)

@@ -4,144 +4,161 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopfront_solver.kernels.arrays import (
-    NONE,
-    Floats,
-    Objective,
-    Problem,
-    Records,
-    Solution,
-    record,
-)
+from shopfront_solver.kernels.arrays import NONE, Floats, Objective, Problem, Records, Solution, record
 from shopfront_solver.kernels.evaluation import tally_times
 from shopfront_solver.kernels.jit import entry, inlined, kernel
 from shopfront_solver.kernels.measures import MAKESPAN, TOTAL_COMPLETION, VIOLATION
 from shopfront_solver.kernels.pareto_archive import TOLERANCE, Archive, admit
-from shopfront_solver.kernels.published.gmd_moves import Paths, gather, list_moves, trace
+from shopfront_solver.kernels.published.gmd_moves import Paths, list_movable, list_moves, update_paths
 from shopfront_solver.kernels.random_numbers import RandomState, random_below
 from shopfront_solver.kernels.sequences import relocate
 from shopfront_solver.kernels.timing import time_all
 
-# `walk` is the number of random moves left: 0 in the improving phase. `current` indexes the criteria.
-STATE = record(int64="strategy blocks_only shortest_walk longest_walk walk current evaluations")
-# `gained` is 1 where the last move improved the local value, and 2 where it improved the global one too.
-CRITERION = record(float64="local best", int64="forbidden gained")
-LOCAL, GLOBAL = 1, 2
+# The paper's strategies for choosing the criterion to improve next.
+T1, T2, T3, T4 = 1, 2, 3, 4
+# What a move did for a criterion: nothing, its best value since the last full walk, or its best value of all.
+NO_GAIN, LOCAL_GAIN, GLOBAL_GAIN = 0, 1, 2
+# A random operation may have no feasible move. After so many draws for each, there is probably none at all.
+_DRAWS_AN_OPERATION = 3
+
+# `walk_left` is the number of random moves still to make: 0 in the improving phase. `current` indexes the criteria.
+CONTROL = record(int64="strategy blocks_only shortest_walk longest_walk walk_left current evaluations")
+CRITERION = record(float64="local_best global_best", int64="forbidden gain")
 
 
-class Descent(NamedTuple):
-    state: Records  # one record
+class GmdState(NamedTuple):
+    """What the search keeps from one slice to the next."""
+
+    control: Records  # one record
     criteria: Records
     references: Floats  # for each criterion, the point of its reference schedule
 
 
-def new_descent(criteria: int) -> Descent:
-    descent = Descent(np.zeros(1, STATE), np.zeros(criteria, CRITERION), np.full((criteria, criteria), np.inf))
-    descent.criteria["local"] = descent.criteria["best"] = np.inf
-    return descent
+def new_gmd_state(criterion_count: int) -> GmdState:
+    criteria = np.zeros(criterion_count, CRITERION)
+    criteria["local_best"] = criteria["global_best"] = np.inf
+    return GmdState(np.zeros(1, CONTROL), criteria, np.full((criterion_count, criterion_count), np.inf))
 
 
 @kernel
-def _take_stock(solution: Solution, descent: Descent, archive: Archive) -> None:
-    """Update the local and global values, and put the plan through the three-step test of section 5.1."""
-    count, is_reference, is_covered = len(descent.criteria), False, False
+def _update_bests_and_archive(solution: Solution, state: GmdState, archive: Archive) -> None:
+    """Update each criterion's gain and best values, and archive the solution if it passes the test of section 5.1."""
+    count = len(state.criteria)
+    is_reference = is_covered = False
     for column in range(count):
-        criterion, value = descent.criteria[column], solution.values[archive.criteria[column]]
-        criterion.gained = int(value < criterion.local - TOLERANCE) + int(value < criterion.best - TOLERANCE)
-        criterion.local, criterion.best = min(criterion.local, value), min(criterion.best, value)
-        covers = True
+        criterion = state.criteria[column]
+        value = solution.values[archive.criteria[column]]
+        criterion.gain = int(value < criterion.local_best - TOLERANCE) + int(value < criterion.global_best - TOLERANCE)
+        criterion.local_best = min(criterion.local_best, value)
+        criterion.global_best = min(criterion.global_best, value)
+        reference_covers = True
         for other in range(count):
-            if criterion.gained == GLOBAL:
-                descent.references[column, other] = solution.values[archive.criteria[other]]
-            covers &= descent.references[column, other] <= solution.values[archive.criteria[other]] + TOLERANCE
-        is_reference |= criterion.gained == GLOBAL
-        is_covered |= covers
+            other_value = solution.values[archive.criteria[other]]
+            if criterion.gain == GLOBAL_GAIN:
+                state.references[column, other] = other_value
+            reference_covers &= state.references[column, other] <= other_value + TOLERANCE
+        is_reference |= criterion.gain == GLOBAL_GAIN
+        is_covered |= reference_covers
     if (is_reference or not is_covered) and solution.values[VIOLATION] == 0:
         admit(archive, solution)
 
 
 @inlined
-def _draw(descent: Descent, rng: RandomState, least_gain: int, other_than: int) -> int:
-    """A random criterion that is not forbidden and has gained so much, or NONE."""
-    chosen, seen = NONE, 0
-    for column in range(len(descent.criteria)):
-        criterion = descent.criteria[column]
-        if column != other_than and not criterion.forbidden and criterion.gained >= least_gain:
+def _random_criterion(state: GmdState, rng: RandomState, least_gain: int, other_than: int) -> int:
+    """The column of a random criterion that is not forbidden and has at least that gain, or NONE."""
+    chosen = NONE
+    seen = 0
+    for column in range(len(state.criteria)):
+        criterion = state.criteria[column]
+        if column != other_than and not criterion.forbidden and criterion.gain >= least_gain:
             seen += 1
-            chosen = column if random_below(rng, seen) == 0 else chosen
+            if random_below(rng, seen) == 0:
+                chosen = column
     return chosen
 
 
 @kernel
-def _steepest(
-    problem: Problem, solution: Solution, paths: Paths, descent: Descent, rng: RandomState, value: int
+def _best_move(
+    problem: Problem, solution: Solution, paths: Paths, state: GmdState, rng: RandomState, criterion: int
 ) -> tuple[int, int, int]:
-    """The move with the best estimate, if that promises a gain."""
-    state, best, least, ties = descent.state[0], (NONE, NONE, NONE), solution.values[value] - 2 * TOLERANCE, 0
-    for index in range(gather(problem, solution, paths, value, state.blocks_only != 0)):
-        for number in range(list_moves(problem, solution, paths, value, paths.candidates[index])):
+    """The operation, option and place of the move with the best estimate. All are NONE if none promises a gain."""
+    control = state.control[0]
+    best = (NONE, NONE, NONE)
+    least = solution.values[criterion] - 2 * TOLERANCE
+    ties = 0
+    for index in range(list_movable(problem, solution, paths, criterion, control.blocks_only != 0)):
+        for number in range(list_moves(problem, solution, paths, criterion, paths.movable[index])):
             move = paths.moves[number]
-            state.evaluations += 1
+            control.evaluations += 1
             if move.estimate <= least:
-                ties, least = ties + 1 if move.estimate == least else 1, move.estimate
+                ties = ties + 1 if move.estimate == least else 1
+                least = move.estimate
                 if random_below(rng, ties) == 0:
                     best = move.operation, move.option, move.behind
     return best
 
 
 @kernel
-def _any_move(
-    problem: Problem, solution: Solution, paths: Paths, descent: Descent, rng: RandomState, value: int
+def _random_move(
+    problem: Problem, solution: Solution, paths: Paths, state: GmdState, rng: RandomState, criterion: int
 ) -> tuple[int, int, int]:
     """A random feasible move of a random operation of the neighbourhood, or of N1 where N2 has none."""
-    for blocks_only in range(descent.state[0].blocks_only, -1, -1):
-        candidates = gather(problem, solution, paths, value, blocks_only != 0)
-        for _ in range(3 * candidates):
-            count = list_moves(problem, solution, paths, value, paths.candidates[random_below(rng, candidates)])
-            if count > 0:
-                move = paths.moves[random_below(rng, count)]
+    for blocks_only in range(state.control[0].blocks_only, -1, -1):
+        movable_count = list_movable(problem, solution, paths, criterion, blocks_only != 0)
+        for _ in range(_DRAWS_AN_OPERATION * movable_count):
+            operation = paths.movable[random_below(rng, movable_count)]
+            move_count = list_moves(problem, solution, paths, criterion, operation)
+            if move_count > 0:
+                move = paths.moves[random_below(rng, move_count)]
                 return move.operation, move.option, move.behind
     return NONE, NONE, NONE
 
 
 @kernel
-def _after_descending(descent: Descent, rng: RandomState) -> None:
-    state, criteria = descent.state[0], descent.criteria
-    improved = criteria[state.current].gained > 0
-    if state.strategy > 1:
+def _choose_after_descent(state: GmdState, rng: RandomState) -> None:
+    """After a move of the improving phase: choose the next criterion, or start a walk if the strategy has none."""
+    control, criteria = state.control[0], state.criteria
+    improved = criteria[control.current].gain > NO_GAIN
+    if control.strategy != T1:
         for column in range(len(criteria)):
-            if criteria[column].gained > 0 or (improved and state.strategy > 2):
+            if criteria[column].gain > NO_GAIN or (improved and control.strategy >= T3):
                 criteria[column].forbidden = 0
-        criteria[state.current].forbidden = not improved
-    following = _draw(descent, rng, GLOBAL, state.current) if state.strategy == 4 else NONE
-    if following == NONE and improved and state.strategy <= 2:
-        following = state.current
-    elif following == NONE and state.strategy > 1:
-        following = _draw(descent, rng, 0, NONE)
-    if following == NONE:
-        state.walk = state.shortest_walk + random_below(rng, state.longest_walk - state.shortest_walk + 1)
+        criteria[control.current].forbidden = not improved
+    chosen = _random_criterion(state, rng, GLOBAL_GAIN, control.current) if control.strategy == T4 else NONE
+    if chosen == NONE and improved and control.strategy <= T2:
+        chosen = control.current
+    elif chosen == NONE and control.strategy != T1:
+        chosen = _random_criterion(state, rng, NO_GAIN, NONE)
+    if chosen == NONE:
+        lengths = control.longest_walk - control.shortest_walk + 1
+        control.walk_left = control.shortest_walk + random_below(rng, lengths)
     else:
-        state.current = following
+        control.current = chosen
 
 
 @kernel
-def _after_walking(descent: Descent, rng: RandomState) -> None:
-    state, criteria = descent.state[0], descent.criteria
+def _choose_after_random_move(state: GmdState, rng: RandomState) -> None:
+    """Leave the walk for a criterion that has gained. At the walk's end, start afresh on a random one."""
+    control, criteria = state.control[0], state.criteria
     for column in range(len(criteria)):
-        if criteria[column].gained > 0:
+        if criteria[column].gain > NO_GAIN:
             criteria[column].forbidden = 0
-    if state.strategy == 1:
-        following = state.current if criteria[state.current].gained > 0 else NONE
+    if control.strategy == T1:
+        chosen = control.current if criteria[control.current].gain > NO_GAIN else NONE
     else:
-        following = _draw(descent, rng, GLOBAL, NONE) if state.strategy == 4 else NONE
-        following = _draw(descent, rng, LOCAL, NONE) if following == NONE else following
-    state.walk -= 1
-    if following != NONE:
-        state.walk, state.current = 0, following
-    elif state.walk == 0:
+        chosen = _random_criterion(state, rng, GLOBAL_GAIN, NONE) if control.strategy == T4 else NONE
+        if chosen == NONE:
+            chosen = _random_criterion(state, rng, LOCAL_GAIN, NONE)
+    control.walk_left -= 1
+    if chosen != NONE:
+        control.walk_left = 0
+        control.current = chosen
+    elif control.walk_left == 0:
         for column in range(len(criteria)):
-            criteria[column].forbidden, criteria[column].local = 0, np.inf
-        state.current = _draw(descent, rng, 0, state.current if state.strategy == 1 and len(criteria) > 1 else NONE)
+            criteria[column].forbidden = 0
+            criteria[column].local_best = np.inf
+        excluded = control.current if control.strategy == T1 and len(criteria) > 1 else NONE
+        control.current = _random_criterion(state, rng, NO_GAIN, excluded)
 
 
 @kernel
@@ -151,42 +168,45 @@ def _make_move(
     relocate(problem, solution, objective, operation, option, behind)
     time_all(problem, solution)
     tally_times(problem, solution)
-    trace(problem, solution, paths)
+    update_paths(problem, solution, paths)
 
 
 @entry
-def descend(
+def run_gmd(
     problem: Problem,
     solution: Solution,
     objective: Objective,
     paths: Paths,
-    descent: Descent,
+    state: GmdState,
     archive: Archive,
     rng: RandomState,
-    iterations: int,
+    moves: int,
 ) -> None:
-    state = descent.state[0]
-    trace(problem, solution, paths)
-    for _ in range(iterations):
-        value, walking = archive.criteria[state.current], state.walk > 0
-        if walking:
-            operation, option, behind = _any_move(problem, solution, paths, descent, rng, value)
+    """Continue the search from `solution` and `state` for a number of moves, archiving what it finds."""
+    control = state.control[0]
+    update_paths(problem, solution, paths)
+    for _ in range(moves):
+        criterion = archive.criteria[control.current]
+        is_walking = control.walk_left > 0
+        if is_walking:
+            operation, option, behind = _random_move(problem, solution, paths, state, rng, criterion)
         else:
-            operation, option, behind = _steepest(problem, solution, paths, descent, rng, value)
-        before, step = solution.values[value], solution.steps[max(0, operation)]
+            operation, option, behind = _best_move(problem, solution, paths, state, rng, criterion)
+        old_value = solution.values[criterion]
+        step = solution.steps[max(0, operation)]
         old_option, old_previous = step.option, step.previous
         if operation != NONE:
             _make_move(problem, solution, objective, paths, operation, option, behind)
-        _take_stock(solution, descent, archive)
-        if walking:
-            _after_walking(descent, rng)
+        _update_bests_and_archive(solution, state, archive)
+        if is_walking:
+            _choose_after_random_move(state, rng)
             continue
-        if solution.values[value] > before + TOLERANCE:
-            # The estimate misled, so the plan before was the local optimum.
+        if solution.values[criterion] > old_value + TOLERANCE:
+            # The estimate misled, so the solution before was the local optimum.
             _make_move(problem, solution, objective, paths, operation, old_option, old_previous)
-        _after_descending(descent, rng)
-        if state.walk > 0 and solution.values[archive.criteria[state.current]] == 0:
+        _choose_after_descent(state, rng)
+        if control.walk_left > 0 and solution.values[archive.criteria[control.current]] == 0:
             # Section 5.5: with no job late there is no move for tardiness.
             for column in range(len(archive.criteria)):
                 if archive.criteria[column] == MAKESPAN or archive.criteria[column] == TOTAL_COMPLETION:
-                    state.current = column
+                    control.current = column

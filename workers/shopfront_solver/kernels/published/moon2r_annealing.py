@@ -20,33 +20,38 @@ class ValueFunction(NamedTuple):
     centres: Floats
     weights: Floats
     width: float
-    beyond_nadir: float
-    beyond_utopia: float
+    slope_beyond_nadir: float
+    slope_beyond_utopia: float
 
 
 class JobOrder(NamedTuple):
+    """The order of the jobs, and what it takes to turn that into a sequence of operations."""
+
     jobs: Integers
     members: Indices  # the operations, job by job, each job's in topological order
-    firsts: Integers  # where each job's begin
+    firsts: Integers  # where each job's operations begin in `members`
     sequence: Indices  # scratch
 
 
 @kernel
 def _value(function: ValueFunction, values: Floats) -> float:
+    """The value of a solution with these `values`: higher is better, and a broken rule costs its size."""
     total = -values[measures.VIOLATION]
     for basis in range(len(function.weights)):
         squares = 0.0
         for column in range(len(function.criteria)):
-            place = (values[function.criteria[column]] - function.utopia[column]) / function.spans[column]
-            squares += (min(1.0, max(0.0, place)) - function.centres[basis, column]) ** 2
+            scaled = (values[function.criteria[column]] - function.utopia[column]) / function.spans[column]
+            squares += (min(1.0, max(0.0, scaled)) - function.centres[basis, column]) ** 2
             if basis == 0:
-                total -= function.beyond_nadir * max(0.0, place - 1) + function.beyond_utopia * min(0.0, place)
+                beyond_nadir = function.slope_beyond_nadir * max(0.0, scaled - 1)
+                beyond_utopia = function.slope_beyond_utopia * min(0.0, scaled)
+                total -= beyond_nadir + beyond_utopia
         total += function.weights[basis] * math.exp(-squares / function.width**2)
     return float(total)
 
 
 @kernel
-def _try(
+def _evaluate_order(
     problem: Problem,
     solution: Solution,
     objective: Objective,
@@ -54,9 +59,11 @@ def _try(
     function: ValueFunction,
     order: JobOrder,
 ) -> float:
+    """Build the solution of an order of the jobs, offer it to the archive, and return its value."""
     position = 0
     for index in range(len(order.jobs)):
-        for member in span(order.firsts[order.jobs[index]], order.firsts[order.jobs[index] + 1]):
+        job = order.jobs[index]
+        for member in span(order.firsts[job], order.firsts[job + 1]):
             order.sequence[position] = order.members[member]
             position += 1
     place_earliest(problem, solution, objective, order.sequence)
@@ -66,7 +73,9 @@ def _try(
 
 @kernel
 def _reinsert(jobs: Integers, source: int, target: int) -> None:
-    moved, direction = jobs[source], 1 if target > source else -1
+    """Move a job from one position to another, shifting those between."""
+    moved = jobs[source]
+    direction = 1 if target > source else -1
     for index in range(source, target, direction):
         jobs[index] = jobs[index + direction]
     jobs[target] = moved
@@ -84,13 +93,14 @@ def anneal_jobs(
     moves: int,
     temperature: float,
 ) -> float:
-    """Make so many moves at one temperature, and return the value of the order that stands."""
-    value, count = _try(problem, solution, objective, archive, function, order), len(order.jobs)
+    """Try `moves` insertions at one temperature, and return the value of the order that stands."""
+    value = _evaluate_order(problem, solution, objective, archive, function, order)
+    count = len(order.jobs)
     for _ in range(moves if count > 1 else 0):
         source = random_below(rng, count)
         target = (source + 1 + random_below(rng, count - 1)) % count
         _reinsert(order.jobs, source, target)
-        new_value = _try(problem, solution, objective, archive, function, order)
+        new_value = _evaluate_order(problem, solution, objective, archive, function, order)
         if new_value >= value + temperature * math.log(random_uniform(rng)):
             value = new_value
         else:

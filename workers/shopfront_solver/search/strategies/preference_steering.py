@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from shopfront.preferences.ranking import Guide, best_first
+from shopfront.preferences.run_preference import RunPreference
 from shopfront_solver.kernels.arrays import Floats
 from shopfront_solver.search.operators.rolling_horizon import needs_rolling_horizon
 from shopfront_solver.search.operators.toolbox import Operators
@@ -26,16 +26,14 @@ class PreferenceSteering(Refinement):
     # What it gains is the planner's, and need not show as progress of the whole front.
     keeps_its_share = True
 
-    def __init__(self, session: Session, guide: Guide, share: float) -> None:
+    def __init__(self, session: Session, preference: RunPreference, share: float) -> None:
         super().__init__(session, share)
-        self.guide = guide
+        self.preference = preference
         self._long_effort = 1.0
 
     def step(self, operators: Operators) -> None:
         session, thread, random = self.session, operators.thread, operators.thread.random
-        model, columns = self.guide
-        points = session.front.points[:, columns]
-        direction = model.wish(points, best_first(model, points)[0].tolist(), session.bounds[columns], random)
+        direction = self.preference.search_direction(session.front.points, session.bounds, random)
         member = session.front.members[direction.start]
         member.visits += 1
         wanted = self._scalarization(thread, direction.weights, direction.caps)
@@ -49,7 +47,7 @@ class PreferenceSteering(Refinement):
 
     def _scalarization(self, thread: SearchThread, model_weights: Floats, model_caps: Floats) -> Scalarization:
         """From a weight and a cap, which may be infinite, for each of the model's criteria."""
-        session, columns = self.session, self.guide.columns
+        session, columns = self.session, self.preference.columns
         weights = np.zeros(len(session.values))
         weights[columns] = model_weights
         weighted = session.weighted_sum(weights)
