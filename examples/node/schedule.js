@@ -43,7 +43,10 @@ const instance = await call(instances, "CreateInstance", {
 });
 let run = await call(runs, "CreateRun", {
   requestId: randomUUID(),
-  run: { instance: instance.name, options: { criteria: ["total_tardiness", "total_workload"], timeLimit: { seconds: 5 } } },
+  run: {
+    instance: instance.name,
+    options: { criteria: ["total_tardiness", "total_workload"], timeLimit: { seconds: 5 } },
+  },
 });
 
 // The stream ends with the final state. If it breaks, open it again with the last revision.
@@ -55,6 +58,8 @@ console.log(JSON.stringify(recommended.values));
 let pageToken = "";
 do {
   const page = await call(runs, "ListPlacedOperations", { parent: recommended.name, pageToken });
-  for (const { job, operation, machine, start, end } of page.operations) console.log(job, operation, machine, start, end);
+  for (const { job, operation, machine, start, end } of page.operations) {
+    console.log(job, operation, machine, start, end);
+  }
   pageToken = page.nextPageToken;
 } while (pageToken);

@@ -1,206 +1,420 @@
 // A Gantt chart on a canvas. Only what is in view is drawn, so its speed does not depend on the size of the plant.
 
-const GUTTER = 132;
-const AXIS = 24;
-const TALLEST = 558;
-const TALLEST_IN_PRINT = 4000;
+/** @import { Plan } from "./data.js" */
+/** @import { Tick } from "./time_axis.js" */
+import { data, familyOf, hasFamilies, jobOf } from "./data.js";
+import { element } from "./dom.js";
+import { formatDuration, formatTime } from "./format.js";
+import { matchesSearch, state } from "./state.js";
+import { ZOOM, timeTicks, view } from "./time_axis.js";
+import { hideTooltip, showTooltip } from "./tooltip.js";
+
+/** @typedef {CanvasRenderingContext2D} Pen */
+/**
+ * A machine or a job, with its operations in the order of their starts.
+ * @typedef {{id: string, index: number, operations: number[]}} Row
+ */
+
+// In pixels. The gutter holds the rows' names.
+const GUTTER_WIDTH = 132;
+const AXIS_HEIGHT = 24;
+const MAX_HEIGHT = 558;
+const ROW_HEIGHTS = { least: 18, most: 30 };
+const BAR_MARGIN = 3;
+const LEAST_LABEL_WIDTH = 16;
+const ELLIPSIS_WIDTH = 8;
+const PRINT = { width: 1200, maxHeight: 4000, density: 2 };
+// More characters never fit the gutter.
+const LONGEST_NAME = 40;
+const WHEEL_ZOOM = 1.3;
+
 // After Okabe and Ito, lightened for dark labels. Lateness and setups differ by shape too.
-const COLOURS = ["#56b4e9", "#f0b94d", "#4dbb9d", "#f0e442", "#dba1c1", "#8fa9d6", "#c9b79c", "#b5dcf4"];
-const hasFamilies = data.families.length > 1;
-const { job: jobOf, id: idOf, family: familyOf, begun: isBegun } = data.operations;
+export const BAR_COLOURS = ["#56b4e9", "#f0b94d", "#4dbb9d", "#f0e442", "#dba1c1", "#8fa9d6", "#c9b79c", "#b5dcf4"];
+const INK = {
+  text: "#1c2733",
+  quietText: "#566573",
+  grid: "#e9edf1",
+  axis: "#f3f6f9",
+  closed: "#dfe4e9",
+  late: "#b33c00",
+  setup: "#e6eaee",
+  setupStripes: "#39444f",
+};
+const OPACITY = { unmatched: 0.15, unmatchedLabel: 0.25, begun: 0.5, closed: 0.85 };
 
-const searchText = jobOf.map((job, o) => `${data.jobs[job].id}\n${idOf[o]}\n${data.families[familyOf[o]]}`.toLowerCase());
-const isMatch = (operation) => searchText[operation].includes(state.search);
-const isMoved = (o, one, other) => one.machine[o] !== other.machine[o] || one.start[o] !== other.start[o];
-
-function describe(plan, operation) {
-  const job = data.jobs[jobOf[operation]];
-  const late = job.due === null ? 0 : plan.completion[jobOf[operation]] - job.due;
-  const family = data.families[familyOf[operation]];
-  return [
-    `${job.id}, operation ${idOf[operation]}`,
-    `${data.machines[plan.machine[operation]].id}${family && `, family ${family}`}${isBegun[operation] ? ", begun" : ""}`,
-    `${moment(plan.start[operation])} to ${moment(plan.end[operation])}`,
-    operation in plan.setupStart && `Setup from ${moment(plan.setupStart[operation])}`,
-    job.due !== null && `Order due ${moment(job.due)}: ${late > 0 ? `${duration(late)} late` : "on time"}`,
-  ].filter(Boolean);
+/**
+ * The lines of an operation's tooltip.
+ * @param {Plan} plan
+ * @param {number} operation
+ */
+function describeOperation(plan, operation) {
+  const job = jobOf(operation);
+  const facts = [data.machines[plan.machine[operation]].id];
+  if (familyOf(operation)) facts.push(`family ${familyOf(operation)}`);
+  if (data.operations.begun[operation]) facts.push("begun");
+  const lines = [
+    `${job.id}, operation ${data.operations.id[operation]}`,
+    facts.join(", "),
+    `${formatTime(plan.start[operation])} to ${formatTime(plan.end[operation])}`,
+  ];
+  if (operation in plan.setupStart) lines.push(`Setup from ${formatTime(plan.setupStart[operation])}`);
+  if (job.due !== null) {
+    const lateness = plan.completion[data.operations.job[operation]] - job.due;
+    lines.push(`Order due ${formatTime(job.due)}: ${lateness > 0 ? `${formatDuration(lateness)} late` : "on time"}`);
+  }
+  return lines;
 }
 
-function hatching(context) {
-  const tile = element("canvas", { width: 4, height: 4 });
-  const pen = tile.getContext("2d");
-  pen.fillStyle = "#e6eaee";
-  pen.fillRect(0, 0, 4, 4);
-  pen.fillStyle = "#39444f";
-  for (let i = 0; i < 4; i++) pen.fillRect(i, 3 - i, 1.5, 1);
-  return context.createPattern(tile, "repeat");
+/**
+ * All machines by name, or the jobs that match the search.
+ * @param {Plan} plan
+ * @param {boolean} byMachine
+ */
+function chartRows(plan, byMachine) {
+  /** @type {Row[]} */
+  const rows = (byMachine ? data.machines : data.jobs).map(({ id }, index) => ({ id, index, operations: [] }));
+  const rowOf = byMachine ? plan.machine : data.operations.job;
+  const byStart = [...plan.start.keys()].sort((a, b) => plan.start[a] - plan.start[b]);
+  for (const operation of byStart) rows[rowOf[operation]].operations.push(operation);
+  if (byMachine) return rows.sort((a, b) => a.id.localeCompare(b.id, "en", { numeric: true }));
+  return state.search ? rows.filter((row) => row.operations.some(matchesSearch)) : rows;
 }
 
-class Gantt {
+/** @param {HTMLCanvasElement} canvas */
+const penOf = (canvas) => /** @type {Pen} */ (canvas.getContext("2d"));
+
+/**
+ * The diagonal stripes of a setup.
+ * @param {Pen} pen
+ */
+function setupPattern(pen) {
+  const size = 4;
+  const tile = element("canvas", { width: size, height: size });
+  const tilePen = penOf(tile);
+  tilePen.fillStyle = INK.setup;
+  tilePen.fillRect(0, 0, size, size);
+  tilePen.fillStyle = INK.setupStripes;
+  for (let x = 0; x < size; x++) tilePen.fillRect(x, size - 1 - x, 1.5, 1);
+  return /** @type {CanvasPattern} */ (pen.createPattern(tile, "repeat"));
+}
+
+/**
+ * As much of a text as fits a width, with an ellipsis if that is not all.
+ * @param {Pen} pen
+ * @param {string} text
+ * @param {number} width
+ */
+function shortened(pen, text, width) {
+  let length = Math.min(text.length, LONGEST_NAME);
+  const room = () => (length < text.length ? width - ELLIPSIS_WIDTH : width);
+  while (length && pen.measureText(text.slice(0, length)).width > room()) length--;
+  return length < text.length ? `${text.slice(0, length)}…` : text;
+}
+
+export class Gantt {
+  /**
+   * @param {Plan} plan
+   * @param {Plan | null} rival  a plan whose differences from this one are outlined
+   * @param {() => void} redrawAll  draws every chart, since all share the view
+   */
   constructor(plan, rival, redrawAll) {
-    Object.assign(this, { plan, rival, redrawAll, cursor: null, byMachine: state.rows === "machine" });
-    this.rows = (this.byMachine ? data.machines : data.jobs).map(({ id }, index) => ({ id, index, operations: [] }));
-    for (const operation of plan.start.map((_, index) => index).sort((a, b) => plan.start[a] - plan.start[b])) {
-      this.rows[this.byMachine ? plan.machine[operation] : jobOf[operation]].operations.push(operation);
-    }
-    if (this.byMachine) this.rows.sort((a, b) => a.id.localeCompare(b.id, "en", { numeric: true }));
-    else if (state.search) this.rows = this.rows.filter((row) => row.operations.some(isMatch));
-    this.rowHeight = Math.max(18, Math.min(30, Math.floor((TALLEST - AXIS) / this.rows.length)));
-    this.height = AXIS + this.rows.length * this.rowHeight;
-    this.canvas = element("canvas", { tabindex: 0, role: "application", "aria-label": `Gantt chart of plan ${plan.number}` });
-    this.frame = element("div", { class: "gantt", tabindex: -1, scroll: () => this.draw() }, element("div", {}, this.canvas));
-    this.frame.firstChild.style.height = `${this.height}px`;
-    this.listen();
+    this.plan = plan;
+    this.rival = rival;
+    this.redrawAll = redrawAll;
+    /** @type {number | null} the operation that the keyboard has reached */
+    this.cursor = null;
+    this.byMachine = state.rows === "machine";
+    this.rows = chartRows(plan, this.byMachine);
+    const fittingHeight = Math.floor((MAX_HEIGHT - AXIS_HEIGHT) / this.rows.length);
+    this.rowHeight = Math.max(ROW_HEIGHTS.least, Math.min(ROW_HEIGHTS.most, fittingHeight));
+    this.height = AXIS_HEIGHT + this.rows.length * this.rowHeight;
+    this.width = 0;
+    this.canvas = element("canvas", {
+      tabindex: 0,
+      role: "application",
+      "aria-label": `Gantt chart of plan ${plan.number}`,
+      keydown: this.onKey.bind(this),
+      pointermove: this.onPointerMove.bind(this),
+      wheel: this.onWheel.bind(this),
+      pointerleave: hideTooltip,
+      blur: hideTooltip,
+    });
+    this.setupPattern = setupPattern(penOf(this.canvas));
+    // The frame scrolls over the full height, while the canvas stays in view and draws the rows that are there.
+    const fullHeight = element("div", {}, this.canvas);
+    fullHeight.style.height = `${this.height}px`;
+    this.frame = element("div", { class: "gantt", tabindex: -1, scroll: () => this.draw() }, fullHeight);
   }
 
+  /**
+   * Where a time lies on the canvas. A time out of view lies just beyond the edge.
+   * @param {number} time
+   */
   x(time) {
-    const share = (time - view.from) / (view.to - view.from);
-    return GUTTER + Math.max(-0.01, Math.min(1.01, share)) * (this.width - GUTTER);
+    const share = (time - view.from) / view.span;
+    return GUTTER_WIDTH + Math.max(-0.01, Math.min(1.01, share)) * (this.width - GUTTER_WIDTH);
   }
 
   draw(isForPrint = false) {
-    const height = Math.min(this.height, isForPrint ? TALLEST_IN_PRINT : TALLEST);
-    this.width = isForPrint ? 1200 : this.frame.clientWidth;
-    const density = isForPrint ? 2 : devicePixelRatio;
-    Object.assign(this.canvas, { width: this.width * density, height: height * density });
-    Object.assign(this.canvas.style, { width: `${this.width}px`, height: `${height}px` });
-    const pen = this.canvas.getContext("2d");
-    pen.scale(density, density);
-    Object.assign(pen, { font: "12px system-ui, sans-serif", textBaseline: "middle" });
-    this.hatching ??= hatching(pen);
+    const height = Math.min(this.height, isForPrint ? PRINT.maxHeight : MAX_HEIGHT);
+    this.width = isForPrint ? PRINT.width : this.frame.clientWidth;
+    const pen = this.clearedPen(height, isForPrint ? PRINT.density : devicePixelRatio);
     const scrolled = isForPrint ? 0 : this.frame.scrollTop;
     const first = Math.floor(scrolled / this.rowHeight);
     const rows = this.rows.slice(first, first + Math.ceil(height / this.rowHeight));
-    const top = (index) => AXIS + (first + index) * this.rowHeight - scrolled;
-    const marks = ticks(this.width - GUTTER);
+    const tops = rows.map((_, index) => AXIS_HEIGHT + (first + index) * this.rowHeight - scrolled);
+    const ticks = timeTicks(this.width - GUTTER_WIDTH);
 
-    pen.fillStyle = "#e9edf1";
-    for (const { time } of marks) pen.fillRect(this.x(time), AXIS, 1, height);
-    rows.forEach((row, index) => this.drawRow(pen, row, top(index)));
+    pen.fillStyle = INK.grid;
+    for (const { time } of ticks) pen.fillRect(this.x(time), AXIS_HEIGHT, 1, height);
+    for (const [index, row] of rows.entries()) this.drawRow(pen, row, tops[index]);
+
     pen.fillStyle = "white";
-    pen.fillRect(0, 0, GUTTER, height);
-    pen.fillStyle = "#1c2733";
-    rows.forEach((row, index) => pen.fillText(this.shortened(pen, row.id, GUTTER - 14), 8, top(index) + this.rowHeight / 2));
-    pen.fillStyle = "#f3f6f9";
-    pen.fillRect(0, 0, this.width, AXIS);
-    for (const { time, text, isDay } of marks) {
-      pen.fillStyle = isDay ? "#1c2733" : "#566573";
-      pen.fillRect(this.x(time), 6, 1, AXIS - 6);
-      pen.fillText(text, this.x(time) + 4, AXIS / 2);
+    pen.fillRect(0, 0, GUTTER_WIDTH, height);
+    pen.fillStyle = INK.text;
+    for (const [index, row] of rows.entries()) {
+      pen.fillText(shortened(pen, row.id, GUTTER_WIDTH - 14), 8, tops[index] + this.rowHeight / 2);
     }
-    if (data.now > view.whole[0] && data.now >= view.from) pen.fillRect(this.x(data.now), AXIS, 2, height);
+
+    this.drawAxis(pen, ticks);
+    if (data.now > view.first && data.now >= view.from) pen.fillRect(this.x(data.now), AXIS_HEIGHT, 2, height);
   }
 
-  shortened(pen, text, room) {
-    let length = Math.min(text.length, 40);
-    while (length && pen.measureText(text.slice(0, length)).width > room - 8 * (length < text.length)) length--;
-    return length < text.length ? `${text.slice(0, length)}…` : text;
+  /**
+   * Size the canvas, which clears it.
+   * @param {number} height
+   * @param {number} density  device pixels to a CSS pixel
+   */
+  clearedPen(height, density) {
+    this.canvas.width = this.width * density;
+    this.canvas.height = height * density;
+    this.canvas.style.width = `${this.width}px`;
+    this.canvas.style.height = `${height}px`;
+    const pen = penOf(this.canvas);
+    pen.scale(density, density);
+    pen.font = "12px system-ui, sans-serif";
+    pen.textBaseline = "middle";
+    return pen;
   }
 
+  /**
+   * @param {Pen} pen
+   * @param {Tick[]} ticks
+   */
+  drawAxis(pen, ticks) {
+    pen.fillStyle = INK.axis;
+    pen.fillRect(0, 0, this.width, AXIS_HEIGHT);
+    for (const { time, text, isDay } of ticks) {
+      pen.fillStyle = isDay ? INK.text : INK.quietText;
+      pen.fillRect(this.x(time), 6, 1, AXIS_HEIGHT - 6);
+      pen.fillText(text, this.x(time) + 4, AXIS_HEIGHT / 2);
+    }
+  }
+
+  /**
+   * @param {Pen} pen
+   * @param {Row} row
+   * @param {number} top
+   */
   drawRow(pen, row, top) {
-    const { plan } = this;
-    const [y, height] = [top + 3, this.rowHeight - 6];
-    const box = (from, to, boxTop = y, boxHeight = height) => [this.x(from), boxTop, Math.max(1, this.x(to) - this.x(from) - 1), boxHeight];
-    const inView = row.operations.filter((o) => plan.end[o] >= view.from && (plan.setupStart[o] ?? plan.start[o]) <= view.to);
-    for (const operation of inView) {
-      const [start, end, due] = [plan.start[operation], plan.end[operation], data.jobs[jobOf[operation]].due];
-      pen.globalAlpha = !isMatch(operation) ? 0.15 : isBegun[operation] ? 0.5 : 1;
-      pen.fillStyle = this.hatching;
-      if (this.byMachine && operation in plan.setupStart) pen.fillRect(...box(plan.setupStart[operation], start, y + 2, height - 4));
-      pen.fillStyle = COLOURS[(hasFamilies ? familyOf[operation] : this.byMachine ? jobOf[operation] : plan.machine[operation]) % COLOURS.length];
-      pen.fillRect(...box(start, end));
-      pen.fillStyle = "#b33c00";
-      if (due !== null && end > due) pen.fillRect(...box(Math.max(start, due), end, y + height - 3, 4));
-      pen.lineWidth = operation === this.cursor ? 3 : 1.2;
-      if (operation === this.cursor || (this.rival && isMoved(operation, plan, this.rival))) pen.strokeRect(...box(start, end));
-    }
+    const { start, end, setupStart } = this.plan;
+    const inView = row.operations.filter((operation) => {
+      return end[operation] >= view.from && (setupStart[operation] ?? start[operation]) <= view.to;
+    });
+    for (const operation of inView) this.drawBar(pen, operation, top);
     // Over the bars, so that paused work shows through.
-    Object.assign(pen, { globalAlpha: 0.85, fillStyle: "#dfe4e9" });
-    const closed = this.byMachine ? data.closed[data.machines[row.index].closed] : [];
-    for (const [from, to] of closed) {
-      if (to > view.from && from < view.to) pen.fillRect(this.x(from), top, this.x(to) - this.x(from), this.rowHeight);
-    }
-    pen.fillStyle = "#1c2733";
-    for (const operation of inView) {
-      const left = Math.max(GUTTER, this.x(plan.start[operation])) + 3;
-      const room = this.x(plan.end[operation]) - left - 2;
-      if (room < 16) continue;
-      const text = this.byMachine ? data.jobs[jobOf[operation]].id : data.machines[plan.machine[operation]].id;
-      const fitting = [text, /\d+$/.exec(text)?.[0]].find((each) => each && pen.measureText(each).width <= room);
-      pen.globalAlpha = isMatch(operation) ? 1 : 0.25;
-      if (fitting) pen.fillText(fitting, left, y + height / 2);
-    }
+    if (this.byMachine) this.drawClosedTime(pen, row.index, top);
+    pen.fillStyle = INK.text;
+    for (const operation of inView) this.drawLabel(pen, operation, top);
     pen.globalAlpha = 1;
     const due = this.byMachine ? null : data.jobs[row.index].due;
     if (due !== null) pen.fillText("▼", this.x(due) - 5, top + 5);
   }
 
-  operationAt(event) {
-    const row = this.rows[Math.floor((event.offsetY - AXIS + this.frame.scrollTop) / this.rowHeight)];
-    if (!row || event.offsetY < AXIS || event.offsetX < GUTTER) return undefined;
-    const { start, end, setupStart } = this.plan;
-    const from = (o) => (this.byMachine && o in setupStart ? setupStart[o] : start[o]);
-    return row.operations.findLast((o) => this.x(from(o)) <= event.offsetX && event.offsetX <= this.x(end[o]) + 1);
+  /**
+   * An operation with its setup, a line under the part that is late, and an outline if it has moved or has the cursor.
+   * @param {Pen} pen
+   * @param {number} operation
+   * @param {number} rowTop
+   */
+  drawBar(pen, operation, rowTop) {
+    const start = this.plan.start[operation];
+    const end = this.plan.end[operation];
+    const { due } = jobOf(operation);
+    const top = rowTop + BAR_MARGIN;
+    const height = this.rowHeight - 2 * BAR_MARGIN;
+    if (!matchesSearch(operation)) pen.globalAlpha = OPACITY.unmatched;
+    else pen.globalAlpha = data.operations.begun[operation] ? OPACITY.begun : 1;
+
+    if (this.byMachine && operation in this.plan.setupStart) {
+      pen.fillStyle = this.setupPattern;
+      pen.fillRect(...this.box(this.plan.setupStart[operation], start, top + 2, height - 4));
+    }
+    pen.fillStyle = this.colourOf(operation);
+    pen.fillRect(...this.box(start, end, top, height));
+    if (due !== null && end > due) {
+      pen.fillStyle = INK.late;
+      pen.fillRect(...this.box(Math.max(start, due), end, top + height - 3, 4));
+    }
+    if (operation === this.cursor || this.differsFromRival(operation)) {
+      pen.lineWidth = operation === this.cursor ? 3 : 1.2;
+      pen.strokeRect(...this.box(start, end, top, height));
+    }
   }
 
-  // Scroll and pan until an operation is in view, and describe it.
+  /**
+   * The rectangle between two times, at least a pixel wide and a pixel short of its neighbour.
+   * @param {number} from
+   * @param {number} to
+   * @param {number} top
+   * @param {number} height
+   * @returns {[number, number, number, number]}
+   */
+  box(from, to, top, height) {
+    return [this.x(from), top, Math.max(1, this.x(to) - this.x(from) - 1), height];
+  }
+
+  /**
+   * By family, or else by whichever of job and machine the rows do not show.
+   * @param {number} operation
+   */
+  colourOf(operation) {
+    let groups = this.byMachine ? data.operations.job : this.plan.machine;
+    if (hasFamilies) groups = data.operations.family;
+    return BAR_COLOURS[groups[operation] % BAR_COLOURS.length];
+  }
+
+  /** @param {number} operation */
+  differsFromRival(operation) {
+    const { plan, rival } = this;
+    if (!rival) return false;
+    return plan.machine[operation] !== rival.machine[operation] || plan.start[operation] !== rival.start[operation];
+  }
+
+  /**
+   * @param {Pen} pen
+   * @param {number} machine
+   * @param {number} top
+   */
+  drawClosedTime(pen, machine, top) {
+    pen.globalAlpha = OPACITY.closed;
+    pen.fillStyle = INK.closed;
+    for (const [from, to] of data.closed[data.machines[machine].closed]) {
+      if (to > view.from && from < view.to) pen.fillRect(this.x(from), top, this.x(to) - this.x(from), this.rowHeight);
+    }
+  }
+
+  /**
+   * The name of a bar's job or machine, or only the number at its end if the whole does not fit.
+   * @param {Pen} pen
+   * @param {number} operation
+   * @param {number} rowTop
+   */
+  drawLabel(pen, operation, rowTop) {
+    const left = Math.max(GUTTER_WIDTH, this.x(this.plan.start[operation])) + 3;
+    const room = this.x(this.plan.end[operation]) - left - 2;
+    if (room < LEAST_LABEL_WIDTH) return;
+    const name = this.byMachine ? jobOf(operation).id : data.machines[this.plan.machine[operation]].id;
+    const label = [name, /\d+$/.exec(name)?.[0]].find((text) => text && pen.measureText(text).width <= room);
+    pen.globalAlpha = matchesSearch(operation) ? 1 : OPACITY.unmatchedLabel;
+    if (label) pen.fillText(label, left, rowTop + this.rowHeight / 2);
+  }
+
+  /**
+   * The operation whose bar or setup lies under the pointer, if any.
+   * @param {PointerEvent} event
+   */
+  operationAt({ offsetX, offsetY }) {
+    const row = this.rows[Math.floor((offsetY - AXIS_HEIGHT + this.frame.scrollTop) / this.rowHeight)];
+    if (!row || offsetY < AXIS_HEIGHT || offsetX < GUTTER_WIDTH) return undefined;
+    const { start, end, setupStart } = this.plan;
+    return row.operations.findLast((operation) => {
+      const from = this.byMachine && operation in setupStart ? setupStart[operation] : start[operation];
+      return this.x(from) <= offsetX && offsetX <= this.x(end[operation]) + 1;
+    });
+  }
+
+  /**
+   * Put the cursor on an operation, scroll and pan until it is in view, and describe it.
+   * @param {number} operation
+   */
   reveal(operation) {
-    const rowIndex = this.rows.findIndex((row) => row.operations.includes(operation));
-    const top = rowIndex * this.rowHeight;
-    const [start, span] = [this.plan.start[operation], view.to - view.from];
     this.cursor = operation;
-    this.frame.scrollTop = Math.min(top, Math.max(this.frame.scrollTop, top + this.rowHeight + AXIS - TALLEST));
+    const top = this.rows.findIndex((row) => row.operations.includes(operation)) * this.rowHeight;
+    const leastScroll = top + this.rowHeight + AXIS_HEIGHT - MAX_HEIGHT;
+    this.frame.scrollTop = Math.min(top, Math.max(this.frame.scrollTop, leastScroll));
+    const start = this.plan.start[operation];
+    const { span } = view;
     if (start < view.from || start > view.to - span / 20) view.show(start - span / 3, span);
     this.redrawAll();
     const corner = this.canvas.getBoundingClientRect();
-    showTooltip(describe(this.plan, operation), corner.left + this.x(start), corner.top + AXIS + top - this.frame.scrollTop + 10);
+    const y = corner.top + AXIS_HEIGHT + top - this.frame.scrollTop + 10;
+    showTooltip(describeOperation(this.plan, operation), corner.left + this.x(start), y);
   }
 
-  step(along, down) {
+  /**
+   * Move the cursor along its row, or to the nearest start in another row. The first key puts it on the first bar.
+   * @param {number} along  -1, 0 or 1
+   * @param {number} down  the same
+   */
+  moveCursor(along, down) {
+    const { cursor, plan } = this;
     const rows = this.rows.filter((row) => row.operations.length);
-    const rowIndex = rows.findIndex((row) => row.operations.includes(this.cursor));
-    if (rowIndex < 0) return rows.length && this.reveal(rows[0].operations[0]);
+    if (cursor === null) {
+      if (rows.length) this.reveal(rows[0].operations[0]);
+      return;
+    }
+    const rowIndex = rows.findIndex((row) => row.operations.includes(cursor));
     const { operations } = rows[rowIndex + down] ?? rows[rowIndex];
-    const distance = (operation) => Math.abs(this.plan.start[operation] - this.plan.start[this.cursor]);
-    const nearest = operations.reduce((best, operation) => (distance(operation) < distance(best) ? operation : best));
-    return this.reveal(down ? nearest : (operations[operations.indexOf(this.cursor) + along] ?? this.cursor));
+    if (down) {
+      /** @param {number} operation */
+      const distance = (operation) => Math.abs(plan.start[operation] - plan.start[cursor]);
+      this.reveal(operations.reduce((nearest, each) => (distance(each) < distance(nearest) ? each : nearest)));
+    } else {
+      this.reveal(operations[operations.indexOf(cursor) + along] ?? cursor);
+    }
   }
 
-  listen() {
-    const keys = {
-      ArrowLeft: () => this.step(-1, 0),
-      ArrowRight: () => this.step(1, 0),
-      ArrowUp: () => this.step(0, -1),
-      ArrowDown: () => this.step(0, 1),
-      "+": () => view.zoom(2),
-      "-": () => view.zoom(0.5),
-      0: () => view.zoom(1e-9),
-      Escape: () => showTooltip(null),
+  /** @param {KeyboardEvent} event */
+  onKey(event) {
+    /** @type {Record<string, (() => void) | undefined>} */
+    const actions = {
+      ArrowLeft: () => this.moveCursor(-1, 0),
+      ArrowRight: () => this.moveCursor(1, 0),
+      ArrowUp: () => this.moveCursor(0, -1),
+      ArrowDown: () => this.moveCursor(0, 1),
+      "+": () => view.zoom(ZOOM.in),
+      "-": () => view.zoom(ZOOM.out),
+      0: () => view.zoom(ZOOM.fit),
+      Escape: hideTooltip,
     };
-    filled(this.canvas, {
-      keydown: (event) => {
-        if (!keys[event.key] || event.ctrlKey || event.metaKey) return;
-        event.preventDefault();
-        keys[event.key]();
-        this.redrawAll();
-      },
-      pointermove: (event) => {
-        const span = view.to - view.from;
-        if (event.buttons) {
-          view.show(view.from - (event.movementX * span) / (this.width - GUTTER), span);
-          this.redrawAll();
-        }
-        const operation = event.buttons ? undefined : this.operationAt(event);
-        showTooltip(operation === undefined ? null : describe(this.plan, operation), event.clientX, event.clientY);
-      },
-      wheel: (event) => {
-        if (!event.ctrlKey && !event.metaKey) return;
-        event.preventDefault();
-        view.zoom(event.deltaY < 0 ? 1.3 : 1 / 1.3, (event.offsetX - GUTTER) / (this.width - GUTTER));
-        this.redrawAll();
-      },
-      pointerleave: () => showTooltip(null),
-      blur: () => showTooltip(null),
-    }, []);
+    const action = actions[event.key];
+    if (!action || event.ctrlKey || event.metaKey) return;
+    event.preventDefault();
+    action();
+    this.redrawAll();
+  }
+
+  /**
+   * Dragging pans, and hovering describes.
+   * @param {PointerEvent} event
+   */
+  onPointerMove(event) {
+    if (event.buttons) {
+      view.show(view.from - (event.movementX * view.span) / (this.width - GUTTER_WIDTH), view.span);
+      this.redrawAll();
+    }
+    const operation = event.buttons ? undefined : this.operationAt(event);
+    if (operation === undefined) hideTooltip();
+    else showTooltip(describeOperation(this.plan, operation), event.clientX, event.clientY);
+  }
+
+  /** @param {WheelEvent} event */
+  onWheel(event) {
+    if (!event.ctrlKey && !event.metaKey) return;
+    event.preventDefault();
+    const anchor = (event.offsetX - GUTTER_WIDTH) / (this.width - GUTTER_WIDTH);
+    view.zoom(event.deltaY < 0 ? WHEEL_ZOOM : 1 / WHEEL_ZOOM, anchor);
+    this.redrawAll();
   }
 }

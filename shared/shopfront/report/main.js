@@ -1,114 +1,187 @@
 // Ties the controls to the state, and the state to what is drawn.
 
-let charts = [];
-const redrawCharts = () => charts.forEach((chart) => chart.draw());
+/** @import { Plan } from "./data.js" */
+import { data, hasFamilies, worstValues } from "./data.js";
+import { byId, element, fieldById } from "./dom.js";
+import { criterionTitle, formatCount, formatNumber } from "./format.js";
+import { drawParallelCoordinates, drawScatter, neighbouringPlan } from "./front_plots.js";
+import { BAR_COLOURS, Gantt } from "./gantt.js";
+import { isWithinLimits, matchesSearch, state } from "./state.js";
+import { drawLateOrders, drawMachineLoad, drawSummary } from "./tables.js";
+import { ZOOM, view } from "./time_axis.js";
+import { hideTooltip } from "./tooltip.js";
 
-function colourKeys() {
-  const key = (text, index) => element("span", {}, element("i", { class: "key", style: `background: ${COLOURS[index]}` }), text);
-  if (hasFamilies && data.families.length <= COLOURS.length) return data.families.map((family, index) => key(family || "no family", index));
-  return [key(`work, coloured by ${hasFamilies ? "family" : state.rows === "machine" ? "order" : "machine"}`, 0)];
+/** @type {Record<string, number | undefined>} */
+const ARROW_DIRECTIONS = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1 };
+
+/** @type {Gantt[]} */
+let charts = [];
+
+function redrawCharts() {
+  for (const chart of charts) chart.draw();
 }
 
+/**
+ * @param {string} text
+ * @param {number} colour
+ */
+function colourKey(text, colour) {
+  return element("span", {}, element("i", { class: "key", style: `background: ${BAR_COLOURS[colour]}` }), text);
+}
+
+/** A key for each family if each has a colour of its own, and else one that says what the colours mean. */
+function colourKeys() {
+  if (!hasFamilies) return [colourKey(`work, coloured by ${state.rows === "machine" ? "order" : "machine"}`, 0)];
+  if (data.families.length > BAR_COLOURS.length) return [colourKey("work, coloured by family", 0)];
+  return data.families.map((family, index) => colourKey(family || "no family", index));
+}
+
+/** Make the Gantt charts anew, after a change of the plans, the rows or the search. */
 function buildCharts() {
   const { plan, other } = state;
   const scrolled = charts[0]?.frame.scrollTop ?? 0;
-  charts = (other ? [[plan, other], [other, plan]] : [[plan, null]]).map(([own, rival]) => new Gantt(own, rival, redrawCharts));
+  charts = [new Gantt(plan, other, redrawCharts)];
+  if (other) charts.push(new Gantt(other, plan, redrawCharts));
+  const panels = charts.map((chart) => {
+    const heading = other ? element("h3", {}, `Plan ${chart.plan.number}`) : "";
+    return element("div", {}, heading, chart.frame);
+  });
   byId("charts").className = other ? "pair" : "";
-  byId("charts").replaceChildren(...charts.map((chart) => element("div", {}, other ? element("h3", {}, `Plan ${chart.plan.number}`) : "", chart.frame)));
+  byId("charts").replaceChildren(...panels);
   for (const chart of charts) chart.frame.scrollTop = scrolled;
   byId("moved-key").hidden = !other;
   byId("colours").replaceChildren(...colourKeys(), state.rows === "order" ? element("span", {}, "▼ due date") : "");
-  byId("matches").textContent = state.search ? counted(jobOf.filter((_, operation) => isMatch(operation)).length, "operation") : "";
+  const matches = data.operations.id.filter((_, operation) => matchesSearch(operation));
+  byId("matches").textContent = state.search ? formatCount(matches.length, "operation") : "";
   redrawCharts();
 }
 
-function drawFront() {
-  const within = data.plans.filter(isWithinLimits);
-  const options = (plans) => plans.map((plan) => element("option", { value: plan.number }, `Plan ${plan.number}${plan.number === 1 ? " (recommended)" : ""}`));
-  const offered = data.plans.filter((plan) => within.includes(plan) || plan === state.plan || plan === state.other);
-  byId("plan").replaceChildren(...options(offered));
-  byId("other").replaceChildren(element("option", { value: "" }, "none"), ...options(offered));
-  byId("plan").value = state.plan.number;
-  byId("other").value = state.other?.number ?? "";
-  byId("within").textContent = within.length < data.plans.length ? `${number(within.length)} of ${counted(data.plans.length, "plan")} within the limits.` : "";
-  drawScatter(pick);
-  drawParallel(pick);
+/** @param {Plan} plan */
+function planOption({ number }) {
+  return element("option", { value: number }, `Plan ${number}${number === 1 ? " (recommended)" : ""}`);
 }
 
-function pick(plan, other = state.other) {
-  const wasZoomed = view.to - view.from < (view.whole[1] - view.whole[0]) * 0.999;
-  const { from, to } = view;
-  Object.assign(state, { plan, other: other === plan ? null : other });
-  view.fit([plan, state.other].filter(Boolean));
-  if (wasZoomed) view.show(from, to - from);
-  showTooltip(null);
+/** The two lists of plans, and the plots of the front. */
+function drawFront() {
+  const offered = data.plans.filter((plan) => isWithinLimits(plan) || plan === state.plan || plan === state.other);
+  byId("plan").replaceChildren(...offered.map(planOption));
+  byId("other").replaceChildren(element("option", { value: "" }, "none"), ...offered.map(planOption));
+  fieldById("plan").value = String(state.plan.number);
+  fieldById("other").value = String(state.other?.number ?? "");
+  const within = data.plans.filter(isWithinLimits).length;
+  const remark = `${formatNumber(within)} of ${formatCount(data.plans.length, "plan")} within the limits.`;
+  byId("within").textContent = within < data.plans.length ? remark : "";
+  drawScatter(showPlan);
+  drawParallelCoordinates(showPlan);
+}
+
+/**
+ * Draw the whole page for a plan. A zoomed view stays where it is.
+ * @param {Plan} plan
+ * @param {Plan | null} other  the plan to compare it with
+ */
+function showPlan(plan, other = state.other) {
+  state.plan = plan;
+  state.other = other === plan ? null : other;
+  const { from, span, isZoomed } = view;
+  view.fit(state.other ? [plan, state.other] : [plan]);
+  if (isZoomed) view.show(from, span);
+  hideTooltip();
   drawSummary();
   drawFront();
-  drawLateOrders(find);
-  drawLoad();
+  drawLateOrders(findInSchedule);
+  drawMachineLoad();
   buildCharts();
 }
 
-function find(text) {
-  byId("search").value = text;
+/** @param {string} text */
+function findInSchedule(text) {
+  fieldById("search").value = text;
   state.search = text.toLowerCase();
   buildCharts();
   byId("schedule").scrollIntoView();
 }
 
+/**
+ * The field for a criterion's limit. If the shown plan passes the limit, the first plan within all is shown.
+ * @param {number} column
+ */
 function limitField(column) {
-  const input = element("input", {
-    type: "number",
-    step: "any",
-    placeholder: worstValues[column],
-    input: () => {
-      state.limits[column] = input.value === "" ? Infinity : Number(input.value);
-      pick(isWithinLimits(state.plan) ? state.plan : (data.plans.find(isWithinLimits) ?? state.plan));
-    },
+  const input = element("input", { type: "number", step: "any", placeholder: worstValues[column] });
+  input.addEventListener("input", () => {
+    state.limits[column] = input.value === "" ? Infinity : Number(input.value);
+    showPlan([state.plan, ...data.plans].find(isWithinLimits) ?? state.plan);
   });
-  return element("label", {}, `${axisTitle(column)} at most `, input);
+  return element("label", {}, `${criterionTitle(column)} at most `, input);
 }
 
-function start() {
-  const on = (id, type, action) => byId(id).addEventListener(type, action);
-  const planIn = (id) => data.plans.find((plan) => String(plan.number) === byId(id).value) ?? null;
+function overviewText() {
+  const sizes = [
+    formatCount(data.jobs.length, "order"),
+    formatCount(data.operations.id.length, "operation"),
+    formatCount(data.machines.length, "machine"),
+  ];
   const shown = data.plans.length < data.planCount ? `, of which ${data.plans.length} are in this report` : "";
-  byId("overview").textContent =
-    `${counted(data.jobs.length, "order")}, ${counted(jobOf.length, "operation")}, ${counted(data.machines.length, "machine")}. ` +
-    `${counted(data.planCount, "verified plan")}${shown}.${data.clock ? ` Times in ${data.clock.zone}.` : ""}`;
+  const zone = data.clock ? ` Times in ${data.clock.zone}.` : "";
+  return `${sizes.join(", ")}. ${formatCount(data.planCount, "verified plan")}${shown}.${zone}`;
+}
+
+function hideUnusedParts() {
+  /** @param {string} id */
+  const parentOf = (id) => /** @type {HTMLElement} */ (byId(id).parentElement);
   byId("front").hidden = data.plans.length < 2;
-  byId("other").parentNode.hidden = data.plans.length < 2;
-  byId("late").parentNode.hidden = data.jobs.every(({ due }) => due === null);
+  parentOf("other").hidden = data.plans.length < 2;
+  parentOf("late").hidden = data.jobs.every(({ due }) => due === null);
+}
+
+function connectPlanLists() {
+  /** @param {string} id */
+  const chosenIn = (id) => data.plans.find((plan) => String(plan.number) === fieldById(id).value) ?? null;
+  for (const id of ["plan", "other"]) {
+    byId(id).addEventListener("change", () => showPlan(chosenIn("plan") ?? state.plan, chosenIn("other")));
+  }
+}
+
+function connectFrontControls() {
   byId("limits").append(...data.criteria.map((_, column) => limitField(column)));
-  ["across", "up"].forEach((id, column) => {
-    byId(id).append(...data.criteria.map(({ words }, value) => element("option", { value }, words)));
-    byId(id).value = Math.min(column, data.criteria.length - 1);
-    on(id, "change", drawFront);
-  });
-  for (const id of ["plan", "other"]) on(id, "change", () => pick(planIn("plan"), planIn("other")));
+  for (const [column, id] of ["across", "up"].entries()) {
+    const axis = fieldById(id);
+    axis.append(...data.criteria.map(({ words }, value) => element("option", { value }, words)));
+    axis.value = String(Math.min(column, data.criteria.length - 1));
+    axis.addEventListener("change", drawFront);
+  }
   for (const id of ["scatter", "parallel"]) {
-    on(id, "keydown", (event) => {
-      const direction = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1 }[event.key];
+    byId(id).addEventListener("keydown", (event) => {
+      const direction = ARROW_DIRECTIONS[event.key];
       if (!direction) return;
       event.preventDefault();
-      pick(neighbouringPlan(direction));
+      showPlan(neighbouringPlan(direction));
     });
   }
-  for (const [id, factor] of [["zoom-in", 2], ["zoom-out", 0.5], ["zoom-fit", 1e-9]]) {
-    on(id, "click", () => {
+}
+
+function connectScheduleControls() {
+  for (const [name, factor] of Object.entries(ZOOM)) {
+    byId(`zoom-${name}`).addEventListener("click", () => {
       view.zoom(factor, 0);
       redrawCharts();
     });
   }
   for (const id of ["rows", "search"]) {
-    on(id, "input", () => {
-      Object.assign(state, { rows: byId("rows").value, search: byId("search").value.trim().toLowerCase() });
+    byId(id).addEventListener("input", () => {
+      state.rows = fieldById("rows").value;
+      state.search = fieldById("search").value.trim().toLowerCase();
       buildCharts();
     });
   }
-  for (const type of ["resize", "afterprint"]) addEventListener(type, redrawCharts);
+  addEventListener("resize", redrawCharts);
   addEventListener("beforeprint", () => charts.forEach((chart) => chart.draw(true)));
-  pick(state.plan);
+  addEventListener("afterprint", redrawCharts);
 }
 
-start();
+byId("overview").textContent = overviewText();
+hideUnusedParts();
+connectPlanLists();
+connectFrontControls();
+connectScheduleControls();
+showPlan(state.plan);

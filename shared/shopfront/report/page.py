@@ -8,15 +8,13 @@ from importlib.resources import files
 import jinja2
 from markupsafe import Markup
 
+from shopfront.report.bundle import bundle
 from shopfront.report.data import report_data
 from shopfront.shop.model import Shop
 from shopfront.shop.present import shop_for_plan
 from shopfront.shop.shop_builder import build_shop
 from shopfront.v1.instance_pb2 import Instance
 from shopfront.v1.result_pb2 import Result
-
-# In the order in which they depend on each other.
-_SCRIPTS = ("common.js", "front.js", "axis.js", "gantt.js", "tables.js", "main.js")
 
 
 def render_report(instance: Instance, result: Result) -> str:
@@ -26,15 +24,24 @@ def render_report(instance: Instance, result: Result) -> str:
 
 
 def render(shop: Shop, title: str, result: Result) -> str:
-    folder = files("shopfront.report")
-    script = "\n".join(folder.joinpath(name).read_text("utf-8") for name in _SCRIPTS)
-    # No user's text can end the element that holds it.
-    data = json.dumps(report_data(shop, result), separators=(",", ":")).replace("<", "\\u003c")
-    template = jinja2.Environment(autoescape=True).from_string(folder.joinpath("page.html").read_text("utf-8"))
+    """The same for a shop that is already indexed."""
+    script = bundle("main.js", _read)
+    data = json.dumps(report_data(shop, result), separators=(",", ":"))
+    template = jinja2.Environment(autoescape=True).from_string(_read("page.html"))
     return template.render(
         title=title or "Production plan",
-        style=Markup(folder.joinpath("style.css").read_text("utf-8")),
-        data=Markup(data),
+        style=Markup(_read("style.css")),
+        # Without a "<", no user's text can end the element that holds it.
+        data=Markup(data.replace("<", "\\u003c")),
         script=Markup(script),
-        script_hash=Markup(base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()),
+        script_hash=Markup(_content_hash(script)),
     )
+
+
+def _read(name: str) -> str:
+    return files("shopfront.report").joinpath(name).read_text("utf-8")
+
+
+def _content_hash(script: str) -> str:
+    """The page's content security policy lets only the script with this hash run."""
+    return base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()

@@ -52,14 +52,16 @@ def test_clicking_a_point_changes_the_gantt_chart(show, plant):
     before, last = gantt(page), len(plant[1].plans)
     assert page.inner_text("#headline") == "Plan 1, recommended"
     page.click(f'#scatter [data-plan="{last}"]')
-    assert (page.inner_text("#headline"), gantt(page) != before) == (f"Plan {last}", True)
+    assert page.inner_text("#headline") == f"Plan {last}"
+    assert gantt(page) != before
     page.locator('#parallel [data-plan="1"]').dispatch_event("click")
     assert gantt(page) == before
 
 
 def test_hostile_names_show_as_text(show, plant):
     page = show(*plant)
-    assert page.title() == page.inner_text("h1") == HOSTILE
+    assert page.title() == HOSTILE
+    assert page.inner_text("h1") == HOSTILE
     page.get_by_role("button", name=HOSTILE).click()
     assert page.inner_text("#matches") == "3 operations"
     page.select_option("#rows", "order")
@@ -72,7 +74,8 @@ def test_hostile_names_show_as_text(show, plant):
 def test_limits_filter_the_plans(show, plant):
     page, setups = show(*plant), [each.values["setup_time"] for each in plant[1].plans]
     page.get_by_label("setup time (min) at most").fill(str(min(setups)))
-    assert page.locator("#scatter .mark:not(.out)").count() == setups.count(min(setups)) < len(setups)
+    assert page.locator("#scatter .mark:not(.out)").count() == setups.count(min(setups))
+    assert setups.count(min(setups)) < len(setups)
     assert setups[int(page.input_value("#plan")) - 1] == min(setups)
 
 
@@ -90,13 +93,15 @@ def test_the_keyboard_the_mouse_two_plans_and_printing(show, plant):
         tips.add(page.locator("#tooltip").is_visible() and page.inner_text("#tooltip"))
     assert any(tip and "Lathe 1" in tip for tip in tips)
     page.select_option("#other", "1")
-    assert (page.locator("canvas").count(), "difference" in page.inner_text("#differences").lower()) == (2, True)
+    assert page.locator("canvas").count() == 2
+    assert "difference" in page.inner_text("#differences").lower()
     assert page.pdf().startswith(b"%PDF")
 
 
 def test_one_plan_without_a_clock(show, kernels):
     page = show(classic_shop(1), solve(classic_shop(1), criteria=["makespan"], iteration_limit=2))
-    assert (page.locator("#front").is_visible(), page.locator("#load tbody tr").count()) == (False, 6)
+    assert not page.locator("#front").is_visible()
+    assert page.locator("#load tbody tr").count() == 6
 
 
 def test_an_invalid_plan_gets_no_report(kernels):
