@@ -46,7 +46,7 @@ def report_data(shop: Shop, result: Result) -> Data:
         "isProved": result.outcome == Outcome.OUTCOME_OPTIMAL,
         "planCount": len(result.plans),
         "criteria": [
-            {"words": CRITERIA[name].words, "isTime": CRITERIA[name].is_time, "bound": result.lower_bounds.get(name)}
+            {"words": CRITERIA[name].words, "isTime": CRITERIA[name].is_time, "bound": _bound(shop, result, name)}
             for name in criteria
         ],
         "machines": [{"id": machine.id, "closed": calendars.index(machine.hours)} for machine in shop.machines],

@@ -22,6 +22,7 @@ from shopfront_solver.search.warm_start import plan_placements, sketch_placement
 from shopfront_solver.solver import CancelledInSetUpError, Solver, cancelled_result, check_cancel, obstructed_result
 from shopfront_solver.worker.heartbeat import Heartbeat
 from shopfront_solver.worker.island_exchange import LEADER, IslandExchange
+from shopfront_solver.worker.replans import conclude_replan
 from shopfront_solver.worker.stored_plans import members_to_store, stored_form
 
 R = TypeVar("R")
@@ -73,6 +74,9 @@ class Executor:
         with Heartbeat(lease) as heartbeat:
             try:
                 result = self._solve(lease, heartbeat)
+                instance_name = ""
+                if result is not None and lease.run.HasField("replan"):
+                    result, instance_name = conclude_replan(lease, heartbeat, result, self._retrying, self._is_draining)
             except LeaseLostError:
                 raise
             except Exception as error:
@@ -80,7 +84,7 @@ class Executor:
                 cause = f"{type(error).__name__}: {error}"[:_LONGEST_FAILURE]
                 return self._retrying(lambda: lease.fail(cause))
             if result is not None:
-                return self._retrying(lambda: lease.finish(result))
+                return self._retrying(lambda: lease.finish(result, instance_name))
         run = self._retrying(lambda: lease.hand_back(heartbeat.progress, heartbeat.checkpoint))
         # If this fails, the reaper sends the message.
         with suppress(UnavailableError):

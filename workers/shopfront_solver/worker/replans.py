@@ -13,21 +13,21 @@ from shopfront.store.resources import Instances
 from shopfront.v1.plan_pb2 import Plan
 from shopfront.v1.result_pb2 import Result, StopReason
 from shopfront.v1.run_pb2 import Replan, SolveOptions
-from shopfront_solver.search.warm_start import plan_placements
 from shopfront_solver.solver import Solver, obstructed_result
+from shopfront_solver.solver.warm_start import plan_placements
 from shopfront_solver.worker.heartbeat import Heartbeat
 
 R = TypeVar("R")
 
 
-class Patience(Protocol):
+class Retrying(Protocol):
     """Makes a call to the store, and waits out an outage."""
 
     def __call__(self, call: Callable[[], R], /) -> R: ...
 
 
 def conclude_replan(
-    lease: Lease, heartbeat: Heartbeat, result: Result, patiently: Patience, is_draining: Callable[[], bool]
+    lease: Lease, heartbeat: Heartbeat, result: Result, retrying: Retrying, is_draining: Callable[[], bool]
 ) -> tuple[Result | None, str]:
     """Relax further rules if the search found no plan and may, and say what moved.
 
@@ -35,23 +35,23 @@ def conclude_replan(
     stored, if it has. Stored instances never change, so the one on which the run began stays as that one's parent.
     """
     run, instances = lease.run, Instances(lease.runs.redis, lease.runs.tenant)
-    instance = patiently(lambda: instances.get(run.instance))
+    instance = retrying(lambda: instances.get(run.instance))
     replan, stored_name = Replan(), ""
     replan.CopyFrom(run.replan)
 
     def solve(shop: Shop, options: SolveOptions, start_from: Sequence[Plan]) -> Result:
         if obstructed := obstructed_result(shop, options):
             return obstructed
-        search = Solver(shop, options)
-        search.offer(plan_placements(shop, plan) for plan in start_from)
+        solver = Solver(shop, options)
+        solver.offer(plan_placements(shop, plan) for plan in start_from)
 
         def on_tick() -> None:
             if heartbeat.cancelled or heartbeat.lost or is_draining():
-                search.cancel()
-            heartbeat.progress = search.progress()
+                solver.cancel()
+            heartbeat.progress = solver.progress()
 
-        search.run(on_tick)
-        return search.result()
+        solver.run(on_tick)
+        return solver.result()
 
     if replan.relax and needs_relaxing(result):
         # If the run is handed back, the next worker finds its time used up and comes straight here.
@@ -68,6 +68,6 @@ def conclude_replan(
             instance = relaxed
             instance.parent = run.instance
             creation = names.creation("instances", f"{run.name} {run.attempt}", instance)
-            stored_name = patiently(lambda: instances.create(creation, instance)).name
+            stored_name = retrying(lambda: instances.create(creation, instance)).name
     annotate(result, instance, build_shop(instance), replan)
     return result, stored_name
