@@ -5,7 +5,7 @@ from google.protobuf.message import Message
 from shopfront.errors import InvalidInputError, invalid, quoted
 from shopfront.replan.earlier_plan import in_units, keyed_operations
 from shopfront.replan.progress import date_report, downtime_span, is_reported
-from shopfront.shop.clock import Clock
+from shopfront.shop.clock import Clock, set_moment
 from shopfront.shop.model import operation_label
 from shopfront.shop.shop_builder import build_shop
 from shopfront.v1.instance_pb2 import Downtime, Instance, Operation, Progress
@@ -106,6 +106,6 @@ class CarryOver:
         moment = self._own_clock.moment(units)
         rounded = self._clock.round_up(moment) if round_up else self._clock.round_down(moment)
         if self._clock.has_origin and self._clock.moment(rounded) != moment:
-            self._own_clock.stamp(getattr(target, f"{field}_time"), units)
+            set_moment(getattr(target, f"{field}_time"), moment)
         else:
             setattr(target, field, max(self._clock.first, min(self._clock.last, rounded)))

@@ -2,10 +2,13 @@
 
 import math
 
+import numpy as np
+
 from shopfront.replan.basis import completions
-from shopfront.replan.checksums import Checksums, unpacked
+from shopfront.replan.checksums import are_stored, machine_checksums, operation_checksums
 from shopfront.replan.earlier_plan import EarlierPlan
 from shopfront.shop.calendars import without
+from shopfront.shop.columns import ABSENT, Columns
 from shopfront.shop.criteria import CRITERIA, OverJobs, Term
 from shopfront.shop.model import Shop, Slot
 from shopfront.shop.shop_builder import build_shop
@@ -69,23 +72,30 @@ def _has_gained_time(shop: Shop, plant: Instance, earlier: EarlierPlan) -> bool:
     if not earlier.basis.checksums:
         return False
     numbers = [number for _, number in pairs]
-    checksums = Checksums(before).of_machines(numbers, min(before.horizon, earlier.checksums_end))
-    return not unpacked(earlier.basis.checksums).issuperset(checksums)
+    checksums = machine_checksums(before, numbers, min(before.horizon, earlier.checksums_end))
+    return not are_stored(checksums, earlier.basis.checksums).all()
 
 
 def _has_same_checksums(shop: Shop, earlier: EarlierPlan) -> bool:
-    remembered, checksums = unpacked(earlier.basis.checksums), Checksums(shop)
+    """Whether the work that is still to do, and the lags that it waits for, are as the plan remembers them."""
+    if _has_changed_running_lag(shop, earlier):
+        return False
+    columns, stored = Columns.of(shop), earlier.basis.checksums
+    is_same = are_stored(operation_checksums(shop, columns.releases), stored)
+    # A release that has passed holds nothing back, whether or not the plan was made before it.
+    without_releases = operation_checksums(shop, np.full_like(columns.releases, ABSENT))
+    is_same |= (columns.releases <= shop.now) & are_stored(without_releases, stored)
+    return bool((is_same | columns.is_begun).all())
+
+
+def _has_changed_running_lag(shop: Shop, earlier: EarlierPlan) -> bool:
+    """Whether other work was to wait for a lag after begun work, and that lag has changed."""
     for key, index in shop.operation_index.items():
-        operation, planned = shop.operations[index], earlier.operations[key]
-        if operation.begun:
-            if planned.lag != operation.lag and operation.begun.end + planned.lag > shop.now and shop.successors[index]:
-                return False
-            continue
-        # A release that has passed holds nothing back, whether or not the plan was made before it.
-        releases = [operation.release] if operation.release > shop.now else [None, operation.release]
-        if not any(checksums.of_operation(index, release) in remembered for release in releases):
-            return False
-    return True
+        operation, planned_lag = shop.operations[index], earlier.operations[key].lag
+        is_running = operation.begun is not None and operation.begun.end + planned_lag > shop.now
+        if is_running and planned_lag != operation.lag and shop.successors[index]:
+            return True
+    return False
 
 
 def _has_same_values(shop: Shop, earlier: EarlierPlan, verdict: Verdict) -> bool:

@@ -1,10 +1,11 @@
 """Brings the progress of an instance up to the present: gathers the evidence, replays it, and writes the outcome."""
 
 from collections.abc import Mapping, Sequence
+from itertools import compress
 from typing import NamedTuple
 
 from shopfront.errors import invalid
-from shopfront.replan.checksums import Checksums, unpacked
+from shopfront.replan.checksums import are_stored, begun_work_checksums
 from shopfront.replan.earlier_plan import EarlierPlan, Key, Planned, keyed_operations
 from shopfront.replan.replay import Booking, Evidence, Replay, Report
 from shopfront.replan.timeline import KnownSetup, Work
@@ -205,16 +206,15 @@ def _not_before(
 
 def _settled(draft: Instance, shop: Shop, earlier: EarlierPlan, bookings: Mapping[int, Booking]) -> set[int]:
     """The operations that were over when the plan was made, have the duration that they had, and met no downtime."""
-    remembered, checksums, clock = unpacked(earlier.basis.checksums), Checksums(shop), shop.clock
-    downtime = [[downtime_span(period, clock) for period in machine.downtime] for machine in draft.machines]
-    return {
-        index
-        for index, booking in bookings.items()
-        if booking.end <= earlier.now
-        and index < len(shop.operations)
-        and checksums.of_begun_work(index, booking.machine) in remembered
-        and not any(start < booking.end and end > booking.start for start, end in downtime[booking.machine])
-    }
+    over = [index for index, booking in bookings.items() if booking.end <= earlier.now and index < len(shop.operations)]
+    checksums = begun_work_checksums(shop, over, [bookings[index].machine for index in over])
+    downtime = [[downtime_span(period, shop.clock) for period in machine.downtime] for machine in draft.machines]
+    settled = set()
+    for index in compress(over, are_stored(checksums, earlier.basis.checksums)):
+        booking = bookings[index]
+        if not any(start < booking.end and end > booking.start for start, end in downtime[booking.machine]):
+            settled.add(index)
+    return settled
 
 
 def _known_setups(shop: Shop, earlier: EarlierPlan, presents: Presents, *, is_revised: bool) -> dict[int, KnownSetup]:

@@ -48,9 +48,6 @@ class Clock:
     def moment(self, units: int) -> int:
         return self.origin + units * self.unit
 
-    def stamp(self, timestamp: Timestamp, units: int) -> None:
-        timestamp.seconds, timestamp.nanos = divmod(self.moment(units), SECOND)
-
     def timestamp_fields(self, units: int) -> dict[str, int]:
         """A point in time as the fields of a Timestamp, which a message's constructor takes faster than one."""
         seconds, nanos = divmod(self.origin + units * self.unit, SECOND)
@@ -127,3 +124,8 @@ class Clock:
 
 def moment_of(timestamp: Timestamp) -> int:
     return timestamp.seconds * SECOND + timestamp.nanos
+
+
+def set_moment(timestamp: Timestamp, moment: int) -> None:
+    """Make a Timestamp hold a moment. This is the inverse of `moment_of`."""
+    timestamp.seconds, timestamp.nanos = divmod(moment, SECOND)

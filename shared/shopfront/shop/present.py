@@ -3,7 +3,7 @@
 from google.protobuf.message import Message
 
 from shopfront.errors import Faults
-from shopfront.shop.clock import DAY, SECOND, Clock
+from shopfront.shop.clock import DAY, Clock, set_moment
 from shopfront.shop.model import Shop
 from shopfront.shop.shop_builder import build_shop
 from shopfront.shop.timestamps import foreign_scale, on_clock, stated_time
@@ -44,7 +44,7 @@ def instance_for_plan(instance: Instance, plan: Plan) -> Instance:
     moved = Instance()
     moved.CopyFrom(instance)
     moved.now_assumed = False
-    clock.stamp(moved.now_time, now)
+    set_moment(moved.now_time, clock.moment(now))
     if scale := foreign_scale(plan, clock):
         set_origin(moved, scale.origin)
     elif now < 0:
@@ -91,7 +91,7 @@ def start_of_day(clock: Clock, time: int) -> int:
 
 
 def set_origin(instance: Instance, moment: int) -> None:
-    instance.clock.origin_time.seconds, instance.clock.origin_time.nanos = divmod(moment, SECOND)
+    set_moment(instance.clock.origin_time, moment)
 
 
 def stamp_times(message: Message, clock: Clock) -> None:
@@ -100,7 +100,7 @@ def stamp_times(message: Message, clock: Clock) -> None:
         field = message.WhichOneof(oneof.name)
         if field and f"{field}_time" in message.DESCRIPTOR.fields_by_name:
             units = getattr(message, field)
-            clock.stamp(getattr(message, f"{field}_time"), units)
+            set_moment(getattr(message, f"{field}_time"), clock.moment(units))
     for descriptor, value in message.ListFields():
         if descriptor.message_type:
             for part in value if descriptor.is_repeated else [value]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from google.protobuf.message import Message
 
 from shopfront.errors import Faults
-from shopfront.shop.clock import SECOND, Clock, moment_of
+from shopfront.shop.clock import Clock, moment_of, set_moment
 from shopfront.shop.criteria import CRITERIA, OverJobs, Term
 from shopfront.v1.plan_pb2 import Plan
 
@@ -81,8 +81,7 @@ def on_clock(plan: Plan, clock: Clock) -> Plan:
 def _stamp(placed: Message, scale: Scale, *fields: str) -> None:
     for field in fields:
         if placed.HasField(field) and not placed.HasField(f"{field}_time"):
-            timestamp = getattr(placed, f"{field}_time")
-            timestamp.seconds, timestamp.nanos = divmod(scale.moment(getattr(placed, field)), SECOND)
+            set_moment(getattr(placed, f"{field}_time"), scale.moment(getattr(placed, field)))
         placed.ClearField(field)
 
 
