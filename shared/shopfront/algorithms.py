@@ -10,37 +10,45 @@ from shopfront.shop.model import Shop
 from shopfront.v1.run_pb2 import SolveOptions
 
 DEFAULT_ALGORITHM = "auto"
+# The exact model has a variable for each option, and for each pair of operations on a machine with setups.
 _MOST_EXACT_OPTIONS = 50_000
 _MOST_EXACT_PAIRS = 250_000
+# These bound memory: GMD keeps a tail for each operation and job, a genetic algorithm a gene for each operation and
+# member of its population.
 _MOST_TAILS = 5_000_000
 _MOST_GENES = 20_000_000
 _UNLIMITED = 2**31 - 1
 _WORKLOADS = ("makespan", "total_workload", "max_workload")
 
-Objection = Callable[[Shop, SolveOptions], Iterator[str]]
+FitCheck = Callable[[Shop, SolveOptions], Iterator[str]]
+"""Yields each reason why an algorithm cannot take a run, in words that follow "it"."""
 
 
-class Range(NamedTuple):
+class ParameterRange(NamedTuple):
+    """A numeric parameter's default, and the values that it may take."""
+
     default: float
     lowest: float
     highest: float
 
 
 class Algorithm(NamedTuple):
-    objections: Sequence[Objection] = ()
+    """What an algorithm cannot do, its default criteria for a shop, and its parameters."""
+
+    fit_checks: Sequence[FitCheck] = ()
     criteria: Callable[[Shop], Sequence[str]] = default_criteria
     model: str = ""  # the kind of preference that it searches with
     method: str = ""  # if published: its module in shopfront_solver.published, and its parameters' field of the options
-    parameters: Mapping[str, Range | Sequence[str]] = {}  # of words, the first is the default
+    parameters: Mapping[str, ParameterRange | Sequence[str]] = {}  # of words, the first is the default
 
 
 def _too_large_to_model(shop: Shop, options: SolveOptions) -> Iterator[str]:
     if options.algorithm != "cp-sat" and options.nsga2.decoder != "exact":
         return
-    queues = Counter(machine for o in shop.operations if not o.begun for machine in o.allowed_options())
-    if (count := queues.total()) > _MOST_EXACT_OPTIONS:
+    option_counts = Counter(machine for o in shop.operations if not o.begun for machine in o.allowed_options())
+    if (count := option_counts.total()) > _MOST_EXACT_OPTIONS:
         yield f"has {count:,} options, more than the limit of {_MOST_EXACT_OPTIONS:,}"
-    pairs = sum(length**2 for machine, length in queues.items() if shop.machines[machine].setups)
+    pairs = sum(length**2 for machine, length in option_counts.items() if shop.machines[machine].setups)
     if pairs > _MOST_EXACT_PAIRS:
         yield f"has {pairs:,} pairs of operations that may need a setup, more than the limit of {_MOST_EXACT_PAIRS:,}"
 
@@ -51,8 +59,9 @@ def _too_many_genes(shop: Shop, options: SolveOptions) -> Iterator[str]:
 
 
 def _links_across_jobs(shop: Shop, options: SolveOptions) -> Iterator[str]:
-    waiting = (o for o in shop.operations if not o.begun)
-    if any(shop.operations[p].job != o.job and not shop.operations[p].begun for o in waiting for p in o.predecessors):
+    waiting = (operation for operation in shop.operations if not operation.begun)
+    links = ((shop.operations[index], operation) for operation in waiting for index in operation.predecessors)
+    if any(before.job != after.job and not before.begun for before, after in links):
         yield "has assemblies across jobs, which an order of whole jobs cannot express"
 
 
@@ -64,15 +73,15 @@ def _has_branches(shop: Shop) -> bool:
 
 
 def _beyond_longest_paths(shop: Shop, options: SolveOptions) -> Iterator[str]:
-    """What heads and tails on a graph of chains do not describe."""
+    """The features of a run that heads and tails on a graph of chains do not describe."""
+    tail_count = len(shop.operations) * len(shop.jobs)
     features = {
         "calendars or downtime": not all(machine.hours.always_open for machine in shop.machines),
         "setups": any(machine.setups for machine in shop.machines),
         "pinned starts": any(o.pin_start is not None and not o.begun for o in shop.operations),
         "deadlines": any(job.deadline is not None for job in shop.jobs),
         "branching routings": _has_branches(shop),
-        f"more operations times jobs than the limit of {_MOST_TAILS:,}": len(shop.operations) * len(shop.jobs)
-        > _MOST_TAILS,
+        f"more operations times jobs than the limit of {_MOST_TAILS:,}": tail_count > _MOST_TAILS,
     }
     yield from (f"has {name}" for name, is_used in features.items() if is_used)
     for name in options.criteria:
@@ -87,11 +96,9 @@ def _has_due_dates(shop: Shop) -> bool:
 
 
 def _regular_criteria(shop: Shop) -> Sequence[str]:
-    return (
-        ("makespan", "max_tardiness", "total_tardiness", "tardy_jobs")
-        if _has_due_dates(shop)
-        else ("makespan", "total_completion")
-    )
+    if _has_due_dates(shop):
+        return ("makespan", "max_tardiness", "total_tardiness", "tardy_jobs")
+    return ("makespan", "total_completion")
 
 
 def _delay_and_changeovers(shop: Shop) -> Sequence[str]:
@@ -104,10 +111,10 @@ _NSGA2 = Algorithm(
     lambda _: ("makespan", "total_workload", "workload_variance"),
     method="nsga2",
     parameters={
-        "population": Range(100, 2, 2000),
-        "generations": Range(_UNLIMITED, 1, _UNLIMITED),
-        "mutation_rate": Range(0.02, 0, 1),
-        "alpha": Range(2, 0, 100),
+        "population": ParameterRange(100, 2, 2000),
+        "generations": ParameterRange(_UNLIMITED, 1, _UNLIMITED),
+        "mutation_rate": ParameterRange(0.02, 0, 1),
+        "alpha": ParameterRange(2, 0, 100),
         "decoder": ("search", "exact"),
     },
 )
@@ -123,26 +130,26 @@ ALGORITHMS = {
         parameters={
             "neighbourhood": ("N2", "N1"),
             "strategy": ("T3", "T1", "T2", "T4"),
-            "min_diversification": Range(4, 1, 1000),
-            "max_diversification": Range(10, 1, 1000),
+            "min_diversification": ParameterRange(4, 1, 1000),
+            "max_diversification": ParameterRange(10, 1, 1000),
         },
     ),
     "pbga": Algorithm(
         criteria=lambda _: _WORKLOADS,
         model="promethee",
         method="pbga",
-        parameters={"population": Range(4, 2, 200), "generations": Range(_UNLIMITED, 1, _UNLIMITED)},
+        parameters={"population": ParameterRange(4, 2, 200), "generations": ParameterRange(_UNLIMITED, 1, _UNLIMITED)},
     ),
     "censga": Algorithm(
         (_links_across_jobs, _too_many_genes),
         lambda _: _WORKLOADS,
         method="censga",
         parameters={
-            "population": Range(200, 2, 2000),
-            "generations": Range(200, 1, _UNLIMITED),
-            "crossover_rate": Range(0.85, 0, 1),
-            "mutation_rate": Range(0.1, 0, 1),
-            "reduction_rate": Range(0.65, 0.01, 0.99),
+            "population": ParameterRange(200, 2, 2000),
+            "generations": ParameterRange(200, 1, _UNLIMITED),
+            "crossover_rate": ParameterRange(0.85, 0, 1),
+            "mutation_rate": ParameterRange(0.1, 0, 1),
+            "reduction_rate": ParameterRange(0.65, 0.01, 0.99),
         },
     ),
     "moon2r": Algorithm(
@@ -151,10 +158,10 @@ ALGORITHMS = {
         model="rbf",
         method="moon2r",
         parameters={
-            "steps": Range(400, 1, _UNLIMITED),
-            "moves": Range(50, 1, 1_000_000),
-            "cooling": Range(0.95, 0.01, 1),
-            "temperature": Range(0.2, 0, 1000),
+            "steps": ParameterRange(400, 1, _UNLIMITED),
+            "moves": ParameterRange(50, 1, 1_000_000),
+            "cooling": ParameterRange(0.95, 0.01, 1),
+            "temperature": ParameterRange(0.2, 0, 1000),
         },
     ),
 }
@@ -162,6 +169,7 @@ PUBLISHED = {name: algorithm.method for name, algorithm in ALGORITHMS.items() if
 
 
 def algorithm_named(name: str, faults: Faults) -> Algorithm:
+    """The algorithm of that name. Any other name gives the default, with a fault unless the name is empty."""
     if (name or DEFAULT_ALGORITHM) not in ALGORITHMS:
         faults.add("algorithm", not_one_of("algorithm", name, ALGORITHMS))
     return ALGORITHMS.get(name, ALGORITHMS[DEFAULT_ALGORITHM])
@@ -178,7 +186,7 @@ def complete_parameters(options: SolveOptions, faults: Faults) -> None:
         if not parameters.HasField(name):
             setattr(parameters, name, allowed[0])
         value = getattr(parameters, name)
-        if not isinstance(allowed, Range):
+        if not isinstance(allowed, ParameterRange):
             if value not in allowed:
                 faults.add(path, f"{quoted(value)} is not one of {', '.join(sorted(allowed))}.")
         elif not allowed.lowest <= value <= allowed.highest:
@@ -190,8 +198,7 @@ def check_fit(options: SolveOptions, shop: Shop, faults: Faults) -> None:
     algorithm, model = ALGORITHMS[options.algorithm], options.preference.WhichOneof("model")
     if model and algorithm.model and model != algorithm.model:
         faults.add("preference", f"{options.algorithm} searches with a {algorithm.model} model, not a {model} one.")
-    for objection in (objection for check in algorithm.objections for objection in check(shop, options)):
-        faults.add(
-            "algorithm",
-            f"{options.algorithm} cannot take this run: it {objection}. Change that, or use {DEFAULT_ALGORITHM}.",
-        )
+    for check in algorithm.fit_checks:
+        for reason in check(shop, options):
+            advice = f"Change that, or use {DEFAULT_ALGORITHM}."
+            faults.add("algorithm", f"{options.algorithm} cannot take this run: it {reason}. {advice}")

@@ -5,9 +5,14 @@ import json
 from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
+# Input with more faults than this is wrong throughout, and a longer list would help nobody.
 MAX_FAULTS = 1000
+# A user's text is cut to this many characters, so that a message stays about a line long.
 _MAX_QUOTED = 80
+# Among more names than this, looking for a similar one would slow down every fault.
 _MAX_COMPARED = 2000
+# How alike two names must be for one to be suggested, from 0 to 1.
+_LEAST_SIMILARITY = 0.7
 
 
 class ShopfrontError(Exception):
@@ -66,6 +71,7 @@ class QuotaError(ShopfrontError):
 
 
 def invalid(place: str, cause: str) -> InvalidInputError:
+    """The error for a single fault."""
     return InvalidInputError([Fault(place, cause)])
 
 
@@ -81,6 +87,7 @@ class Faults:
             raise InvalidInputError([*self._found, Fault("", f"stopped looking after {MAX_FAULTS:,} faults")])
 
     def raise_any(self) -> None:
+        """Raise InvalidInputError if any fault has been added."""
         if self._found:
             raise InvalidInputError(self._found)
 
@@ -98,7 +105,7 @@ def suggestion(word: str, known: Collection[str]) -> str:
     if len(known) > _MAX_COMPARED:
         return ""
     folded = {name.casefold(): name for name in known}
-    close = difflib.get_close_matches(word[:_MAX_QUOTED].casefold(), folded, n=1, cutoff=0.7)
+    close = difflib.get_close_matches(word[:_MAX_QUOTED].casefold(), folded, n=1, cutoff=_LEAST_SIMILARITY)
     return f" Did you mean {quoted(folded[close[0]])}?" if close else ""
 
 
@@ -115,7 +122,7 @@ def not_one_of(kind: str, word: str, known: Collection[str]) -> str:
 
 
 def check_keywords(given: Iterable[str], known: Collection[str]) -> None:
-    """For a function that takes its options as **keywords."""
+    """Raise TypeError for an unknown name, on behalf of a function that takes its options as **keywords."""
     for name in given:
         if name not in known:
             raise TypeError(f"unexpected keyword argument {name!r}.{suggestion(name, known)}")

@@ -12,6 +12,7 @@ from shopfront.verify.verifier import verify
 
 
 def evaluation_of(shop: Shop, plan: Plan) -> Evaluation:
+    """The verifier's verdict on a plan for a shop that is already indexed, as a message."""
     verdict = verify(shop, plan)
     return Evaluation(valid=not verdict.violations, violations=verdict.violations, values=verdict.values)
 

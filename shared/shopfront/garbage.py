@@ -10,7 +10,7 @@ _holder = threading.Lock()
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """The collector would scan a large shop over and over, and double the time. Also serves as a decorator.
+    """Turn the cycle collector off for a block or a decorated function. It would double the time for a large shop.
 
     Only one caller at a time pauses it, so that the overlapping calls of a busy server cannot keep it off for good.
     """

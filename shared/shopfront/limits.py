@@ -18,10 +18,12 @@ MAX_BATCH = 1_000
 
 
 def refuse_above(limit: int, count: int, what: str, place: str = "") -> None:
+    """Raise InvalidInputError at `place` if there are more of `what` than the limit allows."""
     if count > limit:
         raise invalid(place, f"{count:,} {what} are more than the limit of {limit:,}.")
 
 
 def refuse_oversized(size: int, place: str = "") -> None:
+    """Raise InvalidInputError at `place` if a file or a request has too many bytes."""
     if size > MAX_BYTES:
         raise invalid(place, f"it is larger than the limit of {MAX_BYTES // 2**20} MiB.")

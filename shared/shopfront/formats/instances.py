@@ -8,7 +8,7 @@ from typing import NamedTuple, TypedDict, Unpack
 from shopfront import limits
 from shopfront.errors import InvalidInputError, check_keywords, invalid
 from shopfront.formats.registry import FORMATS, WRITERS, reader_for
-from shopfront.formats.tables.exporter import instance_listings
+from shopfront.formats.tables.exporter import instance_tables
 from shopfront.formats.tables.file_writers import csv_bytes
 from shopfront.formats.text import FilePath, read_bytes, write_bytes
 from shopfront.shop.due_dates import set_due_dates
@@ -17,12 +17,17 @@ from shopfront.shop.shop_builder import build_shop
 from shopfront.v1.import_options_pb2 import File, ImportOptions
 from shopfront.v1.instance_pb2 import Instance
 
+# Room for a table of shifts or changeovers for each of many machines.
 _MOST_FILES = 200
+# At most this much of a File message is tags and lengths, which do not count toward the limit.
+_FRAMING_BYTES = 8
 
 _log = logging.getLogger("shopfront")
 
 
 class Loaded(NamedTuple):
+    """An instance, and the shop that its validation has indexed."""
+
     instance: Instance
     shop: Shop
 
@@ -43,23 +48,24 @@ class ReadingOptions(TypedDict, total=False):
 
 
 def import_options(options: ReadingOptions) -> ImportOptions:
+    """Keyword options as an ImportOptions message. Raises TypeError for an unknown one."""
     check_keywords(options, ReadingOptions.__optional_keys__)
     return ImportOptions(**{name: value for name, value in options.items() if value is not None})  # type: ignore[arg-type]
 
 
 def read_files(path: FilePath) -> list[File]:
-    """A file, or the CSVs of a folder."""
+    """The content of a file, or of each CSV in a folder."""
     if not Path(path).is_dir():
         return [File(name=_name_of(path), content=read_bytes(path))]
-    members = sorted(
-        p
-        for p in Path(path).iterdir()
-        if p.suffix.lower() in FORMATS["csv"].suffixes and p.is_file() and p.name[0] != "."
-    )
+    members = sorted(filter(_is_visible_csv, Path(path).iterdir()))
     if not members:
         raise invalid("", "the folder holds no CSV file.")
     limits.refuse_oversized(sum(member.stat().st_size for member in members))
     return [File(name=_name_of(member), content=read_bytes(member)) for member in members]
+
+
+def _is_visible_csv(path: Path) -> bool:
+    return path.suffix.lower() in FORMATS["csv"].suffixes and path.is_file() and not path.name.startswith(".")
 
 
 def _name_of(path: FilePath) -> str:
@@ -67,10 +73,10 @@ def _name_of(path: FilePath) -> str:
 
 
 def placed_in(path: FilePath, error: InvalidInputError) -> InvalidInputError:
-    """With the file's name before each fault that is not about an option."""
+    """The same error with the file's name before each fault that is not about an option."""
     about_option = [fault.place in ImportOptions.DESCRIPTOR.fields_by_name for fault in error.faults]
-    placed = zip(error.faults, error.within(str(path), ", ").faults, about_option, strict=True)
-    return InvalidInputError(bare if is_option else located for bare, located, is_option in placed)
+    faults = zip(error.faults, error.within(str(path), ", ").faults, about_option, strict=True)
+    return InvalidInputError(bare if is_option else located for bare, located, is_option in faults)
 
 
 def read_instance(
@@ -85,11 +91,11 @@ def read_instance(
 
 
 def load_instance(path: FilePath, options: ReadingOptions, on_notice: Callable[[str], None]) -> Loaded:
+    """Read a file or a folder as `read_instance` does, and keep the indexed shop too."""
     notices: list[str] = []
     try:
-        return parse_instance(
-            read_files(path), import_options(options), notices, title=_name_of(path) if Path(path).is_dir() else ""
-        )
+        title = _name_of(path) if Path(path).is_dir() else ""
+        return parse_instance(read_files(path), import_options(options), notices, title)
     except InvalidInputError as error:
         raise placed_in(path, error) from None
     finally:
@@ -98,17 +104,18 @@ def load_instance(path: FilePath, options: ReadingOptions, on_notice: Callable[[
 
 
 def parse_instance(files: Sequence[File], options: ImportOptions, notices: list[str], title: str = "") -> Loaded:
+    """Read and validate the content of files, and append to `notices`. `title` names an instance without a name."""
     if not 1 <= len(files) <= _MOST_FILES:
         raise invalid("", f"there must be 1 to {_MOST_FILES} files.")
-    limits.refuse_oversized(sum(file.ByteSize() - len(file.name) - 8 for file in files))
-    instance, placed = reader_for(files, options.format)(files, options, notices)
+    limits.refuse_oversized(sum(file.ByteSize() - len(file.name) - _FRAMING_BYTES for file in files))
+    instance, locate = reader_for(files, options.format)(files, options, notices)
     instance.display_name = instance.display_name or title or PurePath(files[0].name).stem
     if options.HasField("due_factor"):
         set_due_dates(instance, options.due_factor)
     try:
         return Loaded(instance, build_shop(instance))
     except InvalidInputError as error:
-        raise placed(error) from None
+        raise locate(error) from None
 
 
 def write_instance(path: FilePath, instance: Instance) -> None:
@@ -122,8 +129,8 @@ def write_instance(path: FilePath, instance: Instance) -> None:
         if target.is_file() or any(target.glob("*.csv")) or not target.parent.is_dir():
             raise invalid(str(path), "CSVs need a new or empty folder, inside one that exists.")
         target.mkdir(exist_ok=True)
-        for listing in instance_listings(instance):
-            write_bytes(target / f"{listing.title.lower()}.csv", csv_bytes(listing))
+        for table in instance_tables(instance):
+            write_bytes(target / f"{table.title.lower()}.csv", csv_bytes(table))
     else:
         raise invalid(
             str(path), f"an instance is written as {', as '.join(WRITERS)}, or without a suffix as a folder of CSVs."

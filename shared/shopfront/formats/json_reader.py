@@ -43,12 +43,13 @@ _EXPECTED = {
 
 @collector_paused()
 def read_json_instance(text: str) -> Instance:
+    """The instance that JSON text spells. It is not yet validated as a shop."""
     _refuse_past_limits(text)
     return parse_message(load_json(text), Instance)
 
 
 def _refuse_past_limits(text: str) -> None:
-    """Count by keys, since parsing takes some ten times a file's size in memory."""
+    """Refuse too large a shop by counting keys, since parsing takes some ten times a file's size in memory."""
 
     def keys(pattern: str) -> int:
         return sum(1 for _ in re.finditer(rf'"(?:{pattern})"\s*:', text))
@@ -62,6 +63,7 @@ def _refuse_past_limits(text: str) -> None:
 
 
 def load_json(text: str) -> Any:
+    """The data in JSON text. Raises InvalidInputError for bad syntax and for a key that is repeated."""
     try:
         return json.loads(text, object_pairs_hook=_distinct_keys)
     except json.JSONDecodeError as error:
@@ -85,6 +87,7 @@ def _distinct_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def parse_message(data: Any, kind: type[M]) -> M:
+    """The message that JSON data spell. Raises InvalidInputError with every field that is wrong."""
     if (plain := plain_message(data, kind)) is not None:
         return plain
     message = kind()
@@ -101,21 +104,22 @@ def parse_message(data: Any, kind: type[M]) -> M:
 
 
 def _suspect_other_kind(data: dict[str, Any], wanted: Any, faults: Faults) -> None:
-    """Arguments in the wrong order would otherwise get only a fault for every field."""
+    """Add a fault if the data fit another kind of file. Swapped arguments would otherwise get one for every field."""
 
-    def strangers(kind: Any) -> set[str]:
+    def unknown_keys(kind: Any) -> set[str]:
         return data.keys() - {name for field in kind.fields for name in (field.name, field.json_name)}
 
     kinds = {kind.DESCRIPTOR: words for kind, words in _FILE_KINDS.items()}
-    found = [words for kind, words in kinds.items() if not strangers(kind)]
-    if found and wanted in kinds and strangers(wanted):
+    found = [words for kind, words in kinds.items() if not unknown_keys(kind)]
+    if found and wanted in kinds and unknown_keys(wanted):
         faults.add("", f"this looks like {found[0]}, not {kinds[wanted]}.")
-        # One stranger may as well be a mistyped field.
-        if len(strangers(wanted)) > 1:
+        # One unknown key may as well be a mistyped field.
+        if len(unknown_keys(wanted)) > 1:
             faults.raise_any()
 
 
 def _parse_into(message: Message, data: Any) -> str:
+    """Fill a message through protobuf's own parser. Returns its complaint, or nothing if it has none."""
     try:
         json_format.ParseDict(data, message)
     except (json_format.ParseError, TypeError, ValueError, OverflowError, AttributeError, SystemError) as error:
@@ -124,6 +128,7 @@ def _parse_into(message: Message, data: Any) -> str:
 
 
 def _find_faults(data: dict[str, Any], kind: Any, path: str, owner: str, faults: Faults) -> None:
+    """Add a fault for each unknown or wrong field of a JSON object, and of the objects inside it."""
     fields = {name: field for field in kind.fields for name in (field.name, field.json_name)}
     if isinstance(data.get("id"), str) and "id" in fields:
         words = re.sub(r"\B([A-Z])", r" \1", kind.name).lower()

@@ -16,7 +16,7 @@ from shopfront.v1.plan_pb2 import PlacedOperation, Plan
 from shopfront.v1.result_pb2 import Result
 
 _WIDTH = 120
-_YEAR_10000 = 253_402_300_800
+_YEAR_10000 = 253_402_300_800  # in seconds since 1970
 
 
 def to_json(message: Message) -> str:
@@ -81,6 +81,7 @@ def _string(text: str) -> str:
 
 
 def _layout(value: Any, indent: str) -> str:
+    """A value as JSON text: on one line if it fits, and otherwise with an item on each."""
     if not value or not isinstance(value, dict | list):
         return json.dumps(int(value) if _is_whole(value) else value, ensure_ascii=False)
     inner = indent + "  "
@@ -88,11 +89,14 @@ def _layout(value: Any, indent: str) -> str:
         # A map has no order of its own; sorting keeps equal results equal as text.
         is_map = all(isinstance(item, float) for item in value.values())
         keys = sorted(value) if is_map else value
-        brackets, parts = "{}", [f"{_string(key)}: {_layout(value[key], inner)}" for key in keys]
+        brackets = "{}"
+        parts = [f"{_string(key)}: {_layout(value[key], inner)}" for key in keys]
     elif isinstance(value, _Lines):
-        brackets, parts = "[]", value
+        brackets = "[]"
+        parts = value
     else:
-        brackets, parts = "[]", [_layout(item, inner) for item in value]
+        brackets = "[]"
+        parts = [_layout(item, inner) for item in value]
     if len(inner) + sum(map(len, parts)) + 2 * len(parts) <= _WIDTH and not any("\n" in part for part in parts):
         return brackets[0] + ", ".join(parts) + brackets[1]
     return f"{brackets[0]}\n{inner}" + f",\n{inner}".join(parts) + f"\n{indent}{brackets[1]}"

@@ -22,7 +22,7 @@ def write_message(path: FilePath, message: Message) -> None:
 
 
 def read_result(path: FilePath) -> Result:
-    """A file that holds a result with plans, or a single plan."""
+    """Read a file that holds a result with plans. A file with a single plan is read as a result with that plan."""
     with faults_in(path):
         data = load_json(decode(read_bytes(path)))
         if isinstance(data, dict) and "operations" in data:

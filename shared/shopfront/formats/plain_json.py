@@ -36,6 +36,7 @@ def plain_message(data: Any, kind: type[M]) -> M | None:
 
 
 def _arguments(data: Any, descriptor: Any) -> dict[str, Any]:
+    """The keyword arguments from which a message's constructor makes a JSON object. Raises if it is unusual."""
     if type(data) is not dict:
         raise TypeError
     fields = _fields(descriptor)
@@ -53,7 +54,8 @@ def _arguments(data: Any, descriptor: Any) -> dict[str, Any]:
 @lru_cache(maxsize=2**10)
 def _is_ready(descriptor: Any, keys_and_types: tuple[Any, ...]) -> bool:
     """Whether an object with these keys, then values of these types, can go to the constructor as it is."""
-    keys, types = keys_and_types[: len(keys_and_types) // 2], keys_and_types[len(keys_and_types) // 2 :]
+    count = len(keys_and_types) // 2
+    keys, types = keys_and_types[:count], keys_and_types[count:]
     fields = [_fields(descriptor)[key] for key in keys]
     return all(
         field.name == key and kind in field.plain_types and field.rivals.isdisjoint(keys)
@@ -63,7 +65,7 @@ def _is_ready(descriptor: Any, keys_and_types: tuple[Any, ...]) -> bool:
 
 @cache
 def _fields(descriptor: Any) -> dict[str, _Field]:
-    """By each key under which JSON may have them."""
+    """A message's fields, by each key under which JSON may have them."""
     fields = {}
     for field in descriptor.fields:
         group = field.containing_oneof.fields if field.containing_oneof else [field]
@@ -76,6 +78,7 @@ def _fields(descriptor: Any) -> dict[str, _Field]:
 
 
 def _converter(field: Any) -> Callable[[Any], Any]:
+    """The function that turns a field's JSON value into what a message's constructor takes."""
     inner = field.message_type
 
     def through_the_library(value: Any) -> Any:

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from shopfront.errors import invalid
-from shopfront.formats.tables.dispatch_list import plan_listings
+from shopfront.formats.tables.dispatch_list import plan_tables
 from shopfront.formats.tables.file_writers import csv_bytes, workbook_bytes
 from shopfront.formats.text import FilePath, write_bytes
 from shopfront.shop.model import Shop
@@ -20,10 +20,11 @@ def export_plan(path: FilePath, instance: Instance, plan: Plan) -> None:
 
 
 def write_plan(path: FilePath, shop: Shop, plan: Plan) -> None:
+    """Export a plan as `export_plan` does, for a shop that is already indexed."""
     target = Path(path)
     if target.suffix.lower() not in SPREADSHEET_SUFFIXES:
         raise invalid(str(path), "a plan is exported as .xlsx or .csv.")
-    dispatch, orders = plan_listings(shop, plan)
+    dispatch, orders = plan_tables(shop, plan)
     if target.suffix.lower() == ".xlsx":
         write_bytes(target, workbook_bytes([dispatch, orders]))
     else:

@@ -30,6 +30,7 @@ def faults_in(file: FilePath) -> Iterator[None]:
 
 
 def read_bytes(path: FilePath) -> bytes:
+    """A file's content. Raises InvalidInputError if it cannot be read or is too large."""
     try:
         with Path(path).open("rb") as file:
             limits.refuse_oversized(size := os.fstat(file.fileno()).st_size)
@@ -60,7 +61,7 @@ def write_bytes(path: FilePath, content: bytes) -> None:
 
 
 def marked_encoding(content: bytes) -> str:
-    """UTF-8, unless a byte-order mark or the zero bytes of UTF-16 say otherwise."""
+    """A file's encoding: UTF-8, unless a byte-order mark or the zero bytes of UTF-16 say otherwise."""
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding
@@ -71,6 +72,7 @@ def marked_encoding(content: bytes) -> str:
 
 
 def decode(content: bytes, *, errors: str = "strict") -> str:
+    """A file's content as text. Raises InvalidInputError if it is empty or not in its marked encoding."""
     encoding = marked_encoding(content)
     try:
         text = content.decode(encoding, errors)
@@ -87,5 +89,5 @@ def decode(content: bytes, *, errors: str = "strict") -> str:
 
 
 def inert(text: str) -> str:
-    """For a CSV cell: an apostrophe keeps a spreadsheet from running text that looks like a formula."""
+    """Text for a CSV cell, with an apostrophe before it if a spreadsheet would run it as a formula."""
     return f"'{text}" if text.lstrip("'").startswith(FORMULA_SIGNS) else text

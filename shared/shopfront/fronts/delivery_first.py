@@ -23,7 +23,11 @@ _SMALLEST_UPHEAVAL = 200
 _OFFERED_SHARE = 0.25
 _OFFERED_OPERATIONS = 4
 # To be offered, a plan must beat each one before it by this share on some criterion.
-_NOTABLE, _NOTABLE_STABILITY = 0.01, 0.1
+_NOTABLE = 0.01
+_NOTABLE_STABILITY = 0.1
+# Without any tolerance, this share of an operation stands in, so that prices rank plans that deliver equally well.
+_LEAST_TOLERANCE = 1e-3
+# Smaller differences are the noise of summing doubles.
 _ROUNDING = 1e-6
 
 
@@ -76,8 +80,9 @@ class DeliveryFirst:
         best = self._best(points)
         own_sizes = np.maximum(best - self._zeros, self._duration)
         sizes = [self._upheavals.get(name, size) for name, size in zip(self._criteria, own_sizes, strict=True)]
-        # Without any tolerance, prices only rank plans that deliver equally well.
-        tolerance = max(self._tolerance(best) if tolerance is None else tolerance, 1e-3 * self._one_operation)
+        tolerance = max(
+            self._tolerance(best) if tolerance is None else tolerance, _LEAST_TOLERANCE * self._one_operation
+        )
         prices: Points = tolerance / (_SAVING * np.array(sizes))
         prices[self.column] = 1.0
         return prices
@@ -128,11 +133,15 @@ class DeliveryFirst:
         return f"saves {self._amounts(-differences)} against plan 1, but adds {self._amounts(differences)}"
 
     def _amounts(self, differences: Points) -> str:
-        """The positive ones, as in "70 min of setup time and 3 machine changes"."""
+        """The positive differences in words, as in "70 min of setup time and 3 machine changes"."""
         parts = []
         for column in np.flatnonzero(differences > _ROUNDING).tolist():
             name = self._words.names[column]
-            is_count = self._criteria[column] in ("machine_changes", "tardy_jobs")
-            noun = name.removesuffix("s" * int(differences[column] == 1)) if is_count else f"of {name}"
+            if self._criteria[column] not in ("machine_changes", "tardy_jobs"):
+                noun = f"of {name}"
+            elif differences[column] == 1:
+                noun = name.removesuffix("s")
+            else:
+                noun = name
             parts.append(f"{self._words.amount(column, differences[column])} {noun}")
         return " and ".join(parts) or "nothing"

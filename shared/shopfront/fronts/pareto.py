@@ -10,7 +10,7 @@ Points = NDArray[np.floating[Any]]
 
 
 def rounded(points: Points) -> Points:
-    """Without the noise that summing doubles in different orders leaves."""
+    """The points without the noise that summing doubles in different orders leaves."""
     return np.round(points, 6)
 
 
@@ -23,13 +23,14 @@ def non_dominated(points: Points) -> NDArray[np.intp]:
 
 
 def is_dominated(points: Points) -> NDArray[np.bool_]:
+    """For each row, whether another is at least as good on every criterion and better on one."""
     if points.shape[1] == 1:
         return np.asarray(points[:, 0] > points.min())
     return ~np.asarray(moocore.is_nondominated(points, keep_weakly=True), bool)
 
 
 def dense_ranks(keys: Points) -> NDArray[np.intp]:
-    """From 0 for the least row, comparing column by column. Equal rows share a rank."""
+    """Each row's rank, from 0 for the least, comparing column by column. Equal rows share a rank."""
     return np.unique(keys, axis=0, return_inverse=True)[1].ravel()
 
 
@@ -47,7 +48,7 @@ def nearest_ideal_first(points: Points) -> NDArray[np.intp]:
 
 
 def thinned(points: Points, count: int) -> NDArray[np.intp]:
-    """So many rows, in their order: the first, the best of each criterion, then always the one farthest from those."""
+    """The sorted indices of `count` rows to keep: the first, each criterion's best, then the most distant ones."""
     if len(points) <= count:
         return np.arange(len(points))
     kept = list(dict.fromkeys([0, *points.argmin(axis=0).tolist()]))[:count]

@@ -8,7 +8,9 @@ from shopfront.shop.plan_builder import spell_out
 from shopfront.v1.result_pb2 import Result
 from shopfront.verify.verifier import verify
 
-_TOLERANCE = 1e-9
+# A bound and a value that differ by less than this are equal but for the noise of summing doubles.
+_ABSOLUTE_TOLERANCE = 1e-6
+_RELATIVE_TOLERANCE = 1e-9
 
 
 class UnsoundPlanError(RuntimeError):
@@ -16,7 +18,10 @@ class UnsoundPlanError(RuntimeError):
 
 
 def add_verified_plan(result: Result, shop: Shop, slots: Sequence[Slot], claimed: Iterable[float] = ()) -> None:
-    """`claimed` are the values by which the plan was chosen, in the order of the result's criteria."""
+    """Append the plan that the slots make to a result. Raises UnsoundPlanError if the verifier rejects it.
+
+    `claimed` are the values by which the plan was chosen, in the order of the result's criteria.
+    """
     plan = spell_out(shop, slots)
     plan.values.update(zip(result.criteria, claimed, strict=False))
     verdict = verify(shop, plan)
@@ -32,7 +37,7 @@ def state_bounds(result: Result, bounds: Mapping[str, float]) -> None:
     result.lower_bounds.update(bounds)
     for name, bound in bounds.items() if result.plans else ():
         best = min(plan.values[name] for plan in result.plans)
-        slack = 1e-6 + _TOLERANCE * abs(best)
+        slack = _ABSOLUTE_TOLERANCE + _RELATIVE_TOLERANCE * abs(best)
         if bound > best + slack:
             raise UnsoundPlanError(f"the lower bound {bound} on {name} is above a verified plan's {best}")
         met = bound >= best - slack

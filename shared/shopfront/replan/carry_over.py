@@ -4,11 +4,14 @@ from google.protobuf.message import Message
 
 from shopfront.errors import InvalidInputError, invalid, quoted
 from shopfront.replan.earlier_plan import in_units, keyed_operations
-from shopfront.replan.progress import date_report, downtime_span, is_reported
+from shopfront.replan.progress_fields import date_report, downtime_span, is_reported
 from shopfront.shop.clock import Clock, set_moment
 from shopfront.shop.model import operation_label
 from shopfront.shop.shop_builder import build_shop
 from shopfront.v1.instance_pb2 import Downtime, Instance, Operation, Progress
+
+# A notice names this many orders, so that it stays one line long.
+_MOST_NAMED = 3
 
 
 class CarryOver:
@@ -22,8 +25,10 @@ class CarryOver:
             raise error.within("carry_from") from None
         if shop.clock.has_origin != clock.has_origin:
             raise invalid("carry_from", "only one of it and the instance has dates, so their times cannot be matched.")
-        self._revised, self._shop = revised, shop
-        self._own_clock, self._clock = shop.clock, clock
+        self._revised = revised
+        self._shop = shop
+        self._own_clock = shop.clock
+        self._clock = clock
 
     def apply(self, draft: Instance) -> list[str]:
         """Add the downtime, the pins and the reported progress that the draft lacks. Returns notices.
@@ -48,12 +53,17 @@ class CarryOver:
             else:
                 machine = quoted(source.pin.machine)
                 notices.append(f"The pin of {operation_label(*key)} was dropped: machine {machine} can do it no more.")
+        return [*notices, *self._revived_job_notices(draft)]
+
+    def _revived_job_notices(self, draft: Instance) -> list[str]:
         revived = [job.id for job in draft.jobs if job.id in self._shop.cancelled_jobs]
         revived = [job for job in revived if job not in draft.cancelled_jobs]
-        if revived:
-            jobs = ", ".join(map(quoted, revived[:3])) + " and others" * (len(revived) > 3)
-            notices.append(f"The instance still has {jobs}, which earlier news cancelled. To drop an order, cancel it.")
-        return notices
+        if not revived:
+            return []
+        jobs = ", ".join(map(quoted, revived[:_MOST_NAMED]))
+        if len(revived) > _MOST_NAMED:
+            jobs += " and others"
+        return [f"The instance still has {jobs}, which earlier news cancelled. To drop an order, cancel it."]
 
     def _carry_downtime(self, draft: Instance) -> None:
         sources = {machine.id: machine for machine in self._revised.machines}
@@ -67,6 +77,7 @@ class CarryOver:
                     machine.downtime.append(period)
 
     def _carry_progress(self, source: Progress, operation: Operation) -> None:
+        """Give an operation of the export the reported progress, on the export's clock, unless its own is newer."""
         dated = Progress()
         dated.CopyFrom(source)
         date_report(dated, self._shop.now)
@@ -82,7 +93,7 @@ class CarryOver:
             operation.progress.CopyFrom(progress)
 
     def _is_newer(self, carried: Progress, exported: Progress) -> bool:
-        """An export has the last word, unless it shows as running what has been reported on since."""
+        """Whether carried progress beats the export's: only if that shows as running what was reported on since."""
         if not exported.HasField("last_report"):
             return False
         if not carried.HasField("last_report"):
@@ -96,7 +107,7 @@ class CarryOver:
     def _copy_time(
         self, source: Message, target: Message, field: str, *, round_up: bool, default: int | None = None
     ) -> None:
-        """As a number if it is a whole one on the export's clock, and otherwise as a Timestamp, so that it is exact."""
+        """Copy a point in time exactly: as a number if it is a whole one on the export's clock, else as a Timestamp."""
         if source.HasField(f"{field}_time"):
             getattr(target, f"{field}_time").CopyFrom(getattr(source, f"{field}_time"))
             return

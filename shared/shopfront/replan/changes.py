@@ -12,7 +12,7 @@ _SUGGESTION = "To plan anyway, give --relax: it turns the deadlines and pins tha
 
 
 def annotate(result: Result, revised: Instance, shop: Shop, replan: Replan) -> None:
-    """Add to the result for a revised instance, of which `shop` is the index, what makes it a replan's."""
+    """Add a replan's notices, relaxed rules and changes to its result. `shop` is the revised instance, indexed."""
     result.notices[:] = [*replan.notices, *result.notices]
     result.relaxed_rules.extend(replan.relaxed_rules)
     if result.plans:
@@ -22,6 +22,7 @@ def annotate(result: Result, revised: Instance, shop: Shop, replan: Replan) -> N
 
 
 def _may_be_relaxed(result: Result, shop: Shop) -> bool:
+    """Whether a run without plans might have one if its deadlines and pins were relaxed."""
     if result.stop_reason == StopReason.STOP_REASON_CANCELLED:
         return False
     if result.violations:
@@ -32,6 +33,20 @@ def _may_be_relaxed(result: Result, shop: Shop) -> bool:
 
 def plan_changes(revised: Instance, shop: Shop, plan: Plan) -> PlanChanges:
     """How a plan that is spelled out in the shop's order differs from the baselines of the revised instance."""
+    late, on_time = _changed_jobs(revised, shop, plan)
+    moved = _moved_operations(shop, plan)
+    return PlanChanges(
+        late_jobs=late[:MOST_LISTED],
+        late_job_count=len(late),
+        on_time_jobs=on_time[:MOST_LISTED],
+        on_time_job_count=len(on_time),
+        moved_operations=moved[:MOST_LISTED],
+        moved_operation_count=len(moved),
+    )
+
+
+def _changed_jobs(revised: Instance, shop: Shop, plan: Plan) -> tuple[list[JobOutcome], list[JobOutcome]]:
+    """The jobs that have become late, the greatest weighted tardiness first, and those that are late no more."""
     late: list[tuple[float, JobOutcome]] = []
     on_time: list[JobOutcome] = []
     for stated, job in zip(revised.jobs, shop.jobs, strict=True):
@@ -42,7 +57,11 @@ def plan_changes(revised: Instance, shop: Shop, plan: Plan) -> PlanChanges:
         elif stated.baseline_late and not tardiness and job.id not in shop.cancelled_jobs:
             on_time.append(JobOutcome(job=job.id, completion=completion))
     late.sort(key=lambda item: -item[0])
+    return [outcome for _, outcome in late], on_time
 
+
+def _moved_operations(shop: Shop, plan: Plan) -> list[MovedOperation]:
+    """The operations that have changed machine, in order of start."""
     moved: list[tuple[int, MovedOperation]] = []
     for operation, placed in zip(shop.operations, plan.operations, strict=True):
         if operation.baseline_machine is None or operation.begun:
@@ -53,11 +72,4 @@ def plan_changes(revised: Instance, shop: Shop, plan: Plan) -> PlanChanges:
             )
             moved.append((placed.start, move))
     moved.sort(key=lambda item: item[0])
-    return PlanChanges(
-        late_jobs=[outcome for _, outcome in late[:MOST_LISTED]],
-        late_job_count=len(late),
-        on_time_jobs=on_time[:MOST_LISTED],
-        on_time_job_count=len(on_time),
-        moved_operations=[move for _, move in moved[:MOST_LISTED]],
-        moved_operation_count=len(moved),
-    )
+    return [move for _, move in moved]

@@ -7,9 +7,9 @@ it stays in the revised instance, as assumed progress without options. The next 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 
-from shopfront.replan.earlier_plan import EarlierPlan, Key, keyed_operations
-from shopfront.replan.progress import assumed_progress
-from shopfront.replan.timeline import Work
+from shopfront.replan.earlier_plan import EarlierPlan, OperationKey, keyed_operations
+from shopfront.replan.machine_timeline import ReplayedWork
+from shopfront.replan.progress_fields import assumed_progress
 from shopfront.shop.calendars import FOREVER
 from shopfront.shop.clock import Clock
 from shopfront.v1.instance_pb2 import Instance, Job, Operation
@@ -57,7 +57,7 @@ def remove_unused_machines(draft: Instance, departed: Collection[str]) -> None:
 
 
 def keep_what_still_matters(
-    draft: Instance, clock: Clock, earlier: EarlierPlan, done: Mapping[Key, tuple[str, Work]], now: int
+    draft: Instance, clock: Clock, earlier: EarlierPlan, done: Mapping[OperationKey, tuple[str, ReplayedWork]], now: int
 ) -> None:
     """Put the departed steps back that set a machine's family or whose lag is running. Progress must be written."""
     if not done:
@@ -67,7 +67,7 @@ def keep_what_still_matters(
     routings: dict[str, list[str]] = defaultdict(list)
     for job_id, operation_id in earlier.operations:
         routings[job_id].append(operation_id)
-    waiting: dict[Key, list[Key]] = defaultdict(list)
+    waiting: dict[OperationKey, list[OperationKey]] = defaultdict(list)
     for link in earlier.basis.lagged_links:
         waiting[link.after.job, link.after.operation].append((link.job, link.operation))
     setters = set(_family_setters(draft, clock, earlier, done))
@@ -98,23 +98,24 @@ def _was_next_listed(routing: list[str], step: str, other: str) -> bool:
 
 
 def _insert(job: Job, step: Operation, later_steps: Collection[str]) -> None:
+    """Put a step into a job before the first of the later steps, or else last."""
     positions = (index for index, operation in enumerate(job.operations) if operation.id in later_steps)
     job.operations.insert(next(positions, len(job.operations)), step)
 
 
 def _family_setters(
-    draft: Instance, clock: Clock, earlier: EarlierPlan, done: Mapping[Key, tuple[str, Work]]
-) -> Iterator[Key]:
+    draft: Instance, clock: Clock, earlier: EarlierPlan, done: Mapping[OperationKey, tuple[str, ReplayedWork]]
+) -> Iterator[OperationKey]:
     """The departed steps without which a machine would seem to be set up for another family."""
-    last_staying: dict[str, Work] = {}
+    last_staying: dict[str, ReplayedWork] = {}
     for _, _, operation in keyed_operations(draft):
         if operation.HasField("progress"):
             progress = operation.progress
             end = clock.read(progress, "end", round_up=True)
             start = clock.read(progress, "start", round_up=False) or 0
-            work = Work(start, FOREVER if end is None else end, operation.family)
-            last_staying[progress.machine] = max(work, last_staying.get(progress.machine, work), key=Work.rank)
-    last_departed: dict[str, Key] = {}
+            work = ReplayedWork(start, FOREVER if end is None else end, operation.family)
+            last_staying[progress.machine] = max(work, last_staying.get(progress.machine, work), key=ReplayedWork.rank)
+    last_departed: dict[str, OperationKey] = {}
     for key, (name, _) in sorted(done.items(), key=lambda item: item[1][1].rank()):
         last_departed[name] = key
     initial_families = {

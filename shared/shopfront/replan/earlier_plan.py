@@ -12,11 +12,11 @@ from shopfront.shop.timestamps import foreign_scale, on_clock, stated_time
 from shopfront.v1.instance_pb2 import Instance, Job, Operation
 from shopfront.v1.plan_pb2 import PlacedOperation, Plan, PlanBasis
 
-Key = tuple[str, str]
+OperationKey = tuple[str, str]
 """An operation by its job's id and its own."""
 
 
-class Planned(NamedTuple):
+class PlannedOperation(NamedTuple):
     """An operation as the earlier plan has it. What the plan does not state is None."""
 
     machine: str
@@ -29,9 +29,9 @@ class Planned(NamedTuple):
 
 @dataclass
 class EarlierPlan:
-    """All its times count on the instance's clock, but for those inside `basis`."""
+    """The plan that the shop has followed. Its times count on the instance's clock, but for those inside `basis`."""
 
-    operations: dict[Key, Planned]
+    operations: dict[OperationKey, PlannedOperation]
     now: int  # when it was made; if it does not say, no later than its first start
     values: dict[str, float]
     basis: PlanBasis
@@ -40,14 +40,18 @@ class EarlierPlan:
     remembers_late_jobs: bool
 
 
-def keyed_operations(instance: Instance) -> Iterator[tuple[Key, Job, Operation]]:
+def keyed_operations(instance: Instance) -> Iterator[tuple[OperationKey, Job, Operation]]:
+    """Each operation of an instance, with its key and its job."""
     for job in instance.jobs:
         for operation in job.operations:
             yield (job.id, operation.id), job, operation
 
 
 def read_earlier_plan(plan: Plan, instance: Instance, clock: Clock) -> EarlierPlan:
-    """Raises InvalidInputError, placed under `plan`, if it is malformed or shares nothing with the instance."""
+    """A saved plan on the instance's clock.
+
+    Raises InvalidInputError, placed under `plan`, if it is malformed or shares nothing with the instance.
+    """
     restated = on_clock(plan, clock)
     operations = _read_operations(restated, clock)
     known = {key: operation for key, _, operation in keyed_operations(instance)}
@@ -69,16 +73,25 @@ def read_earlier_plan(plan: Plan, instance: Instance, clock: Clock) -> EarlierPl
     scale = foreign_scale(plan, clock)
     checksums_end = clock.round_down(scale.moment(plan.basis.checksums_end)) if scale else plan.basis.checksums_end
     own_unit = scale.unit if scale else clock.unit
-    setups_under_way = {
-        each.machine: SetupUnderWay(
-            each.setup_under_way.family, in_units(max(0, each.setup_under_way.remaining) * own_unit, clock)
-        )
-        for each in plan.basis.machine_setups
-        if each.HasField("setup_under_way")
-    }
     return EarlierPlan(
-        operations, now, dict(restated.values), plan.basis, checksums_end, setups_under_way, plan.HasField("basis")
+        operations,
+        now,
+        values=dict(restated.values),
+        basis=plan.basis,
+        checksums_end=checksums_end,
+        setups_under_way=_setups_under_way(plan.basis, own_unit, clock),
+        remembers_late_jobs=plan.HasField("basis"),
     )
+
+
+def _setups_under_way(basis: PlanBasis, own_unit: int, clock: Clock) -> dict[str, SetupUnderWay]:
+    """The setups that a plan remembers, by machine, converted from its own unit to the clock's."""
+    setups = {}
+    for state in basis.machine_setups:
+        if state.HasField("setup_under_way"):
+            remaining = in_units(max(0, state.setup_under_way.remaining) * own_unit, clock)
+            setups[state.machine] = SetupUnderWay(state.setup_under_way.family, remaining)
+    return setups
 
 
 def in_units(nanoseconds: int, clock: Clock) -> int:
@@ -86,9 +99,9 @@ def in_units(nanoseconds: int, clock: Clock) -> int:
     return -(-nanoseconds // clock.unit)
 
 
-def _read_operations(plan: Plan, clock: Clock) -> dict[Key, Planned]:
+def _read_operations(plan: Plan, clock: Clock) -> dict[OperationKey, PlannedOperation]:
     faults = Faults()
-    operations: dict[Key, Planned] = {}
+    operations: dict[OperationKey, PlannedOperation] = {}
     if not plan.operations:
         faults.add("plan.operations", "the plan is empty.")
     for number, placed in enumerate(plan.operations):
@@ -102,7 +115,7 @@ def _read_operations(plan: Plan, clock: Clock) -> dict[Key, Planned]:
             faults.add(path, f"{operation_label(*key)} is in the plan twice.")
         else:
             end = _time(placed, "end", clock, round_up=True)
-            operations[key] = Planned(
+            operations[key] = PlannedOperation(
                 placed.machine,
                 start,
                 end=None if end is None else max(start, end),
@@ -115,5 +128,6 @@ def _read_operations(plan: Plan, clock: Clock) -> dict[Key, Planned]:
 
 
 def _time(placed: PlacedOperation, field: str, clock: Clock, *, round_up: bool = False) -> int | None:
+    """A time that the plan states, in the clock's units. None if it is missing or out of range."""
     time = stated_time(placed, field, clock, round_up=round_up)
     return time if time is not None and clock.first <= time <= clock.last else None

@@ -1,7 +1,5 @@
 """Decides whether the earlier plan is kept without a search: it must be valid, and nothing that matters changed."""
 
-import math
-
 import numpy as np
 
 from shopfront.replan.basis import completions
@@ -14,20 +12,20 @@ from shopfront.shop.model import Shop, Slot
 from shopfront.shop.shop_builder import build_shop
 from shopfront.v1.instance_pb2 import Instance
 from shopfront.v1.plan_pb2 import Plan
-from shopfront.verify.verifier import Verdict, verify
+from shopfront.verify.verifier import Verdict, is_same_value, verify
 
 
-def kept_slots(shop: Shop, plant: Instance, earlier: EarlierPlan) -> list[Slot] | None:
+def kept_slots(shop: Shop, before_news: Instance, earlier: EarlierPlan) -> list[Slot] | None:
     """The earlier plan's slots in the revised shop, or None if a search is called for.
 
-    `plant` is the instance before the news: an outage that the plan does not touch cannot make a better one possible.
+    Open time is compared with `before_news`: an outage that the plan does not touch cannot make a better one possible.
     """
     if any(key not in shop.operation_index and each.start >= shop.now for key, each in earlier.operations.items()):
         return None  # Work was cancelled, which frees its machine.
-    verdict = _verdict(shop, earlier)
+    verdict = _verify_earlier_plan(shop, earlier)
     if verdict is None or verdict.violations:
         return None
-    if _has_gained_time(shop, plant, earlier):
+    if _has_gained_time(shop, before_news, earlier):
         return None
     is_unchanged = (
         _has_same_checksums(shop, earlier) if earlier.basis.checksums else _has_same_values(shop, earlier, verdict)
@@ -35,8 +33,11 @@ def kept_slots(shop: Shop, plant: Instance, earlier: EarlierPlan) -> list[Slot] 
     return verdict.slots if is_unchanged else None
 
 
-def _verdict(shop: Shop, earlier: EarlierPlan) -> Verdict | None:
-    """On the plan with its past put right. None if it lacks work, or if begun work frees anything at another time."""
+def _verify_earlier_plan(shop: Shop, earlier: EarlierPlan) -> Verdict | None:
+    """The verdict on the earlier plan with its past put right.
+
+    None if the plan lacks work, or if begun work frees a machine or a successor at another time than planned.
+    """
     plan = Plan()
     for key, index in shop.operation_index.items():
         planned, operation = earlier.operations.get(key), shop.operations[index]
@@ -55,17 +56,16 @@ def _verdict(shop: Shop, earlier: EarlierPlan) -> Verdict | None:
     return verify(shop, plan)
 
 
-def _has_gained_time(shop: Shop, plant: Instance, earlier: EarlierPlan) -> bool:
+def _has_gained_time(shop: Shop, before_news: Instance, earlier: EarlierPlan) -> bool:
     """Whether the export has changed a machine that has work to do, or the news has given one more open time."""
     at_plan = Instance()
-    at_plan.CopyFrom(plant)
+    at_plan.CopyFrom(before_news)
     at_plan.now = min(earlier.now, shop.now)
     before = build_shop(at_plan)
     needed = {number for operation in shop.operations if not operation.begun for number in operation.options}
     pairs = [(shop.machines[number], before.machine_index[shop.machines[number].id]) for number in needed]
-    end = min(
-        before.horizon, max(earlier.checksums_end, *(each.end or each.start for each in earlier.operations.values()))
-    )
+    planned_end = max(planned.end or planned.start for planned in earlier.operations.values())
+    end = min(before.horizon, max(earlier.checksums_end, planned_end))
     for hours, earlier_hours in {(machine.hours, before.machines[number].hours) for machine, number in pairs}:
         if without(hours.windows(shop.now, end), earlier_hours.windows(shop.now, end)):
             return True
@@ -104,7 +104,7 @@ def _has_same_values(shop: Shop, earlier: EarlierPlan, verdict: Verdict) -> bool
         criterion = CRITERIA.get(name)
         # The other criteria count only what is still to do, or change when finished orders leave.
         is_on_delivery = isinstance(criterion, OverJobs) and criterion.term in (Term.TARDINESS, Term.TARDY)
-        if is_on_delivery and not math.isclose(stated, verdict.values[name], rel_tol=1e-9, abs_tol=1e-6):
+        if is_on_delivery and not is_same_value(stated, verdict.values[name]):
             return False
     if not earlier.remembers_late_jobs:
         return True

@@ -3,9 +3,10 @@
 from typing import NamedTuple
 
 from shopfront.errors import Faults, InvalidInputError, invalid
-from shopfront.replan.progress import Presents
+from shopfront.replan.evidence import ReplanTimes
 from shopfront.shop.clock import Clock
-from shopfront.shop.present import instance_for_plan, remembered_present, set_origin, stamp_times, start_of_day
+from shopfront.shop.origin import set_origin, stamp_times, start_of_day
+from shopfront.shop.present import instance_for_plan, remembered_present
 from shopfront.shop.shop_builder import build_shop
 from shopfront.shop.timestamps import stated_time
 from shopfront.v1.instance_pb2 import Instance
@@ -13,13 +14,13 @@ from shopfront.v1.news_pb2 import News
 from shopfront.v1.plan_pb2 import Plan
 
 
-class Start(NamedTuple):
+class StartingPoint(NamedTuple):
     """Copies of the instance and the news that count on one clock, whose origin is not after the present."""
 
     draft: Instance
     news: News
     clock: Clock
-    presents: Presents
+    times: ReplanTimes
     was_assumed: bool  # whether the instance's own present was only assumed, and has given way to the plan's
 
 
@@ -31,6 +32,7 @@ def default_present(instance: Instance, plan: Plan, carry_from: Instance | None 
 
 
 def _carried_present(carry_from: Instance | None, clock: Clock) -> int | None:
+    """The present of the last revised instance on this clock, or None if there is none that can be read on it."""
     if carry_from is None:
         return None
     own_clock = Clock(carry_from.clock, Faults())
@@ -38,8 +40,11 @@ def _carried_present(carry_from: Instance | None, clock: Clock) -> int | None:
     return now if own_clock.has_origin == clock.has_origin and clock.first <= now <= clock.last else None
 
 
-def starting_point(instance: Instance, plan: Plan, news: News, carry_from: Instance | None) -> Start:
-    """Raises InvalidInputError for a bad instance, and if time would go back."""
+def starting_point(instance: Instance, plan: Plan, news: News, carry_from: Instance | None) -> StartingPoint:
+    """Put the instance and the news on one clock, and settle the present of the replan.
+
+    Raises InvalidInputError for a bad instance, and if time would go back.
+    """
     try:
         given_clock = build_shop(instance).clock
     except InvalidInputError as error:
@@ -69,12 +74,15 @@ def starting_point(instance: Instance, plan: Plan, news: News, carry_from: Insta
     own_news.CopyFrom(news)
     if clock.origin != given_clock.origin:
         stamp_times(own_news, given_clock)
-    presents = Presents(now=clock.round_up(moment), of_instance=clock.round_up(min(own_moment, moment)))
-    return Start(draft, own_news, clock, presents, instance.now_assumed)
+    times = ReplanTimes(now=clock.round_up(moment), of_instance=clock.round_up(min(own_moment, moment)))
+    return StartingPoint(draft, own_news, clock, times, instance.now_assumed)
 
 
 def _earliest_present(instance: Instance, plan: Plan, carry_from: Instance | None, clock: Clock) -> int:
-    """A present that somebody stated cannot be undone. An origin or an assumed present gives way to the plan's."""
+    """The earliest present that news may name.
+
+    A present that somebody stated cannot be undone. An origin or an assumed present gives way to the plan's.
+    """
     floor = None if instance.now_assumed else clock.read(instance, "now", round_up=True)
     if floor is None:
         made_at = remembered_present(plan, clock)

@@ -17,7 +17,7 @@ from shopfront.verify.obstacles import find_obstacles
 from shopfront.verify.verifier import verify
 from shopfront.verify.violations import operation_violation
 
-Solver = Callable[[Shop, SolveOptions, Sequence[Plan]], Result]
+SolveFunction = Callable[[Shop, SolveOptions, Sequence[Plan]], Result]
 """Searches a shop under completed options, starting from some plans."""
 
 RuleKey = tuple[str, str]
@@ -27,7 +27,7 @@ RuleKey = tuple[str, str]
 _TRIAL_SHARE = 0.1
 # With the share above, the trials together take at most as long as the search itself.
 _MOST_TRIALS = 10
-# After so many trials without a plan, every rule is set aside and then won back.
+# After this many trials without a plan, every rule is set aside and then won back.
 _TRIALS_BEFORE_ALL = 2
 
 
@@ -40,12 +40,14 @@ def relax_obstacles(draft: Instance, shop: Shop, replan: Replan) -> Shop:
         broken = list(pins.values())[::-1] or [each for each in obstacles if each.rule == Rule.RULE_DEADLINE]
         if not broken:
             return shop
-        _relax(draft, {_key(each) for each in broken}, {_key(each) for each in broken if each.rule != Rule.RULE_PIN})
-        _name(replan, broken)
+        whole_pins = {_key(each) for each in broken if each.rule != Rule.RULE_PIN}
+        _relax(draft, set(map(_key, broken)), whole_pins)
+        _list_as_relaxed(replan, broken)
         shop = build_shop(draft)
 
 
 def _is_about_pin(obstacle: Violation, shop: Shop) -> bool:
+    """Whether an obstacle is a pin's: it names one, or the pin keeps the work from machines on which it might fit."""
     if obstacle.rule in (Rule.RULE_HORIZON, Rule.RULE_UNINTERRUPTED):
         operation = shop.operations[shop.operation_index[obstacle.job, obstacle.operation]]
         return operation.pin_machine is not None and len(operation.options) > 1
@@ -60,7 +62,7 @@ def needs_relaxing(result: Result) -> bool:
 
 
 def relax_by_search(
-    instance: Instance, failed: Result, options: SolveOptions, replan: Replan, solve: Solver
+    instance: Instance, failed: Result, options: SolveOptions, replan: Replan, solve: SolveFunction
 ) -> tuple[Instance, Result]:
     """For rules that are possible alone but not together: a copy of the instance with few relaxed, and its result.
 
@@ -68,10 +70,12 @@ def relax_by_search(
     then each is tried again, pins and heavy orders first. What stays relaxed is named in `replan`. If no plan is found
     at all, the instance and the failed result come back.
     """
-    shop, trial_options = build_shop(instance), _trial_options(options)
+    shop = build_shop(instance)
+    trial_options = _trial_options(options)
     rules = _timed_rules(shop)
     relaxed = {_key(each) for each in failed.violations} & rules.keys()
-    trials, plan = 0, None
+    trials = 0
+    plan = None
     while plan is None:
         if not relaxed or trials == _TRIALS_BEFORE_ALL:
             relaxed = set(rules)
@@ -85,7 +89,8 @@ def relax_by_search(
             relaxed |= {_key(each) for each in trial.violations} & rules.keys()
 
     relaxed = _broken_by(plan, shop, relaxed)
-    for key in sorted(relaxed, key=lambda key: (not key[1], -_weight_of(key, shop), key))[: _MOST_TRIALS - trials]:
+    pins_and_heavy_orders_first = sorted(relaxed, key=lambda key: (not key[1], -_weight_of(key, shop), key))
+    for key in pins_and_heavy_orders_first[: _MOST_TRIALS - trials]:
         # With none relaxed the whole search has failed already.
         if key in relaxed and len(relaxed) > 1:
             trial = solve(build_shop(_relaxed_copy(instance, relaxed - {key})), trial_options, [plan])
@@ -94,7 +99,7 @@ def relax_by_search(
                 relaxed = _broken_by(plan, shop, relaxed - {key})
 
     revised = _relaxed_copy(instance, relaxed)
-    _name(replan, (violation for key, violation in rules.items() if key in relaxed))
+    _list_as_relaxed(replan, (violation for key, violation in rules.items() if key in relaxed))
     return revised, solve(build_shop(revised), options, [plan])
 
 
@@ -110,7 +115,8 @@ def _trial_options(options: SolveOptions) -> SolveOptions:
 
 def _timed_rules(shop: Shop) -> dict[RuleKey, Violation]:
     """Every deadline and pinned start that binds, with the words for giving it up."""
-    rules, reason = {}, "no plan was found that meets it together with the other deadlines and pins"
+    rules = {}
+    reason = "no plan was found that meets it together with the other deadlines and pins"
     for index, operation in enumerate(shop.operations):
         if operation.pin_start is not None and not operation.begun:
             problem = f"is pinned to {shop.clock.show(operation.pin_start)}, but {reason}"
@@ -153,7 +159,7 @@ def _relaxed_copy(instance: Instance, keys: set[RuleKey]) -> Instance:
 
 
 def _relax(draft: Instance, keys: set[RuleKey], whole_pins: set[RuleKey]) -> None:
-    """A pin loses its start and keeps its machine, unless it is among the `whole_pins`."""
+    """Relax the rules with these keys. A pin loses its start and keeps its machine, unless it is among `whole_pins`."""
     clock = Clock(draft.clock, Faults())
     for key, job, operation in keyed_operations(draft):
         if key in keys:
@@ -163,7 +169,7 @@ def _relax(draft: Instance, keys: set[RuleKey], whole_pins: set[RuleKey]) -> Non
 
 
 def _relax_deadline(job: Job, clock: Clock) -> None:
-    """It becomes the due date, unless that is earlier."""
+    """Turn a job's deadline into its due date, unless that is earlier."""
     deadline, due = (clock.read(job, field, round_up=False) for field in ("deadline", "due"))
     if deadline is not None and (due is None or deadline < due):
         job.due = deadline
@@ -171,7 +177,7 @@ def _relax_deadline(job: Job, clock: Clock) -> None:
 
 
 def _relax_pin(operation: Operation, clock: Clock, *, keeps_machine: bool) -> None:
-    """Its start becomes the baseline's, so that a delay counts against the plan."""
+    """Turn a pinned start into the baseline's start, so that a delay counts against the plan."""
     start = clock.read(operation.pin, "start", round_up=True)
     if start is not None and operation.HasField("baseline"):
         operation.baseline.start = start
@@ -180,6 +186,6 @@ def _relax_pin(operation: Operation, clock: Clock, *, keeps_machine: bool) -> No
         operation.ClearField("pin")
 
 
-def _name(replan: Replan, violations: Iterable[Violation]) -> None:
+def _list_as_relaxed(replan: Replan, violations: Iterable[Violation]) -> None:
     replan.relaxed_rules.extend(violations)
     del replan.relaxed_rules[MAX_FAULTS:]

@@ -13,10 +13,12 @@ from shopfront.replan.departures import (
     remove_unused_machines,
 )
 from shopfront.replan.earlier_plan import EarlierPlan, keyed_operations, read_earlier_plan
+from shopfront.replan.evidence import fill_in_ends
 from shopfront.replan.kept_plan import kept_slots
-from shopfront.replan.news import NewsReader, placed_in_news
-from shopfront.replan.presents import Start, starting_point
-from shopfront.replan.progress import advance_progress, date_report, fill_in_ends, is_reported
+from shopfront.replan.news_applier import NewsApplier, located_in_news
+from shopfront.replan.presents import StartingPoint, starting_point
+from shopfront.replan.progress_fields import date_report, is_reported
+from shopfront.replan.progress_update import advance_progress
 from shopfront.replan.relaxation import relax_obstacles
 from shopfront.shop.clock import Clock
 from shopfront.shop.criteria import STABILITY
@@ -27,7 +29,7 @@ from shopfront.v1.news_pb2 import News
 from shopfront.v1.plan_pb2 import Plan
 from shopfront.v1.run_pb2 import Replan
 
-# A notice names so many orders or machines, and counts the rest.
+# A notice names this many orders or machines, and counts the rest.
 _MOST_NAMED = 3
 # The notices travel in a Run, which must stay small.
 _MOST_NOTICES = 20
@@ -57,7 +59,10 @@ def revise(
     Faults are placed under `instance`, `plan`, `news` or `carry_from`.
     """
     start = starting_point(instance, plan, news, carry_from)
-    draft, clock, news, now = start.draft, start.clock, start.news, start.presents.now
+    draft = start.draft
+    clock = start.clock
+    news = start.news
+    now = start.times.now
     earlier = read_earlier_plan(plan, draft, clock)
     _date_running_work(start, earlier)
     remove_departed(draft, earlier)
@@ -69,16 +74,16 @@ def revise(
     before_news.CopyFrom(draft)
     fill_in_ends(earlier, before_news)
 
-    reader = NewsReader(draft, clock, earlier, now)
-    reader.apply(news)
+    applier = NewsApplier(draft, clock, earlier, now)
+    applier.apply(news)
     if news.added_jobs or news.reports:
         try:
             build_shop(draft)
         except InvalidInputError as error:
-            raise placed_in_news(error, draft, news) from None
-    notices += [*reader.notices, *_departure_notices(draft, earlier, departed_machines, now)]
+            raise located_in_news(error, draft, news) from None
+    notices += [*applier.notices, *_departure_notices(draft, earlier, departed_machines, now)]
 
-    departed_work = advance_progress(draft, clock, earlier, start.presents, reader.findings)
+    departed_work = advance_progress(draft, clock, earlier, start.times, applier.findings)
     _set_baselines(draft, clock, earlier)
     drop_cancelled_work(draft)
     keep_what_still_matters(draft, clock, earlier, departed_work, now)
@@ -107,8 +112,8 @@ def _may_have_forgotten(instance: Instance, plan: Plan) -> bool:
     return not any(operation.HasField("baseline") or operation.progress.assumed for operation in operations)
 
 
-def _date_running_work(start: Start, earlier: EarlierPlan) -> None:
-    """Note from when the remaining time counts that the instance itself states."""
+def _date_running_work(start: StartingPoint, earlier: EarlierPlan) -> None:
+    """Record in the draft the present from which each remaining time that it states counts."""
     running = {
         key: operation.progress
         for key, _, operation in keyed_operations(start.draft)
@@ -117,10 +122,10 @@ def _date_running_work(start: Start, earlier: EarlierPlan) -> None:
     # An export that does not state its present is the planned one if it agrees with the plan, and else today's.
     at_plan = build_shop(start.draft) if running and start.was_assumed else None
     for key, progress in running.items():
-        time = start.presents.of_instance
+        time = start.times.of_instance
         if at_plan is not None:
             begun, planned = at_plan.operations[at_plan.operation_index[key]].begun, earlier.operations.get(key)
-            time = time if begun and planned and begun.end == planned.end else start.presents.now
+            time = time if begun and planned and begun.end == planned.end else start.times.now
         date_report(progress, time)
 
 
@@ -142,17 +147,21 @@ def _set_baselines(draft: Instance, clock: Clock, earlier: EarlierPlan) -> None:
 
 
 def _departure_notices(draft: Instance, earlier: EarlierPlan, machines: list[str], now: int) -> Iterator[str]:
-    """Work that has left ahead of its time is worth a word. That finished orders leave is not."""
+    """Notices about work and machines that left the instance ahead of their time. Finished orders get none."""
     staying = {key for key, _, _ in keyed_operations(draft)}
     cancelled = set(draft.cancelled_jobs)
     unbegun = [key for key, planned in earlier.operations.items() if planned.start >= now]
-    if jobs := list(dict.fromkeys(key[0] for key in unbegun if key not in staying and key[0] not in cancelled)):
-        yield f"Work that was still to come has left the instance, and was taken as done or cancelled: {_some(jobs)}."
+    left_early = [key for key in unbegun if key not in staying]
+    if jobs := list(dict.fromkeys(job for job, _ in left_early if job not in cancelled)):
+        names = _short_list(jobs)
+        yield f"Work that was still to come has left the instance, and was taken as done or cancelled: {names}."
     needed = {earlier.operations[key].machine for key in unbegun if key in staying}
     if missed := [machine for machine in machines if machine in needed]:
-        yield f"Machines that had work to come have left the instance: {_some(missed)}."
+        yield f"Machines that had work to come have left the instance: {_short_list(missed)}."
 
 
-def _some(names: list[str]) -> str:
+def _short_list(names: list[str]) -> str:
+    """The first few names in quotes, and how many more there are."""
+    first = ", ".join(map(quoted, names[:_MOST_NAMED]))
     rest = len(names) - _MOST_NAMED
-    return ", ".join(map(quoted, names[:_MOST_NAMED])) + f" and {rest:,} more" * (rest > 0)
+    return f"{first} and {rest:,} more" if rest > 0 else first

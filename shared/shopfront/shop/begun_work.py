@@ -3,12 +3,15 @@
 from collections import defaultdict
 
 from shopfront.errors import Faults
-from shopfront.shop.model import Begun, Shop
+from shopfront.shop.model import BegunWork, Shop
 
 
 def settle_begun_work(shop: Shop, faults: Faults) -> None:
-    """Complete a freshly indexed shop. Adds a fault for running work that would end past the horizon."""
-    by_machine: dict[int, dict[int, Begun]] = defaultdict(dict)
+    """Set the ends of running work and each machine's state, and drop the deadlines of jobs that have wholly begun.
+
+    Adds a fault for running work that would end past the horizon.
+    """
+    by_machine: dict[int, dict[int, BegunWork]] = defaultdict(dict)
     for index, operation in enumerate(shop.operations):
         if operation.begun:
             by_machine[operation.begun.machine][index] = operation.begun
@@ -19,7 +22,7 @@ def settle_begun_work(shop: Shop, faults: Faults) -> None:
             job.deadline = None
 
 
-def _settle_machine(shop: Shop, number: int, begun_work: dict[int, Begun], faults: Faults) -> None:
+def _settle_machine(shop: Shop, number: int, begun_work: dict[int, BegunWork], faults: Faults) -> None:
     """The running operation that began last goes on, and the others resume after it, latest first."""
     machine = shop.machines[number]
     resumes = None

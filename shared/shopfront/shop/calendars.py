@@ -10,9 +10,14 @@ from shopfront.v1 import instance_pb2
 
 Span = tuple[int, int]
 
-FOREVER = 2**60
+FOREVER = 2**60  # later than any horizon, and still safe to add to in 64 bits
 DAYS = ("MONDAY", "TUESDAY", "WEDNESDAY", "THURSDAY", "FRIDAY", "SATURDAY", "SUNDAY")
 _MINUTES_A_DAY = 24 * 60
+# Holidays are moved inside these, so that a zone's offset cannot push them out of Python's range of dates.
+_EARLIEST_HOLIDAY = date(2, 1, 1)
+_LATEST_HOLIDAY = date(9998, 1, 1)
+# A night shift reaches into the next day, and daylight saving may stretch it further.
+_SHIFT_REACH = timedelta(days=2)
 
 
 def merged(spans: Iterable[Span]) -> list[Span]:
@@ -45,7 +50,7 @@ def without(windows: list[Span], closed: list[Span]) -> list[Span]:
 
 
 class Calendar:
-    """A validated calendar."""
+    """A calendar's shifts, holidays and overtime. Constructing it adds a fault for each of them that is wrong."""
 
     def __init__(self, calendar: instance_pb2.Calendar, clock: Clock, path: str, faults: Faults) -> None:
         self._clock = clock
@@ -60,7 +65,7 @@ class Calendar:
             self._add_shift(shift, f"{path}.shifts[{index}]", owner, faults)
         for index, text in enumerate(calendar.holidays):
             try:
-                self._holidays.add(min(max(date.fromisoformat(text), date(2, 1, 1)), date(9998, 1, 1)))
+                self._holidays.add(min(max(date.fromisoformat(text), _EARLIEST_HOLIDAY), _LATEST_HOLIDAY))
             except ValueError:
                 faults.add(f"{path}.holidays[{index}]", f'{owner}: {quoted(text)} is not a date such as "2027-03-26".')
         self.overtime = merged(
@@ -99,8 +104,9 @@ class Calendar:
     def shift_windows(self, since: int, until: int) -> list[Span]:
         """The shifts of the days that reach between two points, without overtime."""
         clock = self._clock
-        first = clock.local(since).date() - timedelta(days=2)
-        days = (first + timedelta(days=n) for n in range((clock.local(until).date() - first).days + 1))
+        first = clock.local(since).date() - _SHIFT_REACH
+        day_count = (clock.local(until).date() - first).days + 1
+        days = (first + timedelta(days=offset) for offset in range(day_count))
         moments = merged(
             (clock.local_moment(day, start), clock.local_moment(day, end))
             for day in days
@@ -111,6 +117,7 @@ class Calendar:
 
 
 def _minutes(text: str) -> int | None:
+    """The minutes since midnight of a time such as "06:00", or None if the text is no time of day."""
     match = re.fullmatch(r"([0-9]{1,2}):([0-5][0-9])(:00)?", text)
     minutes = int(match[1]) * 60 + int(match[2]) if match else None
     return minutes if minutes is not None and minutes <= _MINUTES_A_DAY else None

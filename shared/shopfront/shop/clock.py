@@ -11,11 +11,15 @@ from shopfront.limits import MAX_TIME
 from shopfront.v1 import instance_pb2
 
 SECOND = 10**9
+MINUTE = 60 * SECOND
 DAY = 86_400 * SECOND
+_DEFAULT_UNIT = MINUTE
+_LONGEST_UNIT = 366 * DAY
+_EPOCH = datetime.fromtimestamp(0, UTC)
 # Inside the years 1 to 9999, which a Timestamp can hold, with room for a zone's offset.
 _EARLIEST = -62_100_000_000 * SECOND
 _LATEST = 253_300_000_000 * SECOND
-_UNIT_NAMES = {SECOND: "s", 60 * SECOND: "min", 3600 * SECOND: "h", DAY: "d"}
+_UNIT_NAMES = {SECOND: "s", MINUTE: "min", 3600 * SECOND: "h", DAY: "d"}
 
 
 class Clock:
@@ -24,11 +28,11 @@ class Clock:
     def __init__(self, clock: instance_pb2.Clock, faults: Faults) -> None:
         self.has_origin = clock.HasField("origin_time")
         self.origin = moment_of(clock.origin_time)
-        self.unit = clock.unit.seconds * SECOND + clock.unit.nanos if clock.HasField("unit") else 60 * SECOND
+        self.unit = clock.unit.seconds * SECOND + clock.unit.nanos if clock.HasField("unit") else _DEFAULT_UNIT
         self.zone: tzinfo = UTC
-        if not 0 < self.unit <= 366 * DAY:
+        if not 0 < self.unit <= _LONGEST_UNIT:
             faults.add("clock.unit", 'the unit must be positive and at most a year, such as "60s".')
-            self.unit = 60 * SECOND
+            self.unit = _DEFAULT_UNIT
         if not _EARLIEST < self.origin < _LATEST:
             faults.add("clock.origin_time", "the origin must lie between the years 3 and 9995.")
             self.origin = 0
@@ -36,16 +40,20 @@ class Clock:
             self.zone = ZoneInfo(clock.time_zone) if clock.time_zone else UTC
         except (KeyError, ValueError, OSError):
             faults.add("clock.time_zone", f'{quoted(clock.time_zone)} is not an IANA zone such as "Europe/Berlin".')
+        # The range of times, in units, that an instance may use.
         self.first = max(-MAX_TIME, self.round_up(_EARLIEST)) if self.has_origin else -MAX_TIME
         self.last = min(MAX_TIME, self.round_down(_LATEST)) if self.has_origin else MAX_TIME
 
     def round_down(self, moment: int) -> int:
+        """The last whole unit at or before a moment."""
         return (moment - self.origin) // self.unit
 
     def round_up(self, moment: int) -> int:
+        """The first whole unit at or after a moment."""
         return -((self.origin - moment) // self.unit)
 
     def moment(self, units: int) -> int:
+        """The moment of a point in time that is given in units."""
         return self.origin + units * self.unit
 
     def timestamp_fields(self, units: int) -> dict[str, int]:
@@ -54,12 +62,12 @@ class Clock:
         return {"seconds": seconds, "nanos": nanos} if nanos else {"seconds": seconds}
 
     def local(self, units: int) -> datetime:
-        return (datetime.fromtimestamp(0, UTC) + timedelta(microseconds=self.moment(units) // 1000)).astimezone(
-            self.zone
-        )
+        """A point in time as a datetime in the clock's zone."""
+        since_epoch = timedelta(microseconds=self.moment(units) // 1000)
+        return (_EPOCH + since_epoch).astimezone(self.zone)
 
     def local_moment(self, day: date, minutes: int) -> int:
-        """The moment at which the wall clock shows so many minutes past the start of a local day."""
+        """The moment at which the wall clock shows `minutes` past the start of a local day."""
         return int((datetime.combine(day, time(), self.zone) + timedelta(minutes=minutes)).timestamp()) * SECOND
 
     def read(self, message: Message, field: str, *, round_up: bool) -> int | None:
@@ -83,7 +91,8 @@ class Clock:
             cause = f"{units:,} is past the limit of the horizon, {self.first:,} to {self.last:,} units."
         else:
             return units
-        faults.add(".".join(filter(None, (path, field + "_time" * stamped))), cause)
+        name = f"{field}_time" if stamped else field
+        faults.add(f"{path}.{name}" if path else name, cause)
         return None
 
     def read_period(
@@ -111,10 +120,12 @@ class Clock:
         """A point in time for people."""
         if not self.has_origin or not self.first <= units <= self.last:
             return str(units)
-        return self.local(units).strftime("%a %Y-%m-%d %H:%M" + ":%S" * bool(self.unit % (60 * SECOND)))
+        layout = "%a %Y-%m-%d %H:%M:%S" if self.unit % MINUTE else "%a %Y-%m-%d %H:%M"
+        return self.local(units).strftime(layout)
 
     @property
     def unit_name(self) -> str:
+        """The unit's abbreviation, such as "min". It is empty for a clock without an origin."""
         return _UNIT_NAMES.get(self.unit, "units") if self.has_origin else ""
 
     def show_duration(self, units: float) -> str:
@@ -123,6 +134,7 @@ class Clock:
 
 
 def moment_of(timestamp: Timestamp) -> int:
+    """A Timestamp as nanoseconds since 1970."""
     return timestamp.seconds * SECOND + timestamp.nanos
 
 

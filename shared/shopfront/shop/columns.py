@@ -20,6 +20,7 @@ def integers(values: list[int]) -> Integers:
 
 
 def optional_integers(values: list[int | None]) -> Integers:
+    """A column of the values, with ABSENT for None."""
     return integers([ABSENT if value is None else value for value in values])
 
 
@@ -27,7 +28,8 @@ class Columns:
     """Each attribute is the field of that name of every operation, of every option or of every link."""
 
     def __init__(self, shop: Shop) -> None:
-        self._shop, operations = shop, shop.operations
+        self._shop = shop
+        operations = shop.operations
         self.operation_ids = [operation.id for operation in operations]
         self.job_ids = [job.id for job in shop.jobs for _ in job.operations]
         self.jobs = integers([operation.job for operation in operations])
@@ -50,11 +52,12 @@ class Columns:
         options = [operation.options for operation in operations]
         self.option_operations = np.repeat(np.arange(len(options)), list(map(len, options)))
         machines = np.fromiter(chain.from_iterable(options), np.int64)
-        charges = np.fromiter(chain.from_iterable(chain.from_iterable(map(dict.values, options))), float)
+        # Each option's duration, then its cost.
+        amounts = np.fromiter(chain.from_iterable(chain.from_iterable(map(dict.values, options))), float)
         order = np.lexsort((machines, self.option_operations))
         self.option_machines = machines[order]
-        self.option_durations = charges[::2][order].astype(np.int64)
-        self.option_costs = charges[1::2][order]
+        self.option_durations = amounts[::2][order].astype(np.int64)
+        self.option_costs = amounts[1::2][order]
 
         # Begun work waits for nothing.
         predecessors = [() if operation.begun else operation.predecessors for operation in operations]
@@ -63,13 +66,13 @@ class Columns:
 
     @staticmethod
     def of(shop: Shop) -> "Columns":
-        """Worked out once for each shop."""
+        """The columns of a shop, which are worked out once and kept with it."""
         if Columns not in shop.memo:
             shop.memo[Columns] = Columns(shop)
         return cast(Columns, shop.memo[Columns])
 
     def allowed_options(self) -> Integers:
-        """The options of the work still to do that its pinned machine, if it has one, leaves."""
+        """The indices of the options of work that has not begun, but for those that a pin rules out."""
         pinned = self.pin_machines[self.option_operations]
         is_allowed = (pinned == ABSENT) | (pinned == self.option_machines)
         return np.flatnonzero(is_allowed & ~self.is_begun[self.option_operations])
@@ -84,14 +87,16 @@ class Columns:
 
     def setups(self, machines: Integers, queue: Integers) -> tuple[Integers, NDArray[np.float64]]:
         """The setup's duration and cost before each operation of a queue, which lists machine after machine."""
-        shop_machines, names, families = self._shop.machines, self.family_names, self.families[queue]
-        charges = np.zeros((len(queue), 2))
+        shop_machines = self._shop.machines
+        names = self.family_names
+        families = self.families[queue]
+        amounts = np.zeros((len(queue), 2))
         if not any(machine.setups for machine in shop_machines):
-            return np.zeros(len(queue), np.int64), charges[:, 1]
+            return np.zeros(len(queue), np.int64), amounts[:, 1]
         is_first = np.diff(machines, prepend=ABSENT) != 0
         for position in np.flatnonzero(is_first).tolist():
             machine = shop_machines[machines[position]]
-            charges[position] = machine.setup(machine.family, names[families[position]], is_first=True)
+            amounts[position] = machine.setup(machine.family, names[families[position]], is_first=True)
 
         # Each pair of families is looked up once for each table, on the first machine that has the table.
         owners: dict[int, int] = {}
@@ -102,5 +107,5 @@ class Columns:
         distinct, inverse = np.unique(keys, return_inverse=True)
         pairs = zip(*(column.tolist() for column in np.unravel_index(distinct, shape)), strict=True)
         looked_up = [shop_machines[owner].setup(names[before], names[after]) for owner, before, after in pairs]
-        charges[later] = np.array(looked_up).reshape(-1, 2)[inverse]
-        return charges[:, 0].astype(np.int64), charges[:, 1]
+        amounts[later] = np.array(looked_up).reshape(-1, 2)[inverse]
+        return amounts[:, 0].astype(np.int64), amounts[:, 1]

@@ -20,7 +20,7 @@ class EmptyShop:
 
     @staticmethod
     def of(shop: Shop) -> "EmptyShop":
-        """Worked out once for each shop, since obstacles, bounds and the search all need it."""
+        """The empty shop of a shop. It is worked out once, since obstacles, bounds and the search all need it."""
         if EmptyShop not in shop.memo:
             shop.memo[EmptyShop] = EmptyShop(shop)
         return cast(EmptyShop, shop.memo[EmptyShop])
@@ -55,7 +55,9 @@ class EmptyShop:
         return (self._slot(operation, number, ready) for number in operation.allowed_options())
 
     def _slot(self, operation: ShopOperation, number: int, ready: int) -> Slot:
-        machine, duration, horizon = self.shop.machines[number], operation.options[number].duration, self.shop.horizon
+        machine = self.shop.machines[number]
+        duration = operation.options[number].duration
+        horizon = self.shop.horizon
         if duration == 0 or ready > horizon:
             return Slot(number, ready, ready + duration)
         start = machine.hours.earliest_start(max(ready, machine.free_from), duration if operation.uninterrupted else 1)
@@ -63,6 +65,7 @@ class EmptyShop:
 
     @cached_property
     def completions(self) -> list[int]:
+        """The earliest completion of each job."""
         return [max(self.ends[index] for index in job.operations) for job in self.shop.jobs]
 
 

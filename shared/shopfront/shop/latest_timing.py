@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from shopfront.shop.criteria import CRITERIA, Fold, OverJobs, Term
 from shopfront.shop.model import Shop, ShopOperation, Slot
-from shopfront.shop.plan_builder import turns
+from shopfront.shop.plan_builder import queue_entries
 
 
 def latest_slots(shop: Shop, slots: Sequence[Slot], criteria: Sequence[str]) -> list[Slot]:
@@ -12,17 +12,17 @@ def latest_slots(shop: Shop, slots: Sequence[Slot], criteria: Sequence[str]) -> 
 
     No criterion gets worse, and no job ends later than both its due date and its completion in the given slots.
     """
-    latest, job_limits = list(slots), _completion_limits(shop, slots, criteria)
-    followers = {turn.previous: turn for turn in turns(shop, slots)}
+    latest = list(slots)
+    job_limits = _completion_limits(shop, slots, criteria)
+    followers = {entry.previous: entry for entry in queue_entries(shop, slots)}
     # A stable sort by start keeps the order topological, also among operations that take no time.
     by_start = sorted(shop.topological_order, key=lambda index: slots[index].start)
     for index in reversed(by_start):
         operation, slot = shop.operations[index], slots[index]
         if operation.begun or operation.pin_start is not None:
             continue
-        end = min(
-            [job_limits[operation.job], *(latest[other].start - operation.lag for other in shop.successors[index])]
-        )
+        successor_limits = (latest[other].start - operation.lag for other in shop.successors[index])
+        end = min([job_limits[operation.job], *successor_limits])
         if follower := followers.get(index):
             next_start = latest[follower.operation].start
             hours = shop.machines[slot.machine].hours
@@ -34,6 +34,7 @@ def latest_slots(shop: Shop, slots: Sequence[Slot], criteria: Sequence[str]) -> 
 
 
 def _latest_slot(shop: Shop, operation: ShopOperation, machine: int, last_start: int, last_end: int) -> Slot:
+    """The latest slot on a machine that starts by `last_start` and ends by `last_end`."""
     hours, duration = shop.machines[machine].hours, operation.options[machine].duration
     if duration == 0:
         start = min(last_start, last_end)
@@ -45,6 +46,7 @@ def _latest_slot(shop: Shop, operation: ShopOperation, machine: int, last_start:
 
 
 def _completion_limits(shop: Shop, slots: Sequence[Slot], criteria: Sequence[str]) -> list[int]:
+    """For each job, the latest completion that keeps its deadline and makes no criterion worse."""
     completions = [max(slots[index].end for index in job.operations) for job in shop.jobs]
     limits = []
     for job, completion in zip(shop.jobs, completions, strict=True):
@@ -53,11 +55,11 @@ def _completion_limits(shop: Shop, slots: Sequence[Slot], criteria: Sequence[str
     # Those limits already keep every measure of tardiness as it is.
     for criterion in map(CRITERIA.__getitem__, criteria):
         if isinstance(criterion, OverJobs) and criterion.term in (Term.COMPLETION, Term.FLOW_TIME):
-            limits = list(map(min, limits, _limits_of(criterion, shop, completions)))
+            limits = list(map(min, limits, _limits_keeping(criterion, shop, completions)))
     return limits
 
 
-def _limits_of(criterion: OverJobs, shop: Shop, completions: list[int]) -> list[int]:
+def _limits_keeping(criterion: OverJobs, shop: Shop, completions: list[int]) -> list[int]:
     """The latest completions that leave a criterion over completion or flow times as it is."""
     if criterion.fold == Fold.MAXIMUM:
         origins = [job.release if criterion.term == Term.FLOW_TIME else 0 for job in shop.jobs]

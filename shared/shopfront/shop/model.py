@@ -10,17 +10,17 @@ from shopfront.shop.clock import Clock
 from shopfront.shop.open_hours import OpenHours
 
 
-class Charge(NamedTuple):
-    """What an option or a setup takes."""
+class DurationAndCost(NamedTuple):
+    """The time and the money that an option or a setup takes."""
 
     duration: int
     cost: float
 
 
-FREE = Charge(0, 0.0)
+FREE = DurationAndCost(0, 0.0)
 
 
-class Begun(NamedTuple):
+class BegunWork(NamedTuple):
     """Finished or running work. Running work ends where its remaining time takes it."""
 
     machine: int
@@ -31,6 +31,8 @@ class Begun(NamedTuple):
 
 
 class SetupUnderWay(NamedTuple):
+    """A changeover to a family that has begun, and the open time that it still needs."""
+
     family: str
     remaining: int
 
@@ -45,12 +47,16 @@ class Slot(NamedTuple):
 
 @dataclass(slots=True)
 class Setups:
-    default: Charge
-    changeovers: dict[tuple[str, str], Charge]
+    """A setup table: the changeovers by pair of families, from and to, and the default for the other pairs."""
+
+    default: DurationAndCost
+    changeovers: dict[tuple[str, str], DurationAndCost]
 
 
 @dataclass(slots=True)
 class ShopMachine:
+    """A machine with its open time, its setup table, and the state that begun work leaves it in."""
+
     id: str
     hours: OpenHours
     setups: Setups | None
@@ -61,10 +67,10 @@ class ShopMachine:
     under_way: SetupUnderWay | None = None
     calendar: str = ""
 
-    def setup(self, before: str | None, after: str, *, is_first: bool = False) -> Charge:
+    def setup(self, before: str | None, after: str, *, is_first: bool = False) -> DurationAndCost:
         """The setup between two families. `is_first` says that it precedes the machine's first new operation."""
         if is_first and self.under_way and self.under_way.family == after:
-            return Charge(self.under_way.remaining, 0.0)
+            return DurationAndCost(self.under_way.remaining, 0.0)
         if self.setups is None or before is None:
             return FREE
         return self.setups.changeovers.get((before, after), FREE if before == after else self.setups.default)
@@ -72,6 +78,8 @@ class ShopMachine:
 
 @dataclass(slots=True)
 class ShopJob:
+    """A job. `operations` are its indices in the shop's list of operations."""
+
     id: str
     release: int
     due: int | None
@@ -82,9 +90,11 @@ class ShopJob:
 
 @dataclass(slots=True)
 class ShopOperation:
+    """An operation. Jobs, machines and other operations are named by their indices in the shop."""
+
     job: int
     id: str
-    options: dict[int, Charge]
+    options: dict[int, DurationAndCost]
     family: str
     lag: int
     uninterrupted: bool
@@ -92,16 +102,19 @@ class ShopOperation:
     predecessors: list[int] = field(default_factory=list)
     pin_machine: int | None = None
     pin_start: int | None = None
-    begun: Begun | None = None
+    begun: BegunWork | None = None
     baseline_machine: int | None = None
     baseline_start: int = 0
 
-    def allowed_options(self) -> dict[int, Charge]:
+    def allowed_options(self) -> dict[int, DurationAndCost]:
+        """Its options by machine: all of them, or only the one that it is pinned to."""
         return self.options if self.pin_machine is None else {self.pin_machine: self.options[self.pin_machine]}
 
 
 @dataclass
 class Shop:
+    """An instance that is known to be valid. `memo` keeps what other modules derive from it, by their class."""
+
     clock: Clock
     now: int
     horizon: int
@@ -114,10 +127,12 @@ class Shop:
 
     @cached_property
     def machine_index(self) -> dict[str, int]:
+        """Each machine's index, by its id."""
         return {machine.id: index for index, machine in enumerate(self.machines)}
 
     @cached_property
     def operation_index(self) -> dict[tuple[str, str], int]:
+        """Each operation's index, by its job's id and its own."""
         return {(self.jobs[operation.job].id, operation.id): index for index, operation in enumerate(self.operations)}
 
     @cached_property
@@ -150,10 +165,12 @@ class Shop:
         return hours.windows(slot.start, slot.end)
 
     def label(self, index: int) -> str:
+        """An operation as messages name it."""
         operation = self.operations[index]
         return operation_label(self.jobs[operation.job].id, operation.id)
 
     def machine_label(self, index: int) -> str:
+        """A machine as messages name it."""
         return f"machine {quoted(self.machines[index].id)}"
 
 

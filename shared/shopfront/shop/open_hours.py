@@ -12,10 +12,13 @@ from shopfront.shop.clock import DAY, Clock
 
 # After its last closure a calendar repeats weekly, but for daylight saving, which repeats yearly.
 _CYCLE_DAYS = 380
+# Most plans end within a month, so most calendars are expanded only once.
 _FIRST_REACH_DAYS = 32
 
 
 class _Windows(NamedTuple):
+    """The open windows up to the time `reach`, and the open time before each of them."""
+
     reach: int
     starts: list[int]
     ends: list[int]
@@ -34,7 +37,8 @@ class OpenHours:
         self._calendar = calendar if calendar and calendar.has_shifts else None
         overtime = calendar.overtime if calendar else []
         self._closed = merged(downtime if self._calendar else downtime + without(merged(holidays), overtime))
-        self._since, self._horizon = since, horizon
+        self._since = since
+        self._horizon = horizon
         self._cycle = _CYCLE_DAYS * DAY // clock.unit + 1
         self._regular_from = max((end for _, end in downtime + holidays + overtime), default=since)
         self.always_open = not self._calendar and all(end <= since for _, end in self._closed)
@@ -50,9 +54,12 @@ class OpenHours:
             windows = self._calendar.windows(self._since, reach)
         windows = without(windows, self._closed)
         lengths = (end - start for start, end in windows)
-        return _Windows(reach, [w[0] for w in windows], [w[1] for w in windows], list(accumulate(lengths, initial=0)))
+        starts = [start for start, _ in windows]
+        ends = [end for _, end in windows]
+        return _Windows(reach, starts, ends, open_before=list(accumulate(lengths, initial=0)))
 
     def _reaching(self, time: int) -> _Windows:
+        """The known windows, expanded if need be so that they reach past a time."""
         known = self._known
         if time >= known.reach:
             reach = known.reach
@@ -81,6 +88,7 @@ class OpenHours:
         return elapsed
 
     def open_between(self, start: int, end: int) -> int:
+        """The number of open units between two points."""
         return end - start if self.always_open else self._open_until(end) - self._open_until(start)
 
     def is_unbroken(self, start: int, end: int) -> bool:
@@ -110,7 +118,7 @@ class OpenHours:
         return known.starts[index] + total - known.open_before[index]
 
     def earliest_start(self, ready: int, unbroken: int = 1) -> int:
-        """The first moment from `ready` on that begins so many units of unbroken open time."""
+        """The first time from `ready` on at which the machine stays open for `unbroken` units."""
         if self.always_open:
             return ready
         if self.is_unbroken(ready, ready + unbroken):
@@ -126,7 +134,7 @@ class OpenHours:
         return start
 
     def latest_unbroken_start(self, end: int, duration: int) -> int:
-        """The last moment that begins so many units of unbroken open time before `end`. There must be one."""
+        """The last time from which the machine stays open for `duration` units before `end`. There must be one."""
         start = self.latest_start(end, duration)
         while not self.is_unbroken(start, start + duration):
             window_end = self.windows(start, end)[0][1]

@@ -13,31 +13,33 @@ from shopfront.shop.model import Shop, Slot
 from shopfront.v1.plan_pb2 import Plan
 
 
-class Turn(NamedTuple):
-    """An operation's turn on its machine: who is ahead of it, if anyone, and the setup between them."""
+class QueueEntry(NamedTuple):
+    """An operation in its machine's queue, the operation ahead of it if there is one, and the setup between them."""
 
     operation: int
     previous: int | None
     setup: int
 
 
-def turns(shop: Shop, slots: Sequence[Slot]) -> Iterator[Turn]:
+def queue_entries(shop: Shop, slots: Sequence[Slot]) -> Iterator[QueueEntry]:
     """The work that is still to do and takes machine time, machine by machine in order of time."""
     queue, setups = _queue_and_setups(shop, _table(slots))
     previous = None
     for index, setup in zip(queue.tolist(), setups.tolist(), strict=True):
         is_first = previous is None or slots[previous].machine != slots[index].machine
-        yield Turn(index, None if is_first else previous, setup)
+        yield QueueEntry(index, None if is_first else previous, setup)
         previous = index
 
 
 def _table(slots: Sequence[Slot]) -> Integers:
-    """Three rows: machines, starts and ends."""
+    """The slots as three rows: machines, starts and ends."""
     return np.fromiter(chain.from_iterable(slots), np.int64).reshape(-1, 3).T
 
 
 def _queue_and_setups(shop: Shop, table: Integers) -> tuple[Integers, Integers]:
-    columns, (machines, starts, ends) = Columns.of(shop), table
+    """The new work that takes machine time, by machine and start, and the duration of the setup before each."""
+    columns = Columns.of(shop)
+    machines, starts, ends = table
     queue = np.lexsort((starts, machines))
     queue = queue[((starts != ends) & ~columns.is_begun)[queue]]
     return queue, columns.setups(machines[queue], queue)[0]
@@ -45,9 +47,11 @@ def _queue_and_setups(shop: Shop, table: Integers) -> tuple[Integers, Integers]:
 
 def spell_out(shop: Shop, slots: Sequence[Slot]) -> Plan:
     """The Plan message for a slot for each operation."""
-    plan, table = Plan(), _table(slots)
+    plan = Plan()
+    table = _table(slots)
     stamp: Callable[[int], Any] = cache(shop.clock.timestamp_fields) if shop.clock.has_origin else lambda units: None
-    columns, machine_ids = Columns.of(shop), [machine.id for machine in shop.machines]
+    columns = Columns.of(shop)
+    machine_ids = [machine.id for machine in shop.machines]
 
     # The fields that only some operations have.
     extras: dict[int, dict[str, Any]] = defaultdict(dict)
@@ -80,8 +84,9 @@ def spell_out(shop: Shop, slots: Sequence[Slot]) -> Plan:
 
 
 def _may_pause(shop: Shop, table: Integers) -> list[int]:
-    """Running work, and new work that spans more than its duration."""
-    columns, (machines, starts, ends) = Columns.of(shop), table
+    """The operations that may have several segments: running work, and new work that spans more than its duration."""
+    columns = Columns.of(shop)
+    machines, starts, ends = table
     new = np.flatnonzero(~columns.is_begun)
     durations = columns.option_durations[columns.options_on(new, machines[new])]
     unfinished = np.flatnonzero(columns.begun_ends > shop.now).tolist()

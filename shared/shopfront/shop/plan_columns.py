@@ -19,10 +19,12 @@ from shopfront.v1.plan_pb2 import Plan
 
 
 class MessageColumns:
-    """The fields of so many messages of one type. `rows` lists the messages, for what the twin cannot tell."""
+    """The fields of `count` messages of one type. `rows` lists the messages, for what the twin cannot tell."""
 
     def __init__(self, twin: Any, count: int, rows: Callable[[], Iterable[Any]]) -> None:
-        self._twin, self.count, self._rows = twin, count, rows
+        self.count = count
+        self._twin = twin
+        self._rows = rows
 
     def texts(self, field: str) -> list[str]:
         """A string field of every row."""
@@ -62,6 +64,7 @@ class MessageColumns:
         return counts, MessageColumns(getattr(self._twin, field), sum(counts), rows)
 
     def _is_set(self, field: str, at_least: int) -> Mask:
+        """Which rows set a field, given that at least `at_least` of them do, and none if that is 0."""
         if at_least in (0, self.count):
             return np.full(self.count, bool(at_least))
         return np.fromiter(map(methodcaller("HasField", field), self._rows()), bool)
@@ -75,6 +78,7 @@ def operation_columns(plan: Plan) -> MessageColumns:
 
 @cache
 def _twin_class() -> Any:
+    """The message class that parses a Plan's operations as columns."""
     file = descriptor_pb2.FileDescriptorProto(name="columns.proto", syntax="proto3")
 
     def add_twin(name: str, fields: Iterable[Any]) -> None:

@@ -7,6 +7,7 @@ from shopfront.v1.instance_pb2 import Instance
 
 
 def link_operations(instance: Instance, shop: Shop, faults: Faults) -> None:
+    """Fill in the predecessors of the shop's operations. Adds a fault for each link to something unknown."""
     job_index = {job.id: index for index, job in enumerate(shop.jobs)}
     waits_for_job: list[tuple[int, int]] = []
     for job_number, (job, indexed) in enumerate(zip(instance.jobs, shop.jobs, strict=True)):
@@ -32,7 +33,8 @@ def link_operations(instance: Instance, shop: Shop, faults: Faults) -> None:
 
     # Waiting for a job's last operations implies waiting for the rest, with far fewer links.
     last = {job: _last_operations(shop, job) for job in {job for _, job in waits_for_job}}
-    count = sum(len(o.predecessors) for o in shop.operations) + sum(len(last[job]) for _, job in waits_for_job)
+    count = sum(len(operation.predecessors) for operation in shop.operations)
+    count += sum(len(last[job]) for _, job in waits_for_job)
     limits.refuse_above(limits.MAX_PRECEDENCES, count, "precedence links", "jobs")
     for index, job_number in waits_for_job:
         shop.operations[index].predecessors += last[job_number]
@@ -61,7 +63,9 @@ def _link_skipped_work(shop: Shop, link_count: int) -> None:
 
 def _skipped(shop: Shop, begun_index: int, known: dict[int, list[int]]) -> list[int]:
     """What a begun operation should have waited for and is not over by now, directly or through other begun work."""
-    skipped, seen, unvisited = [], {begun_index}, [begun_index]
+    skipped = []
+    seen = {begun_index}
+    unvisited = [begun_index]
     while unvisited:
         index = unvisited.pop()
         for other in known.get(index, shop.operations[index].predecessors):
@@ -79,5 +83,6 @@ def _skipped(shop: Shop, begun_index: int, known: dict[int, list[int]]) -> list[
 def _last_operations(shop: Shop, job: int) -> list[int]:
     """The operations of a job that no later work of the same job is bound to outlast."""
     indices = shop.jobs[job].operations
-    followed = {p for i in indices if not shop.operations[i].begun for p in shop.operations[i].predecessors}
+    waiting = (shop.operations[index] for index in indices if not shop.operations[index].begun)
+    followed = {predecessor for operation in waiting for predecessor in operation.predecessors}
     return [index for index in indices if index not in followed]

@@ -1,10 +1,9 @@
-"""The present of an instance beside that of a saved plan. One that an import only assumed gives way to the plan's."""
-
-from google.protobuf.message import Message
+"""The present at which a saved plan is judged. A present that an import only assumed gives way to the plan's."""
 
 from shopfront.errors import Faults
 from shopfront.shop.clock import DAY, Clock, set_moment
 from shopfront.shop.model import Shop
+from shopfront.shop.origin import set_origin, start_of_day
 from shopfront.shop.shop_builder import build_shop
 from shopfront.shop.timestamps import foreign_scale, on_clock, stated_time
 from shopfront.v1.instance_pb2 import Instance
@@ -76,32 +75,10 @@ def _inferred_present(instance: Instance, plan: Plan, clock: Clock) -> int | Non
                 work = (start, operation.family)
                 first_work[machine] = min(work, first_work.get(machine, work))
         elif operation.begun.remaining and end is not None and shop.now <= end <= shop.horizon:
-            limits.append(shop.machines[machine].hours.latest_start(end, shop.machines[machine].remaining))
+            owner = shop.machines[machine]
+            limits.append(owner.hours.latest_start(end, owner.remaining))
     for number, (start, family) in first_work.items():
         owner = shop.machines[number]
         if setup := owner.setup(owner.family, family, is_first=True).duration:
             limits.append(owner.hours.latest_start(start, setup))
     return min(limits)
-
-
-def start_of_day(clock: Clock, time: int) -> int:
-    """The moment at which the local day of a time begins, rounded down to a whole unit."""
-    midnight = clock.local_moment(clock.local(time).date(), 0)
-    return clock.moment(max(clock.first, clock.round_down(midnight)))
-
-
-def set_origin(instance: Instance, moment: int) -> None:
-    set_moment(instance.clock.origin_time, moment)
-
-
-def stamp_times(message: Message, clock: Clock) -> None:
-    """Turn each point in time of an instance or of news into a Timestamp, so that it outlasts a change of origin."""
-    for oneof in message.DESCRIPTOR.oneofs:
-        field = message.WhichOneof(oneof.name)
-        if field and f"{field}_time" in message.DESCRIPTOR.fields_by_name:
-            units = getattr(message, field)
-            set_moment(getattr(message, f"{field}_time"), clock.moment(units))
-    for descriptor, value in message.ListFields():
-        if descriptor.message_type:
-            for part in value if descriptor.is_repeated else [value]:
-                stamp_times(part, clock)

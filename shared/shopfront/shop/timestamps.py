@@ -14,7 +14,7 @@ from shopfront.v1.plan_pb2 import Plan
 _TIMELESS = ("tardy_jobs", "weighted_tardy_jobs", "setup_cost", "processing_cost", "machine_changes")
 
 
-class Scale(NamedTuple):
+class TimeScale(NamedTuple):
     """What a plan's numbers count: the moment of time 0 and the length of a unit, in nanoseconds."""
 
     origin: int
@@ -24,27 +24,27 @@ class Scale(NamedTuple):
         return self.origin + units * self.unit
 
 
-def foreign_scale(plan: Plan, clock: Clock) -> Scale | None:
+def foreign_scale(plan: Plan, clock: Clock) -> TimeScale | None:
     """The origin and unit on which a plan was made, if they are not the clock's."""
     if not clock.has_origin:
         return None
-    scale = Scale(clock.origin, clock.unit)
+    scale = TimeScale(clock.origin, clock.unit)
     if plan.basis.clock.HasField("origin_time"):
         own_clock = Clock(plan.basis.clock, Faults())
-        own_scale = Scale(own_clock.origin, own_clock.unit)
+        own_scale = TimeScale(own_clock.origin, own_clock.unit)
         return None if own_scale == scale else own_scale
     return _inferred_scale(plan, scale)
 
 
-def _inferred_scale(plan: Plan, usual: Scale) -> Scale | None:
-    """For a plan that does not name its clock. Unless all its times agree on another, a mismatch is a mistake."""
+def _inferred_scale(plan: Plan, usual: TimeScale) -> TimeScale | None:
+    """The other scale that all the times of a plan agree on, if there is one. Any other mismatch is a mistake."""
     points = _stated_twice(plan)
     first_units, first_moment = next(points, (0, usual.origin))
     second = next((point for point in points if point[0] != first_units), None)
     if second is None:
         return None
     unit = (second[1] - first_moment) // (second[0] - first_units)
-    scale = Scale(first_moment - first_units * unit, unit)
+    scale = TimeScale(first_moment - first_units * unit, unit)
     if scale == usual or unit <= 0:
         return None
     return scale if all(scale.moment(units) == moment for units, moment in _stated_twice(plan)) else None
@@ -70,7 +70,7 @@ def on_clock(plan: Plan, clock: Clock) -> Plan:
     restated = Plan()
     restated.CopyFrom(plan)
     for placed in restated.operations:
-        _stamp(placed, scale, "start", "end", "setup_start")
+        _replace_with_timestamps(placed, scale, "start", "end", "setup_start")
         placed.ClearField("segments")
     for name in plan.values:
         if not means_the_same(name, scale, clock):
@@ -78,14 +78,14 @@ def on_clock(plan: Plan, clock: Clock) -> Plan:
     return restated
 
 
-def _stamp(placed: Message, scale: Scale, *fields: str) -> None:
+def _replace_with_timestamps(placed: Message, scale: TimeScale, *fields: str) -> None:
     for field in fields:
         if placed.HasField(field) and not placed.HasField(f"{field}_time"):
             set_moment(getattr(placed, f"{field}_time"), scale.moment(getattr(placed, field)))
         placed.ClearField(field)
 
 
-def means_the_same(criterion: str, scale: Scale, clock: Clock) -> bool:
+def means_the_same(criterion: str, scale: TimeScale, clock: Clock) -> bool:
     """Whether a criterion has the same value on a plan's own scale as on the clock."""
     if criterion in _TIMELESS or criterion not in CRITERIA:
         return True

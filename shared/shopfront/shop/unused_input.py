@@ -12,12 +12,15 @@ _LONGEST_COMPARED = 31 * DAY
 
 
 def unused_input(shop: Shop) -> list[str]:
+    """One notice for each kind of input that the shop has to no effect."""
     kinds = (_lags, _pins, _due_dates, _overtime, _families, _initial_families, _setups_under_way)
     return [_first_of(cases) for kind in kinds if (cases := list(kind(shop)))]
 
 
 def _first_of(cases: Sequence[str]) -> str:
-    return cases[0] + f" The same holds for {len(cases) - 1:,} more." * (len(cases) > 1)
+    if len(cases) == 1:
+        return cases[0]
+    return f"{cases[0]} The same holds for {len(cases) - 1:,} more."
 
 
 def _lags(shop: Shop) -> Iterator[str]:
@@ -61,6 +64,7 @@ def _overtime(shop: Shop) -> Iterator[str]:
 
 
 def _is_open_anyway(calendar: Calendar, period: Span, shop: Shop) -> bool:
+    """Whether a calendar is open throughout a period without its overtime."""
     if not calendar.has_shifts:
         return without([period], merged(calendar.closed_days())) == [period]
     start, end = period

@@ -11,12 +11,13 @@ from shopfront.shop.model import Shop, Slot
 from shopfront.v1.plan_pb2 import Rule, Violation
 from shopfront.verify.violations import operation_violation
 
+# A message lists at most this many operations or machines, so that it stays readable.
 _MAX_NAMED = 50
 
 
 @collector_paused()
 def find_obstacles(shop: Shop) -> list[Violation]:
-    """Each one alone proves the instance infeasible. Finding none proves nothing."""
+    """The violations that no plan can avoid. Each alone proves the shop infeasible; finding none proves nothing."""
     if len(shop.topological_order) < len(shop.operations):
         return list(islice(_cycles(shop), MAX_FAULTS))
     empty = EmptyShop.of(shop)
@@ -25,6 +26,7 @@ def find_obstacles(shop: Shop) -> list[Violation]:
 
 
 def _cycles(shop: Shop) -> Iterator[Violation]:
+    """A violation for each precedence cycle."""
     stuck = set(range(len(shop.operations))) - set(shop.topological_order)
     visited: set[int] = set()
     for index in sorted(stuck):
@@ -46,6 +48,7 @@ def _cycles(shop: Shop) -> Iterator[Violation]:
 
 
 def _work_that_never_fits(empty: EmptyShop) -> Iterator[Violation]:
+    """A violation for each operation that cannot end within the horizon, though its predecessors can."""
     shop = empty.shop
     for index, operation in enumerate(shop.operations):
         if empty.ends[index] <= shop.horizon or any(empty.ends[p] > shop.horizon for p in operation.predecessors):
@@ -65,8 +68,9 @@ def _work_that_never_fits(empty: EmptyShop) -> Iterator[Violation]:
 
 
 def _pins(empty: EmptyShop) -> Iterator[Violation]:
+    """A violation for each pinned start that is out of reach, or that clashes with another."""
     shop, show = empty.shop, empty.shop.clock.show
-    bookings: dict[int, list[tuple[Slot, int]]] = defaultdict(list)
+    pinned_slots: dict[int, list[tuple[Slot, int]]] = defaultdict(list)
     for index, operation in enumerate(shop.operations):
         if operation.begun or operation.pin_start is None:
             continue
@@ -79,11 +83,11 @@ def _pins(empty: EmptyShop) -> Iterator[Violation]:
             problem = f"is pinned to {show(operation.pin_start)}, but {reason} until {show(empty.starts[index])}"
             yield operation_violation(shop, Rule.RULE_PIN, index, problem, operation.pin_machine)
         elif len(slots) == 1 and slots[0].end > slots[0].start:
-            bookings[slots[0].machine].append((slots[0], index))
-    for machine, booked in bookings.items():
-        booked.sort()
-        held, holder = booked[0]
-        for slot, index in booked[1:]:
+            pinned_slots[slots[0].machine].append((slots[0], index))
+    for machine, pinned in pinned_slots.items():
+        pinned.sort()
+        held, holder = pinned[0]
+        for slot, index in pinned[1:]:
             if slot.start < held.end:
                 problem = (
                     f"is pinned to {show(slot.start)} on {shop.machine_label(machine)}, which clashes with the pin of "
@@ -95,6 +99,7 @@ def _pins(empty: EmptyShop) -> Iterator[Violation]:
 
 
 def _deadlines(empty: EmptyShop) -> Iterator[Violation]:
+    """A violation for each deadline that is missed even without any queue."""
     show = empty.shop.clock.show
     for job, completion in zip(empty.shop.jobs, empty.completions, strict=True):
         if job.deadline is not None and completion > job.deadline:

@@ -34,14 +34,16 @@ def read_timetable(shop: Shop, plan: Plan) -> tuple[Timetable | None, list[Viola
 
 
 class _Reader:
-    """Its arrays have a cell for each operation that the plan has, in the shop's order."""
+    """Reads one plan. Its arrays have a cell for each operation that the plan has, in the shop's order."""
 
     def __init__(self, shop: Shop, plan: Plan) -> None:
-        self.shop, self.columns, self.stated = shop, Columns.of(shop), operation_columns(plan)
+        self.shop = shop
+        self.columns = Columns.of(shop)
+        self.stated = operation_columns(plan)
         self.violations: list[Violation] = []
         self.indices, self.rows = self._match()
 
-    def _broken(self, rule: Rule.ValueType, indices: Integers, problem: str) -> None:
+    def _add_violations(self, rule: Rule.ValueType, indices: Integers, problem: str) -> None:
         for index in indices[:MAX_FAULTS].tolist():
             self.violations.append(operation_violation(self.shop, rule, index, problem))
 
@@ -58,21 +60,23 @@ class _Reader:
                 Violation(rule=Rule.RULE_COVERAGE, description=text, job=jobs[row], operation=operations[row])
             )
         counts = np.bincount(listed[listed != ABSENT], minlength=len(self.shop.operations))
-        self._broken(Rule.RULE_COVERAGE, np.flatnonzero(counts > 1), "is in the plan twice")
-        self._broken(Rule.RULE_COVERAGE, np.flatnonzero(counts == 0), "is missing from the plan")
+        self._add_violations(Rule.RULE_COVERAGE, np.flatnonzero(counts > 1), "is in the plan twice")
+        self._add_violations(Rule.RULE_COVERAGE, np.flatnonzero(counts == 0), "is missing from the plan")
         indices, rows = np.unique(listed, return_index=True)
         return indices[indices != ABSENT], rows[indices != ABSENT]
 
     def timetable(self) -> Timetable | None:
         machines, has_machine = self._machines()
-        starts, ends, setup_starts = self._times("start"), self._times("end"), self._times("setup_start")
+        starts = self._times("start")
+        ends = self._times("end")
+        setup_starts = self._times("setup_start")
         has_start = starts != ABSENT
-        self._broken(Rule.RULE_COVERAGE, self.indices[has_machine & ~has_start], "has no start")
+        self._add_violations(Rule.RULE_COVERAGE, self.indices[has_machine & ~has_start], "has no start")
         for cell in np.flatnonzero(has_machine & self._in_horizon(starts) & (ends == ABSENT)).tolist():
             ends[cell] = self._implied_end(int(self.indices[cell]), int(machines[cell]), int(starts[cell]))
         is_timed = self._in_horizon(starts) & self._in_horizon(ends)
         problem = f"lies past the limit of the horizon, {self.shop.horizon:,} units"
-        self._broken(Rule.RULE_HORIZON, self.indices[has_machine & has_start & ~is_timed], problem)
+        self._add_violations(Rule.RULE_HORIZON, self.indices[has_machine & has_start & ~is_timed], problem)
         if (has_machine & is_timed).sum() < len(self.shop.operations):
             return None
         return Timetable(machines, starts, ends, setup_starts, self._segments())
@@ -85,11 +89,11 @@ class _Reader:
         is_possible = has_option | (self.columns.is_begun[self.indices] & (machines != ABSENT))
         for cell in np.flatnonzero(~is_possible)[:MAX_FAULTS].tolist():
             problem = f"cannot run on machine {quoted(names[self.rows[cell]])}"
-            self._broken(Rule.RULE_MACHINE, self.indices[[cell]], problem)
+            self._add_violations(Rule.RULE_MACHINE, self.indices[[cell]], problem)
         return machines, is_possible
 
     def _times(self, field: str) -> Integers:
-        """From the number, or else from the Timestamp. Where both are given they must agree."""
+        """A column of times, from the number or else the Timestamp, or ABSENT. If both are given they must agree."""
         clock = self.shop.clock
         times = np.full(self.stated.count, ABSENT)
         is_given, numbers = self.stated.numbers(field)
@@ -103,7 +107,7 @@ class _Reader:
         is_false[is_stamped] = (times[is_stamped] != units) | ~is_whole
         for cell in np.flatnonzero(is_false[self.rows])[:MAX_FAULTS].tolist():
             problem = f"has a {field}_time that is not unit {times[self.rows[cell]]} of the clock"
-            self._broken(Rule.RULE_STATEMENT, self.indices[[cell]], problem)
+            self._add_violations(Rule.RULE_STATEMENT, self.indices[[cell]], problem)
         return times[self.rows]
 
     def _in_units(self, seconds: Integers, nanos: Integers) -> tuple[Integers, Mask]:
@@ -117,6 +121,7 @@ class _Reader:
         return (elapsed // unit).clip(-_FAR, _FAR).astype(np.int64), elapsed % unit == 0
 
     def _segments(self) -> dict[int, list[tuple[int, int]]]:
+        """The worked segments of each operation that states any."""
         counts, stated = self.stated.messages("segments")
         table = np.zeros((2, stated.count), np.int64)
         for column, field in zip(table, ("start", "end"), strict=True):
@@ -131,6 +136,7 @@ class _Reader:
         return (self.shop.clock.first <= times) & (times <= self.shop.horizon)
 
     def _implied_end(self, index: int, machine: int, start: int) -> int:
+        """The end of an operation for which the plan states none."""
         operation = self.shop.operations[index]
         if operation.begun:
             return operation.begun.end

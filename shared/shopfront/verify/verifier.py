@@ -21,9 +21,12 @@ from shopfront.v1.plan_pb2 import Plan, Rule, Violation
 from shopfront.verify.timetable import Timetable, read_timetable
 from shopfront.verify.violations import operation_violation
 
+# More than the whole range of times, so that lifted times of different machines never mix.
+_MACHINE_LIFT = 2**32
+
 
 class Verdict(NamedTuple):
-    """`values` and `slots` are empty unless every operation has a known machine and a time."""
+    """What the verifier found. `values` and `slots` are empty unless every operation has a known machine and a time."""
 
     violations: list[Violation]
     values: dict[str, float]
@@ -31,11 +34,12 @@ class Verdict(NamedTuple):
 
 
 def verify(shop: Shop, plan: Plan) -> Verdict:
+    """The rules that a plan breaks, its value on every criterion, and its slots in the shop's order."""
     plan = on_clock(plan, shop.clock)
     timetable, violations = read_timetable(shop, plan)
     if timetable is None:
         return Verdict(violations[:MAX_FAULTS], {}, [])
-    check = _Check(shop, timetable)
+    check = _RuleChecker(shop, timetable)
     check.begun_work()
     check.releases()
     check.precedences()
@@ -51,26 +55,40 @@ def verify(shop: Shop, plan: Plan) -> Verdict:
     return Verdict(violations[:MAX_FAULTS], values, check.slots)
 
 
+def is_same_value(one: float, other: float) -> bool:
+    """Whether two values of a criterion differ only by the noise of summing doubles in another order."""
+    return math.isclose(one, other, rel_tol=1e-9, abs_tol=1e-6)
+
+
 def _false_values(plan: Plan, values: dict[str, float]) -> Iterator[Violation]:
+    """A violation for each value that the plan states and the verifier does not confirm."""
     for name, claimed in sorted(plan.values.items()):
         if name not in values:
             yield Violation(rule=Rule.RULE_STATEMENT, description=not_one_of("criterion", name, CRITERIA))
-        elif not math.isclose(claimed, values[name], rel_tol=1e-9, abs_tol=1e-6):
+        elif not is_same_value(claimed, values[name]):
             description = f"{name} is {values[name]:.10g}, but the plan says {claimed:.10g}."
             yield Violation(rule=Rule.RULE_STATEMENT, description=description)
 
 
-def _where(is_broken: Mask) -> list[int]:
+def _broken_at(is_broken: Mask) -> list[int]:
+    """The indices at which a rule is broken, as many as can be reported."""
     indices: list[int] = np.flatnonzero(is_broken)[:MAX_FAULTS].tolist()
     return indices
 
 
-class _Check:
-    """Its arrays have a cell for each operation. Those of begun work have no duration, cost or setup."""
+class _RuleChecker:
+    """The rules, one to a method, each of which adds to `violations`.
+
+    The arrays have a cell for each operation. Those of begun work have no duration, cost or setup.
+    """
 
     def __init__(self, shop: Shop, timetable: Timetable) -> None:
-        self.shop, self.columns, self.timetable = shop, Columns.of(shop), timetable
-        self.machines, self.starts, self.ends = timetable.machines, timetable.starts, timetable.ends
+        self.shop = shop
+        self.columns = Columns.of(shop)
+        self.timetable = timetable
+        self.machines = timetable.machines
+        self.starts = timetable.starts
+        self.ends = timetable.ends
         self.slots = list(map(Slot, self.machines.tolist(), self.starts.tolist(), self.ends.tolist()))
         self.completions: list[int] = np.maximum.reduceat(self.ends, self.columns.first_of_job).tolist()
         self.violations: list[Violation] = []
@@ -94,7 +112,7 @@ class _Check:
         """When all that is ahead of each operation on its machine has ended."""
         machines, free_from = self.machines[self.queue], self.starts.copy()
         # Each machine's times are lifted above those of the one before, so that one running maximum serves all.
-        lift = machines * 2**32
+        lift = machines * _MACHINE_LIFT
         latest_end = np.maximum.accumulate(self.ends[self.queue] + lift)
         ahead = np.append(ABSENT, latest_end[:-1])[: len(lift)] - lift
         begun_work = integers([machine.free_from for machine in self.shop.machines])[machines]
@@ -121,24 +139,24 @@ class _Check:
     def _machine(self, index: int) -> str:
         return self.shop.machine_label(self.slots[index].machine)
 
-    def _broken(self, rule: Rule.ValueType, index: int, problem: str) -> None:
+    def _add_violation(self, rule: Rule.ValueType, index: int, problem: str) -> None:
         self.violations.append(operation_violation(self.shop, rule, index, problem, self.slots[index].machine))
 
     def _starts_wrongly(self, rule: Rule.ValueType, index: int, problem: str) -> None:
-        self._broken(rule, index, f"starts at {self._show(self.starts[index])}, {problem}")
+        self._add_violation(rule, index, f"starts at {self._show(self.starts[index])}, {problem}")
 
     def begun_work(self) -> None:
         for index in np.flatnonzero(self.columns.is_begun).tolist():
             begun = self.shop.operations[index].begun
             if begun and self.slots[index] != begun[:3]:
                 where = f"{self.shop.machine_label(begun.machine)} from {self._show(begun.start)}"
-                self._broken(
+                self._add_violation(
                     Rule.RULE_PROGRESS, index, f"has begun and must stay on {where} to {self._show(begun.end)}"
                 )
 
     def releases(self) -> None:
         now, releases = self.shop.now, self.columns.releases
-        for index in _where(self.is_new & (self.starts < np.maximum(now, releases))):
+        for index in _broken_at(self.is_new & (self.starts < np.maximum(now, releases))):
             is_released = now > releases[index]
             limit = f"now ({self._show(now)})" if is_released else f"its release at {self._show(releases[index])}"
             self._starts_wrongly(Rule.RULE_RELEASE, index, f"before {limit}")
@@ -146,15 +164,15 @@ class _Check:
     def precedences(self) -> None:
         predecessors, successors = self.columns.link_predecessors, self.columns.link_successors
         ready = (self.ends + self.columns.lags)[predecessors]
-        for link in _where(self.starts[successors] < ready):
+        for link in _broken_at(self.starts[successors] < ready):
             problem = f"but must wait for {self.shop.label(predecessors[link])} until {self._show(ready[link])}"
             self._starts_wrongly(Rule.RULE_PRECEDENCE, successors[link], problem)
 
     def pins(self) -> None:
         machines, starts = self.columns.pin_machines, self.columns.pin_starts
-        for index in _where(self.is_new & (machines != ABSENT) & (machines != self.machines)):
-            self._broken(Rule.RULE_PIN, index, f"is pinned to {self.shop.machine_label(machines[index])}")
-        for index in _where(self.is_new & (starts != ABSENT) & (starts != self.starts)):
+        for index in _broken_at(self.is_new & (machines != ABSENT) & (machines != self.machines)):
+            self._add_violation(Rule.RULE_PIN, index, f"is pinned to {self.shop.machine_label(machines[index])}")
+        for index in _broken_at(self.is_new & (starts != ABSENT) & (starts != self.starts)):
             self._starts_wrongly(Rule.RULE_PIN, index, f"but is pinned to {self._show(starts[index])}")
 
     def open_time(self) -> None:
@@ -162,25 +180,24 @@ class _Check:
         starts, ends, durations = self.starts, self.ends, self.durations
         at_start, after_start, before_end, at_end = self._open_until(starts, starts + 1, ends - 1, ends)
         is_checked = self.is_new & (starts >= self.shop.now)
-        for index in _where(is_checked & (durations > 0) & (after_start == at_start)):
+        for index in _broken_at(is_checked & (durations > 0) & (after_start == at_start)):
             self._starts_wrongly(Rule.RULE_OPEN_TIME, index, f"while {self._machine(index)} is closed")
         ends_with_its_work = (at_end - at_start == durations) & (at_end > before_end)
         is_right_end = np.where(durations > 0, ends_with_its_work, ends == starts)
-        for index in _where(is_checked & ~is_right_end):
+        for index in _broken_at(is_checked & ~is_right_end):
             machine, start, end = self.slots[index]
             true_end = self.shop.machines[machine].hours.finish(start, int(durations[index]))
             problem = f"but its duration of {durations[index]} takes until {self._show(true_end)}"
-            self._broken(Rule.RULE_OPEN_TIME, index, f"ends at {self._show(end)}, {problem}")
-        for index in _where(is_checked & is_right_end & self.columns.uninterrupted & (ends - starts != durations)):
+            self._add_violation(Rule.RULE_OPEN_TIME, index, f"ends at {self._show(end)}, {problem}")
+        for index in _broken_at(is_checked & is_right_end & self.columns.uninterrupted & (ends - starts != durations)):
             problem = f"must not be interrupted, but {self._machine(index)} closes while it runs"
-            self._broken(Rule.RULE_UNINTERRUPTED, index, problem)
+            self._add_violation(Rule.RULE_UNINTERRUPTED, index, problem)
 
     def overlaps(self) -> None:
-        for index in _where((self.starts < self.free_from) & (self.free_from > self.shop.now)):
+        for index in _broken_at((self.starts < self.free_from) & (self.free_from > self.shop.now)):
             machine, free_from = self.machines[index], self.free_from[index]
-            holders = np.flatnonzero(
-                (self.machines == machine) & (self.ends == free_from) & (self.durations > 0)
-            ).tolist()
+            is_holder = (self.machines == machine) & (self.ends == free_from) & (self.durations > 0)
+            holders = np.flatnonzero(is_holder).tolist()
             holder = next((self.shop.label(other) for other in holders if other != index), "work that has begun")
             problem = f"while {holder} holds {self._machine(index)} until {self._show(free_from)}"
             self._starts_wrongly(Rule.RULE_OVERLAP, index, problem)
@@ -192,14 +209,16 @@ class _Check:
             return
         setup_starts = np.where(stated == ABSENT, free_from, stated)
         is_between = (free_from <= setup_starts) & (setup_starts <= starts)
-        for index in _where(is_checked & ~is_between):
+        for index in _broken_at(is_checked & ~is_between):
             gap = f"{self._show(free_from[index])} to {self._show(starts[index])}"
-            self._broken(Rule.RULE_SETUP, index, f"has its setup at {self._show(setup_starts[index])}, outside {gap}")
+            self._add_violation(
+                Rule.RULE_SETUP, index, f"has its setup at {self._show(setup_starts[index])}, outside {gap}"
+            )
         at_setup_start, at_start = self._open_until(np.where(is_between, setup_starts, starts), starts)
         available = at_start - at_setup_start
-        for index in _where(is_checked & is_between & (available < self.setup_durations)):
+        for index in _broken_at(is_checked & is_between & (available < self.setup_durations)):
             needed = f"needs a setup of {self.setup_durations[index]} on {self._machine(index)}"
-            self._broken(Rule.RULE_SETUP, index, f"{needed}, but has only {available[index]}")
+            self._add_violation(Rule.RULE_SETUP, index, f"{needed}, but has only {available[index]}")
 
     def deadlines(self) -> None:
         for job, completion in zip(self.shop.jobs, self.completions, strict=True):
@@ -211,9 +230,10 @@ class _Check:
     def segments(self) -> None:
         for index, segments in self.timetable.segments.items():
             if segments != self.shop.worked_segments(index, self.slots[index]):
-                self._broken(Rule.RULE_STATEMENT, index, "has segments that are not its machine's open time")
+                self._add_violation(Rule.RULE_STATEMENT, index, "has segments that are not its machine's open time")
 
     def tally(self) -> Tally:
+        """The totals from which every criterion is measured."""
         columns = self.columns
         loads = integers([machine.remaining for machine in self.shop.machines])
         np.add.at(loads, self.machines, self.durations)

@@ -7,6 +7,7 @@ from shopfront.v1.plan_pb2 import Rule, Violation
 def operation_violation(
     shop: Shop, rule: Rule.ValueType, index: int, problem: str, machine: int | None = None
 ) -> Violation:
+    """A violation about one operation. `problem` continues a sentence that begins with the operation's name."""
     operation = shop.operations[index]
     return Violation(
         rule=rule,

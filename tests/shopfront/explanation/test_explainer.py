@@ -19,7 +19,10 @@ PLAN = plan(("first", "1", "m", 1), ("part", "1", "m", 7), ("late", "1", "n", 15
 
 def test_the_chain_names_each_kind_of_hold():
     (late,) = explain(SHOP, PLAN).jobs
-    assert (late.job, late.completion, late.tardiness, late.earliest_completion) == ("late", 17, 7, 7)
+    assert late.job == "late"
+    assert late.completion == 17
+    assert late.tardiness == 7
+    assert late.earliest_completion == 7
     assert [(HoldCause.Name(hold.cause).removeprefix("HOLD_CAUSE_"), hold.job, hold.end) for hold in late.chain] == [
         ("RELEASE", "first", 1),
         ("QUEUE", "first", 5),
@@ -35,7 +38,8 @@ def test_the_chain_names_each_kind_of_hold():
 def test_utilization_counts_setups_against_open_time():
     explanation = explain(SHOP, PLAN)
     assert [(use.processing, use.setup, use.open) for use in explanation.machines] == [(7, 2, 17), (2, 0, 13)]
-    assert (explanation.bottleneck, explanation.machines[0].utilization) == ("m", round(9 / 17, 4))
+    assert explanation.bottleneck == "m"
+    assert explanation.machines[0].utilization == round(9 / 17, 4)
 
 
 def test_an_invalid_plan_or_an_unknown_job_is_refused():

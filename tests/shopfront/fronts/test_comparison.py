@@ -39,7 +39,8 @@ def test_every_indicator_worked_out_by_hand():
 def test_mann_whitney_tells_separate_groups_from_equal_ones():
     low, high = (group(*([[offset + n]] for n in range(5))) for offset in (0, 10))
     apart, _, same, *_ = compare_fronts(["x"], [low, high, low]).contests
-    assert (apart.p_values["hypervolume"], apart.p_values["solutions"]) == (pytest.approx(2 / 252), 1)
+    assert apart.p_values["hypervolume"] == pytest.approx(2 / 252)
+    assert apart.p_values["solutions"] == 1
     assert same.p_values["hypervolume"] == 1
 
 
@@ -61,4 +62,5 @@ def test_the_service_measures_stored_runs_beside_any_front(client):
     run = client.create_run(hard_shop(), criteria=["makespan", "total_workload"], iteration_limit=6, threads=1)
     plans = client.wait(run.name).plans
     comparison = client.compare_fronts([], [FrontGroup(runs=[run.name]), group([[1e6, 1e6]])])
-    assert (comparison.groups[0].summary.values["solutions"], comparison.contests[0].wop) == (len(plans), 1)
+    assert comparison.groups[0].summary.values["solutions"] == len(plans)
+    assert comparison.contests[0].wop == 1

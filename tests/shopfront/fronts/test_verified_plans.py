@@ -18,4 +18,5 @@ def test_the_gate_lets_no_broken_plan_false_value_or_false_bound_out():
     with pytest.raises(UnsoundPlanError):
         state_bounds(result, {"makespan": 5})
     state_bounds(result, {"makespan": 3})
-    assert (len(result.plans), result.gaps["makespan"]) == (1, 0.25)
+    assert len(result.plans) == 1
+    assert result.gaps["makespan"] == 0.25

@@ -68,7 +68,8 @@ def test_work_that_is_reported_on_another_machine_leaves_that_machines_past_alon
 def test_an_order_that_comes_back_is_cancelled_no_more():
     without = revised(cancelledJobs=["B"]).instance
     again = revise(without, plan(("A", "1", "m", 0, 4)), News(added_jobs=[SHOP.jobs[1]]))
-    assert (without.cancelled_jobs, again.instance.cancelled_jobs) == (["B"], [])
+    assert without.cancelled_jobs == ["B"]
+    assert again.instance.cancelled_jobs == []
 
 
 def test_work_reported_as_not_begun_holds_its_successors():
@@ -87,7 +88,8 @@ def test_running_work_runs_on_between_two_replans():
 
 def test_a_cancelled_job_keeps_only_its_begun_work_and_is_due_no_more():
     kept = revised(now=2, cancelledJobs=["A"]).instance.jobs[0]
-    assert ([o.id for o in kept.operations], kept.HasField("due")) == (["1"], False)
+    assert [o.id for o in kept.operations] == ["1"]
+    assert not kept.HasField("due")
     assert [order.id for order in revised(cancelledJobs=["B"]).instance.jobs] == ["A"]
 
 
@@ -151,5 +153,6 @@ def test_the_same_news_twice_changes_nothing_more(kernels, seed):
     twice = reschedule(once.instance, once.result.plans[0], ParseDict(news, News()), **quick)
     assert twice.result.stop_reason == StopReason.STOP_REASON_PLAN_KEPT
     assert twice.result.plans[0].operations == once.result.plans[0].operations
-    assert (twice.result.plans[0].values["plan_delay"], twice.result.plans[0].values["machine_changes"]) == (0, 0)
+    assert twice.result.plans[0].values["plan_delay"] == 0
+    assert twice.result.plans[0].values["machine_changes"] == 0
     assert revise(twice.instance, twice.result.plans[0], ParseDict(news, News())).instance == twice.instance

@@ -6,7 +6,7 @@ from shopfront import InvalidInputError, evaluate
 from shopfront.shop.criteria import CRITERIA
 from shopfront.shop.latest_timing import latest_slots
 from shopfront.shop.model import Slot
-from shopfront.shop.plan_builder import spell_out, turns
+from shopfront.shop.plan_builder import queue_entries, spell_out
 from shopfront.shop.shop_builder import build_shop
 from shopfront.verify.verifier import verify
 from shopfront_solver import solve
@@ -56,7 +56,7 @@ def does_no_harm(shop, early, late, criteria):
     ]
     return (
         not after.violations
-        and list(turns(shop, early)) == list(turns(shop, late))
+        and list(queue_entries(shop, early)) == list(queue_entries(shop, late))
         and all(after.values[name] <= before.values[name] for name in criteria)
         and all(end <= limit for end, limit in zip(completions(shop, late), allowed, strict=True))
     )

@@ -3,7 +3,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from shopfront import evaluate, explain, export_plan, read_instance, render_report, write_instance
-from shopfront.formats.tables import clocks
+from shopfront.formats.tables import settings_table
 from shopfront.v1.result_pb2 import StopReason
 from shopfront_cli import files
 from shopfront_cli.batch import Batch
@@ -32,7 +32,7 @@ SHEETS = {
 @pytest.fixture
 def set_time(monkeypatch):
     def set_time(moment):
-        monkeypatch.setattr(clocks, "current_time", lambda: moment)
+        monkeypatch.setattr(settings_table, "current_time", lambda: moment)
 
     set_time(NOW)
     return set_time
@@ -51,7 +51,7 @@ def read(path, **options):
 
 def test_the_time_of_day_is_never_in_the_past():
     before = datetime.now(UTC)
-    assert clocks.current_time() >= before
+    assert settings_table.current_time() >= before
 
 
 @pytest.mark.parametrize("kind", ["a backlog", "due dates only", "numbers and shifts"])

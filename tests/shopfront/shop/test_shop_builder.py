@@ -119,7 +119,12 @@ def test_rounding_never_grants_time():
     order = job("A", running, waiting, releaseTime=half_past, dueTime=half_past, deadlineTime=half_past)
     down = {"downtime": [{"startTime": "2027-05-03T07:30:00Z", "endTime": "2027-05-03T08:30:00Z"}]}
     shop = build_shop(instance(order, clock=HOURLY, nowTime=half_past, machines={"m": down}))
-    assert (shop.now, shop.jobs[0].release, shop.jobs[0].due, shop.jobs[0].deadline) == (6, 6, 5, 5)
-    assert (shop.operations[1].pin_start, shop.operations[1].baseline_start) == (6, 5)
-    assert shop.operations[0].begun[1:3] == (1, 3)
+    assert shop.now == 6
+    assert shop.jobs[0].release == 6
+    assert shop.jobs[0].due == 5
+    assert shop.jobs[0].deadline == 5
+    assert shop.operations[1].pin_start == 6
+    assert shop.operations[1].baseline_start == 5
+    assert shop.operations[0].begun.start == 1
+    assert shop.operations[0].begun.end == 3
     assert shop.machines[0].hours.windows(6, 12) == [(6, 7), (9, 12)]

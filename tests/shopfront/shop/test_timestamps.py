@@ -1,10 +1,10 @@
 import pytest
-from shopfront_solver.search.seeding import plan_places
 
 from shopfront import evaluate, explain, export_plan, read_message, render_report, write_message
 from shopfront.shop.shop_builder import build_shop
 from shopfront.v1.plan_pb2 import Plan, Rule
 from shopfront.v1.result_pb2 import Result
+from shopfront_solver.search.warm_start import plan_placements
 from tests.support.replans import as_of_release_one, at, clock_at, placed_in, replanned, saved
 from tests.support.shops import instance, job, shifts, step
 
@@ -47,7 +47,7 @@ class TestAPlanKeepsItsDatesOnAnotherClock:
         assert '"bound":null' in page
 
     def test_when_a_search_starts_from_it(self, earlier, day, per_hour):
-        assert plan_places(build_shop(shop(day, per_hour)), earlier)[0] == (0, ((5 - day) * 24 + 6) * per_hour)
+        assert plan_placements(build_shop(shop(day, per_hour)), earlier)[0] == (0, ((5 - day) * 24 + 6) * per_hour)
 
     def test_when_it_is_replanned(self, kernels, earlier, day, per_hour):
         result = replanned(shop(day, per_hour, job("N", step({"n": 1}))), earlier, nowTime=at(5, 12)).result

@@ -1,12 +1,12 @@
 """Dates, times of day and weekdays as people write them."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 
 from shopfront.errors import quoted
-from shopfront.formats.tables.sheets import Cell
+from shopfront.formats.tables.file_readers import Cell
 from shopfront.formats.tables.table import CellError, text_of
 from shopfront.shop.calendars import DAYS
 
@@ -19,16 +19,31 @@ _TIME = re.compile(
 _EXCEL_EPOCH = datetime(1899, 12, 30)
 # The years 2000 to 2100, as Excel counts days.
 EXCEL_DAYS = (36_526, 73_051)
+_LAST_EXCEL_DAY = 2_900_000  # safely before the year 10000
 
 
 def _split_time(text: str) -> tuple[str, timedelta | None]:
+    """The text before a time of day, and that time since midnight. Without one, the whole text and None."""
     if not (match := _TIME.search(text)):
         return text, None
-    hour, half = int(match[1]), (match[4] or match[5] or "")[:1].lower()
-    elapsed = timedelta(
-        hours=hour % 12 + 12 * (half == "p") if half else hour, minutes=int(match[2] or 0), seconds=int(match[3] or 0)
-    )
-    return (text, None) if elapsed > timedelta(days=1) or (half and hour > 12) else (text[: match.start()], elapsed)
+    hour = int(match[1])
+    half = (match[4] or match[5] or "")[:1].lower()  # "a", "p" or nothing
+    if half and hour > 12:
+        return text, None
+    if half:
+        hour = hour % 12 + (12 if half == "p" else 0)
+    elapsed = timedelta(hours=hour, minutes=int(match[2] or 0), seconds=int(match[3] or 0))
+    return (text, None) if elapsed > timedelta(days=1) else (text[: match.start()], elapsed)
+
+
+def _year(digits: str) -> int:
+    """A year of two digits is in this century."""
+    return 2000 + int(digits) if len(digits) == 2 else int(digits)
+
+
+def _starting_with(prefix: str, names: Sequence[str]) -> list[int]:
+    """The indices of the names that a word may abbreviate."""
+    return [index for index, name in enumerate(names) if name.startswith(prefix)]
 
 
 def _orders(text: str) -> dict[str, date]:
@@ -36,7 +51,8 @@ def _orders(text: str) -> dict[str, date]:
     if not (match := _NUMERIC.fullmatch(text)):
         return {}
     one, two, three = int(match[1]), int(match[3]), int(match[4])
-    year, found = three + 2000 * (len(match[4]) == 2), {}
+    year = _year(match[4])
+    found = {}
     candidates = (
         {"ymd": (one, two, three)} if len(match[1]) == 4 else {"dmy": (year, two, one), "mdy": (year, one, two)}
     )
@@ -49,22 +65,21 @@ def _orders(text: str) -> dict[str, date]:
 
 
 def _with_month_name(text: str) -> date | None:
+    """The date in a text such as "26 March 2027", or None."""
     numbers = re.findall(r"[0-9]+", text)
-    months = [
-        n
-        for word in re.findall(r"[a-z]{3,}", text.lower())
-        for n, name in enumerate(_MONTHS, start=1)
-        if name.startswith(word)
-    ]
+    words = re.findall(r"[a-z]{3,}", text.lower())
+    months = [index + 1 for word in words for index in _starting_with(word, _MONTHS)]
     if len(numbers) != 2 or len(months) != 1:
         return None
     day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
     with suppress(ValueError, OverflowError):
-        return date(int(year) + 2000 * (len(year) == 2), months[0], int(day))
+        return date(_year(year), months[0], int(day))
     return None
 
 
 class Dates:
+    """Reads dates under one order of day and month."""
+
     def __init__(self, order: str, samples: Iterable[Cell]) -> None:
         """Without an `order` of day and month, it is the one that the samples agree on, if they do."""
         readings = (
@@ -76,7 +91,7 @@ class Dates:
         self._order = order or (next(iter(self._shown)) if len(self._shown) == 1 else "")
 
     def read(self, cell: Cell) -> date | datetime:
-        """A date alone where no time was given."""
+        """The date in a cell, with its time if it has one. Raises CellError if it is none, or could be two."""
         if isinstance(cell, date):
             return cell
         text = text_of(cell)
@@ -94,12 +109,12 @@ class Dates:
         if len(set(orders.values())) == 1 and ("." in text or len(orders) == 2):
             return orders["dmy"]
         if orders and not self._order:
-            doubt = (
+            ambiguity = (
                 "other dates put day and month the other way round"
                 if len(orders) == 1
                 else f"it may be {orders['dmy']:%d %B} or {orders['mdy']:%d %B}"
             )
-            raise CellError(f"{quoted(whole)}: {doubt}. Settle it with --date-order dmy or --date-order mdy.")
+            raise CellError(f"{quoted(whole)}: {ambiguity}. Settle it with --date-order dmy or --date-order mdy.")
         if day := _with_month_name(text):
             return day
         raise CellError(
@@ -109,13 +124,15 @@ class Dates:
 
 
 def excel_date(days: float) -> date | datetime:
-    if not 0 < days < 2_900_000:
+    """The date that Excel means by a number of days, with a time if the number has a fraction."""
+    if not 0 < days < _LAST_EXCEL_DAY:
         raise CellError(f"{days:g} is not one of Excel's dates.")
     moment = _EXCEL_EPOCH + timedelta(seconds=round(days * 86_400))
     return moment.date() if float(days).is_integer() else moment
 
 
 def time_of_day(cell: Cell) -> str:
+    """The time of day in a cell, as "HH:MM"."""
     if isinstance(cell, float) and 0 <= cell < 1:
         cell = timedelta(days=cell)
     elif isinstance(cell, time):
@@ -128,15 +145,12 @@ def time_of_day(cell: Cell) -> str:
 
 
 def weekdays(cell: Cell) -> list[str]:
-    """From a list such as "Mon-Fri, Sun"."""
+    """The names of the days in a list such as "Mon-Fri, Sun"."""
     text = text_of(cell).upper()
     text = {"DAILY": "MON-SUN", "ALL": "MON-SUN", "WEEKDAYS": "MON-FRI", "WEEKEND": "SAT-SUN"}.get(text, text)
     days = []
     for part in re.split(r"[,;/\s]+", re.sub(r"\s*(?:[-\u2013]|\bTO\b)\s*", "-", text).strip(",; ")):
-        ends = [
-            [n for n, day in enumerate(DAYS) if len(word) > 1 and day.startswith(word.rstrip("."))]
-            for word in part.split("-")
-        ]
+        ends = [_starting_with(word.rstrip("."), DAYS) if len(word) > 1 else [] for word in part.split("-")]
         if len(ends) > 2 or not all(ends):
             raise CellError(f"{quoted(text_of(cell))} is not a list of days such as Mon-Fri or Mon, Wed.")
         first, last = ends[0][0], ends[-1][0]

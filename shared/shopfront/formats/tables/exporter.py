@@ -6,81 +6,100 @@ from datetime import UTC
 from google.protobuf.message import Message
 
 from shopfront.errors import Faults
-from shopfront.formats.tables.file_writers import Listing, Value, local_time, without_empty_columns
-from shopfront.formats.tables.plant import ANY_FAMILY, NO_FAMILY
+from shopfront.formats.tables.file_writers import OutputCell, OutputTable, local_time, without_empty_columns
+from shopfront.formats.tables.plant_tables import ANY_FAMILY, NO_FAMILY
 from shopfront.shop.calendars import DAYS
-from shopfront.shop.clock import SECOND, Clock
+from shopfront.shop.clock import MINUTE, SECOND, Clock
 from shopfront.v1.instance_pb2 import Instance
 
-Rows = Iterator[Sequence[Value]]
+OutputRows = Iterator[Sequence[OutputCell]]
 
 
-def instance_listings(instance: Instance) -> list[Listing]:
-    """Without the tables and columns that the instance does not use."""
-    rows = _Rows(instance)
-    operation = "Job, Sequence, Operation, Machine, Duration, Cost, Family, Lag, Uninterrupted, Pin machine, Pin start"
-    progress = "Job, Operation, Machine, Start, End, Remaining"
-    tables = (
-        ("Operations", f"{operation}, Baseline machine, Baseline start, Operation release", 5, rows.operations()),
-        ("Orders", "Job, Release, Due, Deadline, Weight, Unordered, Baseline late", 1, rows.orders()),
-        (
-            "Machines",
-            "Machine, Calendar, Setup table, Initial family, Setup under way, Setup remaining",
-            3,
-            rows.machines(),
+def instance_tables(instance: Instance) -> list[OutputTable]:
+    """An instance's tables, without those tables and columns that it does not use."""
+    rows = _InstanceRows(instance)
+    tables = [
+        _table(
+            "Operations",
+            rows.operations(),
+            "Job, Sequence, Operation, Machine, Duration",
+            "Cost, Family, Lag, Uninterrupted, Pin machine, Pin start, Baseline machine, Baseline start, "
+            "Operation release",
         ),
-        ("Shifts", "Calendar, Days, Start, End", 4, rows.shifts()),
-        ("Holidays", "Calendar, Date", 2, ([each.id, day] for each in instance.calendars for day in each.holidays)),
-        ("Overtime", "Calendar, Start, End", 3, rows.overtime()),
-        ("Downtime", "Machine, Start, End", 3, rows.downtime()),
-        ("Changeovers", "Table, From, To, Duration, Cost", 4, rows.changeovers()),
-        ("Precedences", "Job, Operation, After job, After operation", 4, rows.precedences()),
-        ("Progress", f"{progress}, Assumed, Reported at, Reported remaining", 6, rows.progress()),
-        ("Settings", "Setting, Value", 2, rows.settings()),
-    )
-    listings = (
-        without_empty_columns(Listing(title, header.split(", "), list(body)), kept)
-        for title, header, kept, body in tables
-    )
-    return [listing for listing in listings if listing.rows]
+        _table("Orders", rows.orders(), "Job", "Release, Due, Deadline, Weight, Unordered, Baseline late"),
+        _table(
+            "Machines",
+            rows.machines(),
+            "Machine, Calendar, Setup table",
+            "Initial family, Setup under way, Setup remaining",
+        ),
+        _table("Shifts", rows.shifts(), "Calendar, Days, Start, End"),
+        _table("Holidays", rows.holidays(), "Calendar, Date"),
+        _table("Overtime", rows.overtime(), "Calendar, Start, End"),
+        _table("Downtime", rows.downtime(), "Machine, Start, End"),
+        _table("Changeovers", rows.changeovers(), "Table, From, To, Duration", "Cost"),
+        _table("Precedences", rows.precedences(), "Job, Operation, After job, After operation"),
+        _table(
+            "Progress",
+            rows.progress(),
+            "Job, Operation, Machine, Start, End, Remaining",
+            "Assumed, Reported at, Reported remaining",
+        ),
+        _table("Settings", rows.settings(), "Setting, Value"),
+    ]
+    return [table for table in tables if table.rows]
 
 
-class _Rows:
+def _table(title: str, rows: OutputRows, always: str, if_used: str = "") -> OutputTable:
+    """A table with the columns `always`, and then those of `if_used` that any row fills. Commas separate them."""
+    kept = always.split(", ")
+    optional = if_used.split(", ") if if_used else []
+    return without_empty_columns(OutputTable(title, kept + optional, list(rows)), kept=len(kept))
+
+
+def _flag(is_set: bool) -> str:
+    return "yes" if is_set else ""
+
+
+class _InstanceRows:
+    """The rows of each of an instance's tables."""
+
     def __init__(self, instance: Instance) -> None:
-        self._instance, self._clock = instance, Clock(instance.clock, Faults())
+        self._instance = instance
+        self._clock = Clock(instance.clock, Faults())
 
-    def _time(self, message: Message, field: str) -> Value:
+    def _time(self, message: Message, field: str) -> OutputCell:
         """A number stays a number and a Timestamp becomes a local time, so that either reads back as it was."""
         if message.HasField(f"{field}_time"):
             return local_time(getattr(message, f"{field}_time").ToDatetime(UTC), self._clock.zone)
         return getattr(message, field) if message.HasField(field) else None
 
-    def operations(self) -> Rows:
+    def operations(self) -> OutputRows:
         for job in self._instance.jobs:
             for number, step in enumerate(job.operations, start=1):
-                own: list[Value] = [step.family, step.lag_after or None, "yes" * step.uninterrupted]
+                own: list[OutputCell] = [step.family, step.lag_after or None, _flag(step.uninterrupted)]
                 own += [step.pin.machine, self._time(step.pin, "start")]
                 own += [step.baseline.machine, self._time(step.baseline, "start"), self._time(step, "release")]
-                options: list[list[Value]] = [[o.machine, o.duration, o.cost or None] for o in step.options]
+                options: list[list[OutputCell]] = [[o.machine, o.duration, o.cost or None] for o in step.options]
                 first, *others = options or [[None, None, None]]
                 yield [job.id, number, step.id, *first, *own]
                 yield from ([job.id, number, step.id, *option, *[None] * len(own)] for option in others)
 
-    def orders(self) -> Rows:
+    def orders(self) -> OutputRows:
         for job in self._instance.jobs:
             times = (self._time(job, field) for field in ("release", "due", "deadline"))
             weight = job.weight if job.HasField("weight") else None
-            yield [job.id, *times, weight, "yes" * job.unordered, "yes" * job.baseline_late]
+            yield [job.id, *times, weight, _flag(job.unordered), _flag(job.baseline_late)]
 
-    def machines(self) -> Rows:
+    def machines(self) -> OutputRows:
         for machine in self._instance.machines:
             family = machine.initial_family or NO_FAMILY if machine.HasField("initial_family") else None
-            under_way: list[Value] = [None, None]
+            under_way: list[OutputCell] = [None, None]
             if machine.HasField("setup_under_way"):
                 under_way = [machine.setup_under_way.family or NO_FAMILY, machine.setup_under_way.remaining]
             yield [machine.id, machine.calendar, machine.setup_table, family, *under_way]
 
-    def shifts(self) -> Rows:
+    def shifts(self) -> OutputRows:
         for calendar in self._instance.calendars:
             if not calendar.shifts:
                 yield [calendar.id, None, None, None]
@@ -88,48 +107,43 @@ class _Rows:
                 days = "Mon-Fri" if shift.days == list(DAYS[:5]) else ", ".join(day[:3].title() for day in shift.days)
                 yield [calendar.id, days, shift.start, shift.end]
 
-    def overtime(self) -> Rows:
+    def holidays(self) -> OutputRows:
+        for calendar in self._instance.calendars:
+            yield from ([calendar.id, day] for day in calendar.holidays)
+
+    def overtime(self) -> OutputRows:
         for calendar in self._instance.calendars:
             for span in calendar.overtime:
                 yield [calendar.id, self._time(span, "start"), self._time(span, "end")]
 
-    def downtime(self) -> Rows:
+    def downtime(self) -> OutputRows:
         for machine in self._instance.machines:
             yield from ([machine.id, self._time(span, "start"), self._time(span, "end")] for span in machine.downtime)
 
-    def changeovers(self) -> Rows:
+    def changeovers(self) -> OutputRows:
         for table in self._instance.setup_tables:
             yield [table.id, ANY_FAMILY, ANY_FAMILY, table.default_duration, table.default_cost or None]
             yield from ([table.id, c.from_family, c.to_family, c.duration, c.cost or None] for c in table.changeovers)
 
-    def precedences(self) -> Rows:
+    def precedences(self) -> OutputRows:
         for job in self._instance.jobs:
             yield from ([job.id, step.id, link.job, link.operation] for step in job.operations for link in step.after)
 
-    def progress(self) -> Rows:
+    def progress(self) -> OutputRows:
         for job in self._instance.jobs:
             for step in (step for step in job.operations if step.HasField("progress")):
                 times = (self._time(step.progress, field) for field in ("start", "end"))
                 remaining = step.progress.remaining if step.progress.HasField("remaining") else None
-                report: list[Value] = [None, None]
+                report: list[OutputCell] = [None, None]
                 if step.progress.HasField("last_report"):
                     report = [self._time(step.progress.last_report, "now"), step.progress.last_report.remaining]
-                yield [
-                    job.id,
-                    step.id,
-                    step.progress.machine,
-                    *times,
-                    remaining,
-                    "yes" * step.progress.assumed,
-                    *report,
-                ]
+                assumed = _flag(step.progress.assumed)
+                yield [job.id, step.id, step.progress.machine, *times, remaining, assumed, *report]
 
-    def settings(self) -> Rows:
+    def settings(self) -> OutputRows:
         instance, clock = self._instance, self._clock
-        unit = (
-            f"{clock.unit // (60 * SECOND)}min" if clock.unit % (60 * SECOND) == 0 else f"{clock.unit / SECOND:.10g}s"
-        )
-        optional: dict[str, Value] = {
+        unit = f"{clock.unit // MINUTE}min" if clock.unit % MINUTE == 0 else f"{clock.unit / SECOND:.10g}s"
+        optional: dict[str, OutputCell] = {
             "time zone": instance.clock.time_zone or None,
             "unit": unit if instance.clock.HasField("unit") else None,
             "origin": local_time(instance.clock.origin_time.ToDatetime(UTC), clock.zone) if clock.has_origin else None,

@@ -6,8 +6,11 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 
-class Kind(NamedTuple):
-    """Headers are separated by commas. Those after a bar count only where no earlier one is present."""
+class TableSchema(NamedTuple):
+    """What one kind of table is called, the fields that it needs, and the headers that name each field.
+
+    Titles and headers are separated by commas. Headers after a bar count only where no earlier one is present.
+    """
 
     titles: str
     required: Sequence[str]
@@ -37,9 +40,9 @@ _SPAN = {
     "end": "end, to, until, end time, finish, finished, to time",
 }
 
-KINDS = {
-    "settings": Kind("settings", ("setting", "value"), {"setting": "setting, key", "value": "value"}),
-    "operations": Kind(
+SCHEMAS = {
+    "settings": TableSchema("settings", ("setting", "value"), {"setting": "setting, key", "value": "value"}),
+    "operations": TableSchema(
         "operations, routing, routings, steps, work order operations",
         ("job",),
         {
@@ -64,12 +67,12 @@ KINDS = {
             **_OF_JOB,
         },
     ),
-    "orders": Kind(
+    "orders": TableSchema(
         "orders, jobs, work orders",
         ("job",),
         {"job": f"{_JOB} | name, id, reference", "unordered": "unordered", "baseline_late": "baseline late", **_OF_JOB},
     ),
-    "machines": Kind(
+    "machines": TableSchema(
         "machines, workstations, resources, work centres, work centers",
         ("machine",),
         {
@@ -82,19 +85,19 @@ KINDS = {
             "setup_remaining": "setup remaining, changeover remaining",
         },
     ),
-    "shifts": Kind(
+    "shifts": TableSchema(
         "shifts, calendars, working hours",
         ("start", "end"),
         {"calendar": "calendar, shift pattern | machine", "days": "days, day, weekdays", **_SPAN},
     ),
-    "holidays": Kind(
+    "holidays": TableSchema(
         "holidays", ("date",), {"calendar": "calendar, shift pattern", "date": "date, holiday date | holiday, day"}
     ),
-    "overtime": Kind(
+    "overtime": TableSchema(
         "overtime, extra shifts", ("start", "end"), {"calendar": "calendar, shift pattern | machine", **_SPAN}
     ),
-    "downtime": Kind("downtime, maintenance, outages", ("machine", "end"), {"machine": _MACHINE, **_SPAN}),
-    "changeovers": Kind(
+    "downtime": TableSchema("downtime, maintenance, outages", ("machine", "end"), {"machine": _MACHINE, **_SPAN}),
+    "changeovers": TableSchema(
         "changeovers, changeover, setups, setup",
         ("from",),
         {
@@ -105,12 +108,12 @@ KINDS = {
             "cost": "cost, setup cost, changeover cost",
         },
     ),
-    "precedences": Kind(
+    "precedences": TableSchema(
         "precedences, links",
         ("job", "operation"),
         {**_OF_OPERATION, "after_job": "after job, after order", "after_operation": "after operation"},
     ),
-    "progress": Kind(
+    "progress": TableSchema(
         "progress",
         ("job", "operation", "machine"),
         {
@@ -124,16 +127,16 @@ KINDS = {
         },
     ),
 }
-DISPATCH = Kind(
+DISPATCH = TableSchema(
     "dispatch",
     ("job", "operation", "machine", "start"),
     {**_OF_OPERATION, "machine": _MACHINE, **_SPAN, "family": "family"},
 )
 # The list of orders that is exported beside a dispatch list.
-DISPATCHED_ORDERS = Kind(
+DISPATCHED_ORDERS = TableSchema(
     "orders", ("job", "completion", "due"), {"job": "job", "completion": "completion", "due": "due"}
 )
-FIELDS = sorted({field for kind in KINDS.values() for field in kind.headers})
+FIELDS = sorted({field for schema in SCHEMAS.values() for field in schema.headers})
 
 UNIT_SECONDS = {
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1),
@@ -157,22 +160,21 @@ def header_parts(header: str) -> tuple[str, int | None]:
     return (rest.removesuffix(" in") or words, UNIT_SECONDS[last]) if last in UNIT_SECONDS else (words, None)
 
 
-def meaning_of(kind: Kind, header: str) -> tuple[str, int] | None:
+def meaning_of(schema: TableSchema, header: str) -> tuple[str, int] | None:
     """The field that a header names, and how weak a sign of it that is."""
-    for words, fields in ((words_of(header), tuple(kind.headers)), (header_parts(header)[0], DURATIONS)):
-        for field in (field for field in fields if field in kind.headers):
-            for weakness, tier in enumerate(kind.headers[field].split("|")):
+    for words, fields in ((words_of(header), tuple(schema.headers)), (header_parts(header)[0], DURATIONS)):
+        for field in (field for field in fields if field in schema.headers):
+            for weakness, tier in enumerate(schema.headers[field].split("|")):
                 if words.replace(" ", "") in tier.replace(" ", "").split(","):
                     return field, weakness
     return None
 
 
-def kind_by_title(title: str) -> tuple[str, str] | None:
+def schema_by_title(title: str) -> tuple[str, str] | None:
     """The table that a sheet's or file's name announces, and what follows that word, as in "Changeovers lathe"."""
-    for name, kind in KINDS.items():
-        for known in kind.titles.split(", "):
-            if match := re.fullmatch(
-                rf"[\W\d_]*{known.replace(' ', '[ _-]?')}(?:[\W_]+(.*))?", title.strip(), re.IGNORECASE
-            ):
+    for name, schema in SCHEMAS.items():
+        for known in schema.titles.split(", "):
+            words = known.replace(" ", "[ _-]?")
+            if match := re.fullmatch(rf"[\W\d_]*{words}(?:[\W_]+(.*))?", title.strip(), re.IGNORECASE):
                 return name, (match[1] or "").strip(" )")
     return None

@@ -1,13 +1,14 @@
 """Numbers, durations and yes-or-no cells as people write them."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
 from fractions import Fraction
 
 from shopfront.errors import quoted
+from shopfront.formats.tables.file_readers import Cell
 from shopfront.formats.tables.headers import UNIT_SECONDS
-from shopfront.formats.tables.sheets import Cell
+from shopfront.formats.tables.notices import Notices
 from shopfront.formats.tables.table import CellError, text_of
 
 _GROUPED = {
@@ -19,7 +20,9 @@ _GROUPED = {
 _AMOUNT = r"([0-9]+(?:[.,][0-9]+)?)"
 _ISO = re.compile(rf"P(?:{_AMOUNT}D)?(?:T(?:{_AMOUNT}H)?(?:{_AMOUNT}M)?(?:{_AMOUNT}S)?)?", re.IGNORECASE)
 _CURRENCY = re.compile(r"^[$€£¥] ?| ?[$€£¥]$")
-_YES, _NO = {"yes", "y", "true", "x", "1"}, {"no", "n", "false", "0", "-"}
+_PART_SECONDS = (86_400, 3600, 60, 1)  # in a day, an hour, a minute and a second
+_YES = {"yes", "y", "true", "x", "1"}
+_NO = {"no", "n", "false", "0", "-"}
 
 
 def _readings(text: str) -> dict[str, Fraction]:
@@ -32,16 +35,20 @@ def _readings(text: str) -> dict[str, Fraction]:
 
 
 class Quantities:
-    def __init__(self, decimal: str, samples: Iterable[Cell], note: Callable[[str], None]) -> None:
+    """Reads numbers and durations under one decimal mark."""
+
+    def __init__(self, decimal: str, samples: Iterable[Cell], notices: Notices) -> None:
         """Without a `decimal` mark, it is the one that the samples agree on, if they do."""
         marked = (
             _readings(text_of(cell)) for cell in set(samples) if isinstance(cell, str) and ("," in cell or "." in cell)
         )
         shown = {next(iter(readings)) for readings in marked if len(readings) == 1}
-        self._note, self._is_told = note, bool(decimal)
+        self._notices = notices
+        self._is_told = bool(decimal)
         self._decimal = decimal or (shown.pop() if len(shown) == 1 else "")
 
     def number(self, cell: Cell) -> Fraction:
+        """The exact number in a cell. Raises CellError if it is none, or if it depends on an unknown decimal mark."""
         if isinstance(cell, int | float) and not isinstance(cell, bool) and abs(cell) < 1e30:
             return Fraction(repr(cell))
         text = text_of(cell)
@@ -49,16 +56,15 @@ class Quantities:
         if self._decimal in readings:
             return readings[self._decimal]
         if not readings or self._is_told:
-            raise CellError(
-                f"{quoted(text)} is not a number{f' with the decimal mark {self._decimal}' * bool(readings)}."
-            )
+            under_mark = f" with the decimal mark {self._decimal}" if readings else ""
+            raise CellError(f"{quoted(text)} is not a number{under_mark}.")
         if len(set(readings.values())) > 1:
             meanings = " or ".join(f"{float(value):g}" for value in readings.values())
             raise CellError(f'{quoted(text)} may be {meanings}. Name the decimal mark: --decimal "." or --decimal ",".')
         return next(iter(readings.values()))
 
     def seconds(self, cell: Cell) -> Fraction | None:
-        """The length of a duration that names its own units, and None for a plain number."""
+        """The seconds in a duration that names its own units, or None for a plain number."""
         if isinstance(cell, time):
             cell = datetime.combine(date.min, cell) - datetime.min
         if isinstance(cell, timedelta):
@@ -66,10 +72,10 @@ class Quantities:
         text = text_of(cell)
         if clock := re.fullmatch(r"(?:([0-9]{1,6}) days?,? )?([0-9]{1,9}):([0-5][0-9])(?::([0-5][0-9]))?", text):
             if not clock[4]:
-                self._note("Durations with one colon were read as hours and minutes.")
-            parts = zip(clock.groups(), (86_400, 3600, 60, 1), strict=True)
+                self._notices.add("Durations with one colon were read as hours and minutes.")
+            parts = zip(clock.groups(), _PART_SECONDS, strict=True)
         elif (iso := _ISO.fullmatch(text)) and any(iso.groups()):
-            parts = zip(iso.groups(), (86_400, 3600, 60, 1), strict=True)
+            parts = zip(iso.groups(), _PART_SECONDS, strict=True)
         elif re.fullmatch(rf"({_AMOUNT} ?({'|'.join(UNIT_SECONDS)})\.? ?)+", text.lower()[:80]):
             pairs = re.findall(rf"{_AMOUNT} ?([a-z]+)", text.lower())
             parts = zip((amount for amount, _ in pairs), (UNIT_SECONDS.get(unit, 0) for _, unit in pairs), strict=True)

@@ -5,11 +5,16 @@ from functools import lru_cache
 from typing import TypeVar
 
 from shopfront.errors import Faults, quoted
-from shopfront.formats.tables.headers import Kind, header_parts, meaning_of, words_of
-from shopfront.formats.tables.sheets import HEADER_ROWS, Cell, Rows, Sheet, column_letters
+from shopfront.formats.tables.file_readers import HEADER_ROWS, Cell, Rows, Sheet, column_letters
+from shopfront.formats.tables.headers import TableSchema, header_parts, meaning_of, words_of
 
 T = TypeVar("T")
 IGNORE = "ignore"
+# A longer text is no header, and a header shows itself within its first columns.
+_LONGEST_HEADER = 200
+_SCANNED_COLUMNS = 200
+# Below the weakness of any known header, so that the user's choice wins.
+_CHOSEN_BY_USER = -1
 
 
 class CellError(Exception):
@@ -18,7 +23,7 @@ class CellError(Exception):
 
 @lru_cache(maxsize=2**16, typed=True)
 def text_of(cell: Cell) -> str:
-    """Trimmed, and with a whole number as it was typed."""
+    """A cell's text, trimmed, and with a whole number as it was typed."""
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     return str(cell).replace("\xa0", " ").strip(" \t\r\n\u200b\ufeff")
@@ -29,35 +34,44 @@ def _unit_in(header: str) -> int | None:
     return header_parts(header)[1]
 
 
-def meanings(kind: Kind, row: Sequence[Cell], mapped: Mapping[str, str]) -> dict[int, tuple[str, int]]:
+def meanings(schema: TableSchema, row: Sequence[Cell], mapped: Mapping[str, str]) -> dict[int, tuple[str, int]]:
     """For each column of a header row that is understood: its field, and how weak a sign of it the header is."""
     found = {}
     for column, cell in enumerate(row):
-        if isinstance(cell, str) and 0 < len(cell) < 200:
+        if isinstance(cell, str) and 0 < len(cell) < _LONGEST_HEADER:
             chosen = mapped.get(words_of(cell), "")
-            meaning = (chosen, -1) if chosen in kind.headers else None if chosen == IGNORE else meaning_of(kind, cell)
-            if meaning:
+            if chosen in schema.headers:
+                found[column] = (chosen, _CHOSEN_BY_USER)
+            elif chosen != IGNORE and (meaning := meaning_of(schema, cell)):
                 found[column] = meaning
     return found
 
 
-def find_header(kind: Kind, rows: Rows, mapped: Mapping[str, str]) -> tuple[int, set[str]]:
+def find_header(schema: TableSchema, rows: Rows, mapped: Mapping[str, str]) -> tuple[int, set[str]]:
     """The index of the first rows' likeliest header, and the fields that it names."""
-    named = [{field for field, _ in meanings(kind, row[:200], mapped).values()} for row in rows[:HEADER_ROWS]] or [
-        set()
-    ]
-    index = max(
-        range(len(named)),
-        key=lambda index: (named[index] >= set(kind.required), len(named[index]), len(rows[index]) if rows else 0),
-    )
+    if not rows:
+        return 0, set()
+    named = []
+    for row in rows[:HEADER_ROWS]:
+        found = meanings(schema, row[:_SCANNED_COLUMNS], mapped)
+        named.append({field for field, _ in found.values()})
+
+    def likelihood(index: int) -> tuple[bool, int, int]:
+        return named[index] >= set(schema.required), len(named[index]), len(rows[index])
+
+    index = max(range(len(named)), key=likelihood)
     return index, named[index]
 
 
 class Row:
+    """A row of a table. Its methods take a field's name, or the index of a column of a matrix."""
+
     __slots__ = ("cells", "number", "table")
 
     def __init__(self, table: "Table", number: int, cells: Sequence[Cell]) -> None:
-        self.table, self.number, self.cells = table, number, cells
+        self.table = table
+        self.number = number
+        self.cells = cells
 
     def cell(self, field: str | int) -> Cell:
         column = field if isinstance(field, int) else self.table.columns.get(field)
@@ -67,6 +81,7 @@ class Row:
         return text_of(self.cell(field))
 
     def place(self, field: str | int = "") -> str:
+        """Where the row, or one of its cells, is: in the words of a message."""
         column = field if isinstance(field, int) else self.table.columns.get(field)
         where = "" if column is None else f"column {column_letters(column)} ({quoted(self.table.headers[column])})"
         return ", ".join(filter(None, (self.table.sheet.place, f"row {self.number}", where)))
@@ -75,7 +90,7 @@ class Row:
         self.table.faults.add(self.place(field), cause)
 
     def read(self, field: str | int, parse: Callable[[Cell], T], *, required: bool = False) -> T | None:
-        """None for an empty cell, and for a bad one, which becomes a fault."""
+        """A cell as `parse` reads it. None for an empty cell, and for a bad one, which becomes a fault."""
         cell = self.cell(field)
         try:
             if cell != "" and text_of(cell):
@@ -88,14 +103,17 @@ class Row:
 
 
 class Table:
-    def __init__(self, kind: Kind, sheet: Sheet, mapped: Mapping[str, str], faults: Faults) -> None:
-        self.sheet, self.faults = sheet, faults
-        self._first = find_header(kind, sheet.rows, mapped)[0] + 1
+    """A sheet under a schema. `columns` has each field's column, and `spare` the other columns that have a header."""
+
+    def __init__(self, schema: TableSchema, sheet: Sheet, mapped: Mapping[str, str], faults: Faults) -> None:
+        self.sheet = sheet
+        self.faults = faults
+        self._first = find_header(schema, sheet.rows, mapped)[0] + 1
         header = sheet.rows[self._first - 1] if sheet.rows else []
         self.headers = [text_of(cell) for cell in header]
         self.header_row = Row(self, self._first, header)
         self.columns: dict[str, int] = {}
-        found = meanings(kind, header, mapped)
+        found = meanings(schema, header, mapped)
         for column, (field, weakness) in sorted(found.items(), key=lambda item: item[1][1]):
             rival = self.columns.setdefault(field, column)
             if rival != column and found[rival][1] == weakness:
@@ -106,9 +124,10 @@ class Table:
         self.spare = [c for c, name in enumerate(self.headers) if name and c not in self.columns.values()]
         self.refused = {column for column in self.spare if mapped.get(words_of(self.headers[column])) == IGNORE}
         self.matrix: list[int] = []  # the columns that are named after machines or families
-        self.require(*kind.required)
+        self.require(*schema.required)
 
     def require(self, *fields: str) -> None:
+        """Add a fault for each of the fields that no column holds."""
         for field in (field for field in fields if field not in self.columns):
             present = ", ".join(map(quoted, filter(None, self.headers[:20]))) or "nothing"
             self.header_row.fault(
@@ -116,14 +135,15 @@ class Table:
             )
 
     def take_as_matrix(self, columns: list[int]) -> None:
-        self.matrix, self.spare = columns, [column for column in self.spare if column not in columns]
+        self.matrix = columns
+        self.spare = [column for column in self.spare if column not in columns]
 
     def unit_of(self, field: str | int) -> int | None:
         """The seconds in the unit that a column's header names."""
         return _unit_in(self.headers[self.columns[field]]) if isinstance(field, str) and field in self.columns else None
 
     def rows(self) -> Iterator[Row]:
-        """Those below the header, but for empty ones and repeats of the header."""
+        """The rows below the header, but for empty ones and repeats of the header."""
         header, width = self.header_row.cells, len(self.headers)
         for number, cells in enumerate(self.sheet.rows[self._first :], start=self._first + 1):
             if any(map(text_of, cells)) and cells != header:
@@ -138,12 +158,13 @@ class Table:
                     yield row
 
     def cells_of(self, fields: Sequence[str | int]) -> Iterator[Cell]:
-        columns = [
-            f if isinstance(f, int) else self.columns[f] for f in fields if isinstance(f, int) or f in self.columns
-        ]
+        """All the cells below the header in the columns of these fields."""
+        present = [field for field in fields if isinstance(field, int) or field in self.columns]
+        columns = [field if isinstance(field, int) else self.columns[field] for field in present]
         return (cells[column] for cells in self.sheet.rows[self._first :] for column in columns if column < len(cells))
 
     def summary(self, name: str) -> str:
+        """The notice that says which columns were read as what, and which were ignored."""
         read = ", ".join(
             f"{quoted(self.headers[column])} as {field}"
             for field, column in sorted(self.columns.items(), key=lambda item: item[1])

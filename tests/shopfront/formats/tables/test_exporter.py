@@ -62,7 +62,8 @@ def test_an_exported_workbook_is_in_local_time_and_can_be_edited_and_checked(bes
     first[3].value, first[4].value = first[3].value.replace(hour=6), None
     book.save(path)
     edited = shopfront("check", PLANT, path)
-    assert (edited.returncode, 'while machine "Saw" is closed' in edited.stdout) == (3, True)
+    assert edited.returncode == 3
+    assert 'while machine "Saw" is closed' in edited.stdout
 
 
 def test_cells_that_look_like_formulas_stay_text_and_read_back(kernels, tmp_path):
@@ -100,5 +101,6 @@ def test_midnight_is_a_date_like_any_other_and_a_cancelled_order_is_marked(tmp_p
     write_instance(tmp_path / "shop.json", shop := instance(*jobs, clock=HOURLY, cancelledJobs=["B"]))
     export_plan(tmp_path / "plan.xlsx", shop, plan(("A", "1", "m", 0), ("B", "1", "n", 0)))
     _, first, second = openpyxl.load_workbook(tmp_path / "plan.xlsx")["Orders"].values
-    assert (first[1:4], second[-1]) == (tuple(datetime(2027, 5, day) for day in (3, 4, 5)), "cancelled")
+    assert first[1:4] == tuple(datetime(2027, 5, day) for day in (3, 4, 5))
+    assert second[-1] == "cancelled"
     assert shopfront("check", tmp_path / "shop.json", tmp_path / "plan.xlsx").returncode == 0

@@ -109,7 +109,8 @@ def test_an_erpnext_export():
         ("Turn", ["Cut"]),
         ("Pack", ["Drill", "Turn"]),
     ]
-    assert (order.unordered, order.due_time.ToJsonString()) == (True, "2027-04-05T22:00:00Z")
+    assert order.unordered
+    assert order.due_time.ToJsonString() == "2027-04-05T22:00:00Z"
 
 
 def test_an_odoo_export():
@@ -117,11 +118,9 @@ def test_an_odoo_export():
     (order,) = (
         shop := read(f"production_id,name,workcenter_id,duration_expected,duration,date_deadline\n{rows}", **START)
     ).jobs
-    assert ([o.id for o in order.operations], durations(shop), order.due_time.ToJsonString()) == (
-        ["Weld", "Assemble"],
-        [60, 30],
-        "2027-04-05T13:00:00Z",
-    )
+    assert [o.id for o in order.operations] == ["Weld", "Assemble"]
+    assert durations(shop) == [60, 30]
+    assert order.due_time.ToJsonString() == "2027-04-05T13:00:00Z"
 
 
 def test_a_sheet_named_after_a_machine_holds_for_it_alone():
@@ -159,12 +158,10 @@ def test_a_workbook_of_a_whole_plant():
         ("shifts", ""),
     ]
     (shift,) = shop.calendars[0].shifts
-    assert (len(shift.days), shift.start, shift.end, shop.calendars[0].holidays) == (
-        4,
-        "06:00",
-        "14:00",
-        ["2027-05-06"],
-    )
+    assert len(shift.days) == 4
+    assert shift.start == "06:00"
+    assert shift.end == "14:00"
+    assert shop.calendars[0].holidays == ["2027-05-06"]
     assert shop.machines[2].downtime[0].end_time.ToJsonString() == "2027-04-05T22:00:00Z"
     assert [(c.from_family, c.to_family, c.duration, c.cost) for c in shop.setup_tables[0].changeovers] == [
         ("red", "blue", 20, 7.5),
@@ -193,7 +190,8 @@ def test_other_cells_can_settle_an_ambiguity():
     assert "--decimal" in complaint(f"{header}A;1;m;1.250;\n")
     assert durations(read(f"{header}A;1;m;1.250;\n", decimal=".")) == [2]
     shop = read(f"{header}A;1;m;1.250;03/04/2027\nB;1;m;2,5;25/04/2027\n")
-    assert (durations(shop), shop.jobs[0].due_time.ToJsonString()[:10]) == ([1250, 3], "2027-04-04")
+    assert durations(shop) == [1250, 3]
+    assert shop.jobs[0].due_time.ToJsonString()[:10] == "2027-04-04"
 
 
 def test_errors_give_sheet_row_and_column_all_at_once():

@@ -1,50 +1,54 @@
 """Matches the ways in which one id gets spelled across rows and sheets."""
 
 import unicodedata
-from collections.abc import Callable
 
 from shopfront.errors import quoted, suggestion
-from shopfront.formats.tables.sheets import Cell
+from shopfront.formats.tables.file_readers import Cell
+from shopfront.formats.tables.notices import Notices
 from shopfront.formats.tables.table import CellError, text_of
 
 
 def folded(name: str) -> str:
-    """Without what a reader overlooks, or the leading zeros that a spreadsheet drops from a number."""
+    """An id for matching: without case, spacing, a final full stop, or the leading zeros that a spreadsheet drops."""
     plain = " ".join(unicodedata.normalize("NFKC", name).casefold().split()).removesuffix(".")
     return plain.lstrip("0") if plain.isdigit() else plain
 
 
-class Names:
+class IdRegistry:
     """The ids of one kind, as they were first spelled."""
 
-    def __init__(self, kind: str, note: Callable[[str], None]) -> None:
-        self._kind, self._note = kind, note
+    def __init__(self, kind: str, notices: Notices) -> None:
+        self._kind = kind
+        self._notices = notices
         self.known: dict[str, None] = {}
         self._by_folded: dict[str, list[str]] = {}
         self.listed_on = ""  # the sheet that defines them, if there is one
 
     def define(self, cell: Cell) -> str:
+        """Add the id in a cell, exactly as it is spelled, and return it."""
         if (name := text_of(cell)) not in self.known:
             self.known[name] = None
             self._by_folded.setdefault(folded(name), []).append(name)
         return name
 
     def find(self, name: str) -> str | None:
+        """The known id that a name is, or else the only one that it resembles, with a notice. Otherwise None."""
         if name in self.known:
             return name
         if len(alike := self._by_folded.get(folded(name), [])) != 1:
             return None
-        self._note(f"Took {self._kind} {quoted(name)} for {quoted(alike[0])}.")
+        self._notices.add(f"Took {self._kind} {quoted(name)} for {quoted(alike[0])}.")
         return alike[0]
 
     def refer(self, cell: Cell) -> str:
+        """The known id that a cell names. Raises CellError if there is none."""
         if (found := self.find(name := text_of(cell))) is None:
             where = f"is not on {self.listed_on}" if self.listed_on else "is not defined"
             raise CellError(f"{self._kind} {quoted(name)} {where}.{suggestion(name, self.known)}")
         return found
 
     def use(self, cell: Cell) -> str:
-        """Refer to an id where a sheet lists them. Otherwise a new one defines itself, and 01 is not 1."""
+        """As `refer` if a sheet lists the ids. Otherwise a new id defines itself, and 01 is not 1."""
         if self.listed_on:
             return self.refer(cell)
         name = text_of(cell)

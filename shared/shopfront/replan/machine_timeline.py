@@ -9,7 +9,7 @@ from shopfront.shop.model import SetupUnderWay, ShopMachine
 from shopfront.shop.open_hours import OpenHours
 
 
-class Work(NamedTuple):
+class ReplayedWork(NamedTuple):
     """Begun work on a machine. `remaining` is the open time that it still needs after the present."""
 
     start: int
@@ -23,7 +23,7 @@ class Work(NamedTuple):
         return self.end, self.start, self.family or ""
 
 
-class Queued(NamedTuple):
+class QueuedWork(NamedTuple):
     """An operation's place in a machine's planned queue."""
 
     start: int
@@ -40,14 +40,16 @@ class KnownSetup(NamedTuple):
     assumed: bool
 
 
-class Setup(NamedTuple):
+class RemainingSetup(NamedTuple):
     """What is left of a changeover, and the earliest time from which it is worked."""
 
     earliest: int
     duration: int
 
 
-def work_around(hours: OpenHours, start: int, duration: int, others: Iterable[Work], now: int) -> tuple[int, int]:
+def work_around(
+    hours: OpenHours, start: int, duration: int, others: Iterable[ReplayedWork], now: int
+) -> tuple[int, int]:
     """The end of work that pauses for the `others`, given in order of start, and what remains of it at `now`."""
     stretches: list[Span] = []
     for other in others:
@@ -62,21 +64,21 @@ def work_around(hours: OpenHours, start: int, duration: int, others: Iterable[Wo
     return end, sum(hours.open_between(max(begin, now), until) for begin, until in stretches if until > now)
 
 
-class Timeline:
-    """Is fed the machine's planned queue in order. Reported work stands where it was reported."""
+class MachineTimeline:
+    """A machine's past, built up from its planned queue in order. Reported work stands where it was reported."""
 
     def __init__(
         self,
         machine: ShopMachine,
-        reported: Sequence[Work],
+        reported: Sequence[ReplayedWork],
         known_setup: KnownSetup | None,
         new_outages: Sequence[Span],
         planned_at: int,
     ) -> None:
         """`reported` is in order of start. `planned_at` is the present of the earlier plan."""
         self.machine = machine
-        self.last: Work | None = None
-        self.waiting: Queued | None = None  # the first of the queue that has not begun; it holds up the rest
+        self.last: ReplayedWork | None = None
+        self.waiting: QueuedWork | None = None  # the first of the queue that has not begun; it holds up the rest
         self._reported = reported
         self._passed = 0  # how many of the reported have begun by the end of `last`
         self._known_setup = known_setup
@@ -84,16 +86,19 @@ class Timeline:
         self._planned_at = planned_at
         self._gap = FOREVER  # the planned start of the first work that has dropped out of the queue since `last`
 
-    def earliest_start(self, queued: Queued, ready: int, *, uninterrupted_for: int = 0) -> int:
+    def earliest_start(self, queued: QueuedWork, ready: int, *, uninterrupted_for: int = 0) -> int:
         """When the next of the queue can have begun: as planned, unless something held it up."""
-        hours, last, passed = self.machine.hours, self.last, self._passed
+        hours = self.machine.hours
+        last = self.last
+        passed = self._passed
         start = max(queued.start, ready)
         while True:
             if last:
                 start = max(start, last.end)
             start = max(start, self._setup_end(queued, last))
             # A breakdown that nobody foresaw does not keep work from starting as planned.
-            start = hours.earliest_start(start, max(1, uninterrupted_for * (start != queued.start)))
+            unbroken = 1 if start == queued.start else max(1, uninterrupted_for)
+            start = hours.earliest_start(start, unbroken)
             if passed == len(self._reported) or self._reported[passed].start > start:
                 return start
             while passed < len(self._reported) and self._reported[passed].start <= start:
@@ -105,7 +110,8 @@ class Timeline:
         later = (self._reported[position] for position in range(self._passed, len(self._reported)))
         return work_around(self.machine.hours, start, duration, later, now)
 
-    def add(self, work: Work) -> None:
+    def add(self, work: ReplayedWork) -> None:
+        """Take in the next work of the queue that has begun."""
         self.pass_reported(work.start)
         self.last = _later(self.last, work)
         self._gap = FOREVER
@@ -116,8 +122,8 @@ class Timeline:
             self.last = _later(self.last, self._reported[self._passed])
             self._passed += 1
 
-    def skip(self, queued: Queued, *, holds_up_the_rest: bool) -> None:
-        """The next of the queue has not begun, or not on this machine."""
+    def skip(self, queued: QueuedWork, *, holds_up_the_rest: bool) -> None:
+        """Pass over the next work of the queue, which has not begun, or not on this machine."""
         self._gap = min(self._gap, queued.start)
         if holds_up_the_rest and self.waiting is None:
             self.waiting = queued
@@ -141,16 +147,17 @@ class Timeline:
             return None
         return SetupUnderWay(known.family, self._rest_of(known, self.last).duration)
 
-    def setup_before(self, queued: Queued, last: Work | None) -> Setup:
+    def setup_before(self, queued: QueuedWork, last: ReplayedWork | None) -> RemainingSetup:
+        """What is left of the changeover from the last work to the queued one."""
         known = self._setup_still_known(last)
         if known and known.family == queued.family and queued.start >= known.since:
             return self._rest_of(known, last)
         earliest = min(self._planned_at, queued.start) if last is None else last.end
         if queued.start >= self._planned_at:
             earliest = max(earliest, self._planned_at)
-        return Setup(earliest, self._full_setup(last, queued.family))
+        return RemainingSetup(earliest, self._full_setup(last, queued.family))
 
-    def _setup_end(self, queued: Queued, last: Work | None) -> int:
+    def _setup_end(self, queued: QueuedWork, last: ReplayedWork | None) -> int:
         # A plan's own past needs no second proof: what it knew of the machine then may have left the instance.
         if queued.start < self._planned_at and not self._is_disturbed(last, queued.start):
             return queued.start
@@ -167,16 +174,17 @@ class Timeline:
         """Whether the news tells of downtime between two points."""
         return any(start < until and end > since for start, end in self._new_outages)
 
-    def _is_disturbed(self, last: Work | None, until: int) -> bool:
+    def _is_disturbed(self, last: ReplayedWork | None, until: int) -> bool:
+        """Whether anything has gone otherwise than planned between the last work and a time."""
         if last is None:
             return False
         return self.has_new_outage(last.end, until) or self._gap < until or not last.as_planned
 
-    def _full_setup(self, last: Work | None, family: str) -> int:
+    def _full_setup(self, last: ReplayedWork | None, family: str) -> int:
         return self.machine.setup(last.family if last else self.machine.family, family).duration
 
-    def _setup_still_known(self, last: Work | None) -> KnownSetup | None:
-        """None once other work has begun, or if the work before it turns out not to have been over."""
+    def _setup_still_known(self, last: ReplayedWork | None) -> KnownSetup | None:
+        """The known changeover. None once other work has begun, or if the work before it turns out to have overrun."""
         known = self._known_setup
         if known is None or last is None:
             return known
@@ -184,15 +192,15 @@ class Timeline:
         has_overrun = known.assumed and last.end > known.since and not last.as_planned
         return None if is_consumed or has_overrun else known
 
-    def _rest_of(self, known: KnownSetup, last: Work | None) -> Setup:
+    def _rest_of(self, known: KnownSetup, last: ReplayedWork | None) -> RemainingSetup:
         if last is None:
-            return Setup(known.since, known.remaining)
+            return RemainingSetup(known.since, known.remaining)
         earliest, duration = max(known.since, last.end), known.remaining
         if known.assumed and self._is_disturbed(last, known.since):
             possible = self.machine.hours.open_between(last.end, earliest)
             duration = max(duration, self._full_setup(last, known.family) - possible)
-        return Setup(earliest, duration)
+        return RemainingSetup(earliest, duration)
 
 
-def _later(one: Work | None, other: Work) -> Work:
+def _later(one: ReplayedWork | None, other: ReplayedWork) -> ReplayedWork:
     return other if one is None or other.rank() > one.rank() else one

@@ -5,8 +5,9 @@ from collections import defaultdict
 
 from shopfront import limits
 from shopfront.errors import Fault, Faults, InvalidInputError, quoted, unknown
-from shopfront.replan.earlier_plan import EarlierPlan, Key
-from shopfront.replan.progress import Findings, date_report, downtime_span
+from shopfront.replan.earlier_plan import EarlierPlan, OperationKey
+from shopfront.replan.evidence import NewsFindings
+from shopfront.replan.progress_fields import date_report, downtime_span
 from shopfront.shop.calendars import Span
 from shopfront.shop.clock import Clock
 from shopfront.shop.model import operation_label
@@ -14,27 +15,33 @@ from shopfront.v1.instance_pb2 import Downtime, Instance, Job, Machine, Operatio
 from shopfront.v1.news_pb2 import News
 
 
-class NewsReader:
+class NewsApplier:
     """Applies news to a draft. The same news twice changes nothing more."""
 
     def __init__(self, draft: Instance, clock: Clock, earlier: EarlierPlan, now: int) -> None:
-        self._draft, self._clock, self._earlier, self._now = draft, clock, earlier, now
+        self._draft = draft
+        self._clock = clock
+        self._earlier = earlier
+        self._now = now
         self._faults = Faults()
         self._jobs = {job.id: job for job in draft.jobs}
         self._machines = {machine.id: machine for machine in draft.machines}
         self._new_outages: dict[str, list[Span]] = defaultdict(list)
-        self.findings = Findings(set(), {}, self._new_outages)
+        self.findings = NewsFindings(set(), {}, self._new_outages)
         self.notices: list[str] = []
 
     def apply(self, news: News) -> None:
-        """Everything but the dropping of cancelled work. Raises InvalidInputError, placed under `news`."""
+        """Write the news into the draft. Cancelled jobs are only listed there; their work is dropped later.
+
+        Raises InvalidInputError, placed under `news`.
+        """
         self._add_jobs(news)
-        self._repair(news)
+        self._end_outages(news)
         self._add_outages(news)
         self._add_reports(news)
         self._change_jobs(news)
         self._change_pins(news)
-        self._note_cancellations(news)
+        self._list_cancellations(news)
         self._faults.raise_any()
 
     def _add_jobs(self, news: News) -> None:
@@ -60,7 +67,7 @@ class NewsReader:
     def _span(self, period: Downtime) -> Span:
         return downtime_span(period, self._clock)
 
-    def _repair(self, news: News) -> None:
+    def _end_outages(self, news: News) -> None:
         for number, repair in enumerate(news.repairs):
             path = f"news.repairs[{number}]"
             stated = self._clock.read_checked(repair, "end", path, self._faults, round_up=True)
@@ -94,8 +101,8 @@ class NewsReader:
                 machine.downtime.add(start=start, end=end)
                 self._new_outages[machine.id].append((start, end))
 
-    def _operation(self, key: Key, path: str) -> Operation | None:
-        """None for one that has left the instance or was cancelled, and with a fault for one that nobody knows."""
+    def _operation(self, key: OperationKey, path: str) -> Operation | None:
+        """The draft's operation. None if it has left or was cancelled, and None with a fault if it is unknown."""
         job, name = key
         operations = {operation.id: operation for operation in self._jobs[job].operations} if job in self._jobs else {}
         if name in operations or key in self._earlier.operations or job in self._draft.cancelled_jobs:
@@ -107,7 +114,7 @@ class NewsReader:
         return None
 
     def _add_reports(self, news: News) -> None:
-        seen: set[Key] = set()
+        seen: set[OperationKey] = set()
         for number, report in enumerate(news.reports):
             path, key = f"news.reports[{number}]", (report.job, report.operation)
             if key in seen:
@@ -126,7 +133,7 @@ class NewsReader:
             else:
                 self._add_departed_report(key, self._dated(key, report.progress, Operation()), f"{path}.progress")
 
-    def _add_departed_report(self, key: Key, progress: Progress, path: str) -> None:
+    def _add_departed_report(self, key: OperationKey, progress: Progress, path: str) -> None:
         start = self._clock.read_checked(progress, "start", path, self._faults, round_up=False)
         end = self._clock.read_checked(progress, "end", path, self._faults, round_up=True)
         if start is not None and end is not None and end < start:
@@ -134,8 +141,11 @@ class NewsReader:
         elif self._machine(progress.machine, path) is not None:
             self.findings.departed_progress[key] = progress
 
-    def _dated(self, key: Key, given: Progress, operation: Operation) -> Progress:
-        """Work that is reported without a start began as expected on that machine, or else as late as it can have."""
+    def _dated(self, key: OperationKey, given: Progress, operation: Operation) -> Progress:
+        """A copy of reported progress with its date and its start.
+
+        Work that is reported without a start began as expected on that machine, or else as late as it can have.
+        """
         progress = Progress()
         progress.CopyFrom(given)
         progress.assumed = False
@@ -190,7 +200,7 @@ class NewsReader:
             else:
                 operation.ClearField("pin")
 
-    def _note_cancellations(self, news: News) -> None:
+    def _list_cancellations(self, news: News) -> None:
         planned_jobs = {job for job, _ in self._earlier.operations} if news.cancelled_jobs else set()
         for number, job in enumerate(news.cancelled_jobs):
             if job in self._draft.cancelled_jobs:
@@ -202,7 +212,7 @@ class NewsReader:
 
 
 def _as_ordered(job: Job) -> Job:
-    """Without what replanning writes into a job."""
+    """A copy of a job without what replanning writes into it."""
     bare = Job()
     bare.CopyFrom(job)
     bare.baseline_late = False
@@ -212,7 +222,7 @@ def _as_ordered(job: Job) -> Job:
     return bare
 
 
-def placed_in_news(error: InvalidInputError, revised: Instance, news: News) -> InvalidInputError:
+def located_in_news(error: InvalidInputError, revised: Instance, news: News) -> InvalidInputError:
     """Faults of a revised instance, whose original was sound, at the paths of the news that brought them."""
     added = {job.id: number for number, job in enumerate(news.added_jobs)}
     reports = {(report.job, report.operation): number for number, report in enumerate(news.reports)}

@@ -1,0 +1,30 @@
+"""Reads and writes the fields in which an instance says what has happened: progress and downtime."""
+
+from shopfront.replan.machine_timeline import ReplayedWork
+from shopfront.shop.calendars import Span
+from shopfront.shop.clock import Clock
+from shopfront.v1.instance_pb2 import Downtime, Operation, Progress
+
+
+def is_reported(operation: Operation) -> bool:
+    """Whether an operation has progress that somebody stated, rather than progress that a replan assumed."""
+    return operation.HasField("progress") and not operation.progress.assumed
+
+
+def downtime_span(period: Downtime, clock: Clock) -> Span:
+    """The start and the end of downtime, rounded outwards to whole units."""
+    return clock.read(period, "start", round_up=False) or 0, clock.read(period, "end", round_up=True) or 0
+
+
+def date_report(progress: Progress, now: int) -> None:
+    """Record `now` as the present from which the remaining time of reported work counts, unless that is known."""
+    if progress.HasField("remaining") and not progress.HasField("last_report"):
+        progress.last_report.now = now
+        progress.last_report.remaining = progress.remaining
+
+
+def assumed_progress(machine: str, work: ReplayedWork) -> Progress:
+    """Replayed work as progress that is marked as assumed."""
+    if work.remaining:
+        return Progress(machine=machine, start=work.start, remaining=work.remaining, assumed=True)
+    return Progress(machine=machine, start=work.start, end=work.end, assumed=True)
