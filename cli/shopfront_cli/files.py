@@ -11,15 +11,15 @@ from google.protobuf.message import Message
 
 from shopfront.errors import InvalidInputError, invalid
 from shopfront.formats import instances
-from shopfront.formats.instances import Loaded, ReadingOptions, import_options, placed_in, read_files
+from shopfront.formats.instances import Loaded, ReadingOptions, import_options, located_in_file, read_files
 from shopfront.formats.json_writer import to_json
 from shopfront.formats.messages import read_message, read_result, write_message
 from shopfront.formats.plans import SPREADSHEET_SUFFIXES, orders_path
 from shopfront.formats.tables.dispatch_list import read_dispatch_list
 from shopfront.formats.text import faults_in
 from shopfront.preferences.registry import build_model
+from shopfront.shop.assumed_present import instance_for_plan
 from shopfront.shop.model import Shop
-from shopfront.shop.present import instance_for_plan
 from shopfront.shop.shop_builder import build_shop
 from shopfront.v1.instance_pb2 import Instance
 from shopfront.v1.plan_pb2 import Plan
@@ -68,7 +68,7 @@ def load_result(path: Path, shop: Shop, reading: Reading, *, for_replan: bool = 
         file = read_files(path)[0]
         plan = read_dispatch_list(file, shop, options, notices, for_replan=for_replan, orders_file=orders_file)
     except InvalidInputError as error:
-        raise placed_in(path, error) from None
+        raise located_in_file(path, error) from None
     for notice in notices:
         note(notice)
     return Result(plans=[plan])

@@ -55,7 +55,7 @@ def reschedule(
     """Plan again after news or from a fresh export, disturbing the earlier plan as little as is worth it."""
     from shopfront import write_instance
     from shopfront.formats.registry import WRITERS
-    from shopfront.replan.presents import default_present
+    from shopfront.replan.starting_point import default_present
     from shopfront_cli import files, searching
     from shopfront_cli.news import gather_news, present_of
     from shopfront_cli.terminal import note

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from shopfront.errors import InvalidInputError, StateError
+from shopfront.shop.assumed_present import shop_for_plan
 from shopfront.shop.model import Shop
-from shopfront.shop.present import shop_for_plan
 from shopfront.shop.shop_builder import build_shop
 from shopfront.store import names
 from shopfront.store.collection import Quota

@@ -5,8 +5,8 @@ from shopfront.evaluation import evaluation_of
 from shopfront.explanation.explainer import explain_plan
 from shopfront.fronts.comparison import MAX_FRONTS, compare_fronts, front_of
 from shopfront.limits import refuse_above
+from shopfront.shop.assumed_present import shop_for_plan
 from shopfront.shop.model import Shop
-from shopfront.shop.present import shop_for_plan
 from shopfront.v1 import evaluation_service_pb2 as pb
 from shopfront.v1.comparison_pb2 import Comparison, FrontGroup
 from shopfront.v1.explanation_pb2 import Explanation

@@ -6,7 +6,7 @@ from google.protobuf.empty_pb2 import Empty
 
 from shopfront.errors import Fault, InvalidInputError
 from shopfront.formats.instances import parse_instance
-from shopfront.shop.likely_slips import instance_doubts
+from shopfront.shop.likely_slips import instance_notices
 from shopfront.shop.shop_builder import build_shop
 from shopfront.store import names
 from shopfront.v1 import instance_service_pb2 as pb
@@ -64,7 +64,7 @@ class InstanceService:
             return pb.ValidateInstanceResponse(
                 faults=[pb.FieldFault(field=f.place, description=f.cause) for f in error.faults]
             )
-        return pb.ValidateInstanceResponse(violations=find_obstacles(shop), notices=instance_doubts(shop))
+        return pb.ValidateInstanceResponse(violations=find_obstacles(shop), notices=instance_notices(shop))
 
 
 def _placed(fault: Fault) -> Fault:

@@ -11,8 +11,9 @@ from google.protobuf.empty_pb2 import Empty
 from shopfront.errors import Fault, InvalidInputError, QuotaError, ShopfrontError, UnavailableError, invalid
 from shopfront.limits import MAX_BATCH, refuse_above
 from shopfront.options import complete_options
-from shopfront.replan.results import kept_result, replanning_options
+from shopfront.replan.kept_result import kept_result
 from shopfront.replan.revision import revise
+from shopfront.replan.search_options import replanning_options
 from shopfront.statuses import status_of
 from shopfront.store import names
 from shopfront.store.queue import Queue

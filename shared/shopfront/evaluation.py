@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from shopfront.explanation.explainer import explain_plan
+from shopfront.shop.assumed_present import shop_for_plan
 from shopfront.shop.model import Shop
-from shopfront.shop.present import shop_for_plan
 from shopfront.v1.explanation_pb2 import Explanation
 from shopfront.v1.instance_pb2 import Instance
 from shopfront.v1.plan_pb2 import Evaluation, Plan

@@ -7,9 +7,10 @@ from typing import NamedTuple, Unpack
 from shopfront.errors import invalid
 from shopfront.options import Options, complete_options, options_message
 from shopfront.replan.changes import annotate
+from shopfront.replan.kept_result import kept_result
 from shopfront.replan.relaxation import needs_relaxing, relax_by_search
-from shopfront.replan.results import kept_result, replanning_options
 from shopfront.replan.revision import revise
+from shopfront.replan.search_options import replanning_options
 from shopfront.shop.model import Shop
 from shopfront.shop.shop_builder import build_shop
 from shopfront.v1.instance_pb2 import Instance

@@ -7,7 +7,7 @@ from shopfront.fronts.delivery_first import DeliveryFirst
 from shopfront.fronts.pareto import thinned
 from shopfront.options import seconds_of
 from shopfront.preferences.run_preference import RunPreference
-from shopfront.shop.likely_slips import doubts
+from shopfront.shop.likely_slips import run_notices
 from shopfront.shop.lower_bounds import lower_bounds
 from shopfront.shop.model import Shop
 from shopfront.v1.result_pb2 import Effort, Outcome, Result, SearchProgress, StopReason
@@ -63,7 +63,7 @@ class Solver:
         check_cancel(shop, should_stop)
         seed = [options.seed % 2**64, island, self.budget.iterations]
         self.session = Session(encoding_with_room(shop), bounds, self.budget, threads, seed)
-        self.session.notices += doubts(shop, options)
+        self.session.notices += run_notices(shop, options)
         if options.HasField("preference"):
             self.session.preference = RunPreference(options.preference, options.criteria)
             self.session.notices += self.session.preference.warnings()

@@ -58,8 +58,8 @@ class Explainer:
     def __init__(self, shop: Shop, slots: Sequence[Slot]) -> None:
         self.shop = shop
         self.slots = slots
-        self.turns = {entry.operation: entry for entry in queue_entries(shop, slots)}  # by operation
-        self._tracer = HoldTracer(shop, slots, self.turns)
+        self.queue_entries = {entry.operation: entry for entry in queue_entries(shop, slots)}  # by operation
+        self._tracer = HoldTracer(shop, slots, self.queue_entries)
         self.completions = [max(slots[index].end for index in job.operations) for job in shop.jobs]
 
     def tardiness(self, job: int) -> int:
@@ -78,7 +78,7 @@ class Explainer:
             MachineUse(machine=m.id, processing=m.remaining, open=m.hours.open_between(shop.now, end))
             for m in shop.machines
         ]
-        for entry in self.turns.values():
+        for entry in self.queue_entries.values():
             machine = self.slots[entry.operation].machine
             uses[machine].processing += shop.operations[entry.operation].options[machine].duration
             uses[machine].setup += entry.setup

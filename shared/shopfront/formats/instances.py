@@ -72,7 +72,7 @@ def _name_of(path: FilePath) -> str:
     return Path(path).absolute().name.encode(errors="replace").decode()
 
 
-def placed_in(path: FilePath, error: InvalidInputError) -> InvalidInputError:
+def located_in_file(path: FilePath, error: InvalidInputError) -> InvalidInputError:
     """The same error with the file's name before each fault that is not about an option."""
     about_option = [fault.place in ImportOptions.DESCRIPTOR.fields_by_name for fault in error.faults]
     faults = zip(error.faults, error.within(str(path), ", ").faults, about_option, strict=True)
@@ -97,7 +97,7 @@ def load_instance(path: FilePath, options: ReadingOptions, on_notice: Callable[[
         title = _name_of(path) if Path(path).is_dir() else ""
         return parse_instance(read_files(path), import_options(options), notices, title)
     except InvalidInputError as error:
-        raise placed_in(path, error) from None
+        raise located_in_file(path, error) from None
     finally:
         for notice in notices:
             on_notice(notice)

@@ -6,8 +6,8 @@ from shopfront.errors import invalid
 from shopfront.formats.tables.dispatch_list import plan_tables
 from shopfront.formats.tables.file_writers import csv_bytes, workbook_bytes
 from shopfront.formats.text import FilePath, write_bytes
+from shopfront.shop.assumed_present import shop_for_plan
 from shopfront.shop.model import Shop
-from shopfront.shop.present import shop_for_plan
 from shopfront.v1.instance_pb2 import Instance
 from shopfront.v1.plan_pb2 import Plan
 

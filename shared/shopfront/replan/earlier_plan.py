@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from shopfront.errors import Faults
+from shopfront.shop.assumed_present import remembered_present
 from shopfront.shop.clock import Clock
 from shopfront.shop.model import SetupUnderWay, operation_label
-from shopfront.shop.present import remembered_present
-from shopfront.shop.timestamps import foreign_scale, on_clock, stated_time
+from shopfront.shop.plan_clock import foreign_scale, on_clock, stated_time
 from shopfront.v1.instance_pb2 import Instance, Job, Operation
 from shopfront.v1.plan_pb2 import PlacedOperation, Plan, PlanBasis
 

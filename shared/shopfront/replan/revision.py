@@ -16,10 +16,10 @@ from shopfront.replan.earlier_plan import EarlierPlan, keyed_operations, read_ea
 from shopfront.replan.evidence import fill_in_ends
 from shopfront.replan.kept_plan import kept_slots
 from shopfront.replan.news_applier import NewsApplier, located_in_news
-from shopfront.replan.presents import StartingPoint, starting_point
 from shopfront.replan.progress_fields import date_report, is_reported
 from shopfront.replan.progress_update import advance_progress
 from shopfront.replan.relaxation import relax_obstacles
+from shopfront.replan.starting_point import StartingPoint, starting_point
 from shopfront.shop.clock import Clock
 from shopfront.shop.criteria import STABILITY
 from shopfront.shop.model import Shop, Slot

@@ -12,7 +12,7 @@ from shopfront.fronts.pareto import thinned
 from shopfront.shop.calendars import without
 from shopfront.shop.criteria import CRITERIA, default_criteria
 from shopfront.shop.model import Shop
-from shopfront.shop.timestamps import foreign_scale, means_the_same
+from shopfront.shop.plan_clock import foreign_scale, means_the_same
 from shopfront.v1.explanation_pb2 import HoldCause
 from shopfront.v1.result_pb2 import Outcome, Result
 from shopfront.verify.verifier import verify
@@ -102,10 +102,10 @@ def _plan(shop: Shop, result: Result, index: int, criteria: list[str]) -> Data:
     slots = verdict.slots
     explainer = Explainer(shop, slots)
     setup_starts = {}
-    for operation, turn in explainer.turns.items():
-        if turn.setup:
+    for operation, entry in explainer.queue_entries.items():
+        if entry.setup:
             slot = slots[operation]
-            setup_starts[operation] = shop.machines[slot.machine].hours.latest_start(slot.start, turn.setup)
+            setup_starts[operation] = shop.machines[slot.machine].hours.latest_start(slot.start, entry.setup)
     late = explainer.late_jobs()
     return {
         "number": index + 1,

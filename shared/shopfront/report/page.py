@@ -10,8 +10,8 @@ from markupsafe import Markup
 
 from shopfront.report.bundle import bundle
 from shopfront.report.data import report_data
+from shopfront.shop.assumed_present import shop_for_plan
 from shopfront.shop.model import Shop
-from shopfront.shop.present import shop_for_plan
 from shopfront.shop.shop_builder import build_shop
 from shopfront.v1.instance_pb2 import Instance
 from shopfront.v1.result_pb2 import Result

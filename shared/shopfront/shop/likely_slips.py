@@ -12,12 +12,12 @@ from shopfront.v1.run_pb2 import SolveOptions
 _MOST_FAMILIES = 5
 
 
-def doubts(shop: Shop, options: SolveOptions) -> list[str]:
+def run_notices(shop: Shop, options: SolveOptions) -> list[str]:
     """A notice for each likely slip in a shop, or in the options of a run on it."""
-    return [*instance_doubts(shop), *_criteria_slips(shop, options)]
+    return [*instance_notices(shop), *_criteria_slips(shop, options)]
 
 
-def instance_doubts(shop: Shop) -> list[str]:
+def instance_notices(shop: Shop) -> list[str]:
     """A notice for each likely slip in a shop, whatever is searched for."""
     return [*_unlisted_families(shop), *unused_input(shop)]
 

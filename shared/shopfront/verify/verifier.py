@@ -16,7 +16,7 @@ from shopfront.shop.columns import ABSENT, Columns, Integers, Mask, integers
 from shopfront.shop.criteria import CRITERIA, Tally
 from shopfront.shop.model import Shop, Slot
 from shopfront.shop.open_hours import OpenHours
-from shopfront.shop.timestamps import on_clock
+from shopfront.shop.plan_clock import on_clock
 from shopfront.v1.plan_pb2 import Plan, Rule, Violation
 from shopfront.verify.timetable import Timetable, read_timetable
 from shopfront.verify.violations import operation_violation

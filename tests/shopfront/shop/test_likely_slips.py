@@ -1,6 +1,6 @@
 import pytest
 
-from shopfront.shop.likely_slips import doubts
+from shopfront.shop.likely_slips import run_notices
 from shopfront.shop.shop_builder import build_shop
 from shopfront.v1.run_pb2 import SolveOptions
 from tests.support.preferences import preference
@@ -31,15 +31,15 @@ def shop_with(family, default=0, **fields):
     ],
 )
 def test_a_family_that_would_lose_its_changeovers_is_named(family, default, words):
-    found = doubts(shop_with(family, default), SolveOptions())
+    found = run_notices(shop_with(family, default), SolveOptions())
     assert [words in notice for notice in found] == ([True] if words else [])
 
 
 def test_criteria_that_cannot_tell_plans_apart_are_named():
     options = SolveOptions(criteria=["makespan", "tardy_jobs", "max_tardiness", "setup_time"])
-    assert doubts(shop_with("Alu", due=3), options) == []
+    assert run_notices(shop_with("Alu", due=3), options) == []
     assert [
-        notice.split()[-6] for notice in doubts(build_shop(instance(job("A", step({"m": 1})))), options)
+        notice.split()[-6] for notice in run_notices(build_shop(instance(job("A", step({"m": 1})))), options)
     ] == options.criteria[1:]
 
 
@@ -48,4 +48,4 @@ def test_a_preference_that_ignores_disturbance_is_named(weighed, count):
     options = SolveOptions(
         criteria=["makespan", "plan_delay", "machine_changes"], preference=preference(weighed, weighted={})
     )
-    assert len(doubts(shop_with("Alu"), options)) == count
+    assert len(run_notices(shop_with("Alu"), options)) == count

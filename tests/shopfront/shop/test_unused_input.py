@@ -1,6 +1,6 @@
 import pytest
 
-from shopfront.shop.likely_slips import doubts
+from shopfront.shop.likely_slips import run_notices
 from shopfront.shop.shop_builder import build_shop
 from shopfront.shop.unused_input import unused_input
 from shopfront.v1.run_pb2 import SolveOptions
@@ -64,4 +64,4 @@ def test_input_that_has_an_effect_gets_none(shop):
 )
 def test_weights_that_no_criterion_counts_are_named(criterion, is_named):
     shop = build_shop(instance(job("A", PLAIN, weight=5, due=1), job("B", PLAIN)))
-    assert any("weights" in notice for notice in doubts(shop, SolveOptions(criteria=[criterion]))) == is_named
+    assert any("weights" in notice for notice in run_notices(shop, SolveOptions(criteria=[criterion]))) == is_named

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from shopfront.shop.model import Shop
-from shopfront.shop.timestamps import on_clock
+from shopfront.shop.plan_clock import on_clock
 from shopfront.v1.plan_pb2 import Plan
 from shopfront.v1.store_pb2 import Sketch
 from shopfront_solver.kernels import arrays

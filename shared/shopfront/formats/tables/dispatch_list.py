@@ -14,7 +14,7 @@ from shopfront.formats.tables.table import Row, Table, find_header, text_of
 from shopfront.formats.tables.time_cells import set_time
 from shopfront.shop.clock import Clock
 from shopfront.shop.model import Shop
-from shopfront.shop.timestamps import stated_time
+from shopfront.shop.plan_clock import stated_time
 from shopfront.v1.import_options_pb2 import File, ImportOptions
 from shopfront.v1.instance_pb2 import Job
 from shopfront.v1.plan_pb2 import Plan
@@ -34,7 +34,7 @@ def _dispatch_table(explainer: Explainer) -> OutputTable:
         number, start, end = slots[index]
         operation = shop.operations[index]
         machine = shop.machines[number]
-        entry = explainer.turns.get(index)
+        entry = explainer.queue_entries.get(index)
         setup_start = machine.hours.latest_start(start, entry.setup) if entry and entry.setup else None
         if operation.begun:
             work = operation.begun.remaining

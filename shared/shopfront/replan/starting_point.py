@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 from shopfront.errors import Faults, InvalidInputError, invalid
 from shopfront.replan.evidence import ReplanTimes
+from shopfront.shop.assumed_present import instance_for_plan, remembered_present
 from shopfront.shop.clock import Clock
 from shopfront.shop.origin import set_origin, stamp_times, start_of_day
-from shopfront.shop.present import instance_for_plan, remembered_present
+from shopfront.shop.plan_clock import stated_time
 from shopfront.shop.shop_builder import build_shop
-from shopfront.shop.timestamps import stated_time
 from shopfront.v1.instance_pb2 import Instance
 from shopfront.v1.news_pb2 import News
 from shopfront.v1.plan_pb2 import Plan

@@ -4,8 +4,8 @@ from shopfront.errors import Faults
 from shopfront.shop.clock import DAY, Clock, set_moment
 from shopfront.shop.model import Shop
 from shopfront.shop.origin import set_origin, start_of_day
+from shopfront.shop.plan_clock import foreign_scale, on_clock, stated_time
 from shopfront.shop.shop_builder import build_shop
-from shopfront.shop.timestamps import foreign_scale, on_clock, stated_time
 from shopfront.v1.instance_pb2 import Instance
 from shopfront.v1.plan_pb2 import Plan
 

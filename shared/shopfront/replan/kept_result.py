@@ -1,22 +1,11 @@
-"""What a replan searches for, and its answer when there is nothing to search for."""
+"""A replan's result when there is nothing to search for."""
 
 from shopfront.fronts.verified_plans import add_verified_plan, state_bounds
-from shopfront.options import complete_options
 from shopfront.replan.changes import annotate
 from shopfront.replan.revision import Revision
-from shopfront.shop.criteria import STABILITY
 from shopfront.shop.lower_bounds import lower_bounds
 from shopfront.v1.result_pb2 import Outcome, Result, StopReason
 from shopfront.v1.run_pb2 import SolveOptions
-
-
-def replanning_options(options: SolveOptions, revision: Revision) -> SolveOptions:
-    """Completed options whose criteria count the disturbance."""
-    complete = complete_options(options, revision.shop)
-    if not set(STABILITY) & set(complete.criteria):
-        complete.criteria.extend(STABILITY)
-    # Again, since an algorithm may refuse those.
-    return complete_options(complete, revision.shop)
 
 
 def kept_result(revision: Revision, options: SolveOptions) -> Result | None:
