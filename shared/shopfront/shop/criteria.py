@@ -65,6 +65,7 @@ class Tally:
 
 class OverJobs(NamedTuple):
     words: str
+    meaning: str  # one sentence for a planner
     fold: Fold
     term: Term
     basis: Basis = Basis.COMPLETIONS
@@ -84,29 +85,70 @@ class Tallied(NamedTuple):
     """Any other criterion. The kernels and the exact model know each by its name."""
 
     words: str
+    meaning: str  # one sentence for a planner
     basis: Basis
     measure: Callable[[Tally], float]
     is_time: bool = False
 
 
 CRITERIA: dict[str, OverJobs | Tallied] = {
-    "makespan": OverJobs("makespan", Fold.MAXIMUM, Term.COMPLETION),
-    "total_completion": OverJobs("total completion time", Fold.SUM, Term.COMPLETION),
-    "weighted_completion": OverJobs("weighted completion time", Fold.WEIGHTED_SUM, Term.COMPLETION),
-    "total_flow_time": OverJobs("total flow time", Fold.SUM, Term.FLOW_TIME),
-    "max_tardiness": OverJobs("worst tardiness", Fold.MAXIMUM, Term.TARDINESS),
-    "total_tardiness": OverJobs("total tardiness", Fold.SUM, Term.TARDINESS),
-    "weighted_tardiness": OverJobs("weighted tardiness", Fold.WEIGHTED_SUM, Term.TARDINESS),
-    "tardy_jobs": OverJobs("late jobs", Fold.SUM, Term.TARDY),
-    "weighted_tardy_jobs": OverJobs("weighted late jobs", Fold.WEIGHTED_SUM, Term.TARDY),
-    "total_workload": Tallied("total workload", Basis.OPTIONS, lambda t: sum(t.loads), is_time=True),
-    "max_workload": Tallied("heaviest workload", Basis.OPTIONS, lambda t: max(t.loads), is_time=True),
-    "workload_variance": Tallied("workload variance", Basis.OPTIONS, Tally.variance),
-    "setup_time": Tallied("setup time", Basis.SEQUENCES, lambda t: t.setup_time, is_time=True),
-    "setup_cost": Tallied("setup cost", Basis.SEQUENCES, lambda t: t.setup_cost),
-    "processing_cost": Tallied("processing cost", Basis.OPTIONS, lambda t: t.processing_cost),
-    "plan_delay": Tallied("delay against the old plan", Basis.STARTS, lambda t: t.plan_delay, is_time=True),
-    "machine_changes": Tallied("machine changes", Basis.OPTIONS, lambda t: t.machine_changes),
+    "makespan": OverJobs("makespan", "When the last order ends.", Fold.MAXIMUM, Term.COMPLETION),
+    "total_completion": OverJobs("total completion time", "The orders' end times, summed.", Fold.SUM, Term.COMPLETION),
+    "weighted_completion": OverJobs(
+        "weighted completion time",
+        "Each order's end time times its weight, summed.",
+        Fold.WEIGHTED_SUM,
+        Term.COMPLETION,
+    ),
+    "total_flow_time": OverJobs(
+        "total flow time", "The time from each order's release to its end, summed.", Fold.SUM, Term.FLOW_TIME
+    ),
+    "max_tardiness": OverJobs("worst tardiness", "How late the latest order is.", Fold.MAXIMUM, Term.TARDINESS),
+    "total_tardiness": OverJobs("total tardiness", "How late the orders are, summed.", Fold.SUM, Term.TARDINESS),
+    "weighted_tardiness": OverJobs(
+        "weighted tardiness", "How late each order is times its weight, summed.", Fold.WEIGHTED_SUM, Term.TARDINESS
+    ),
+    "tardy_jobs": OverJobs("late jobs", "How many orders are late.", Fold.SUM, Term.TARDY),
+    "weighted_tardy_jobs": OverJobs(
+        "weighted late jobs", "The weights of the late orders, summed.", Fold.WEIGHTED_SUM, Term.TARDY
+    ),
+    "total_workload": Tallied(
+        "total workload",
+        "Processing time on all machines, without setups.",
+        Basis.OPTIONS,
+        lambda t: sum(t.loads),
+        is_time=True,
+    ),
+    "max_workload": Tallied(
+        "heaviest workload",
+        "Processing time on the busiest machine.",
+        Basis.OPTIONS,
+        lambda t: max(t.loads),
+        is_time=True,
+    ),
+    "workload_variance": Tallied(
+        "workload variance", "How unevenly the machines are loaded.", Basis.OPTIONS, Tally.variance
+    ),
+    "setup_time": Tallied(
+        "setup time", "The time spent on changeovers.", Basis.SEQUENCES, lambda t: t.setup_time, is_time=True
+    ),
+    "setup_cost": Tallied("setup cost", "The cost of the changeovers.", Basis.SEQUENCES, lambda t: t.setup_cost),
+    "processing_cost": Tallied(
+        "processing cost", "The cost of the work on the chosen machines.", Basis.OPTIONS, lambda t: t.processing_cost
+    ),
+    "plan_delay": Tallied(
+        "delay against the old plan",
+        "How much later work starts than in the old plan.",
+        Basis.STARTS,
+        lambda t: t.plan_delay,
+        is_time=True,
+    ),
+    "machine_changes": Tallied(
+        "machine changes",
+        "How many operations leave their old plan's machine.",
+        Basis.OPTIONS,
+        lambda t: t.machine_changes,
+    ),
 }
 STABILITY = ("plan_delay", "machine_changes")
 
