@@ -7,8 +7,8 @@ from pathlib import Path
 
 import grpc
 
-from shopfront.channel import read_pem
 from shopfront.errors import Faults
+from shopfront.tls import read_pem
 
 
 @dataclass(frozen=True)

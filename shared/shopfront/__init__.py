@@ -15,7 +15,6 @@ from shopfront.errors import (
 )
 
 if TYPE_CHECKING:
-    from shopfront.channel import Tls
     from shopfront.client import Client
     from shopfront.evaluation import evaluate, explain
     from shopfront.formats.instances import read_instance, write_instance
@@ -27,6 +26,7 @@ if TYPE_CHECKING:
     from shopfront.preferences.learning.rbf_network import RbfNetwork
     from shopfront.preferences.ranking import rank
     from shopfront.report.page import render_report
+    from shopfront.tls import Tls
 
 __all__ = [
     "AuthenticationError",
@@ -57,7 +57,7 @@ __all__ = [
 
 # Imported on first use, so that the command starts quickly and a worker forks before gRPC is loaded.
 _HOMES = {
-    "Tls": "channel",
+    "Tls": "tls",
     "Client": "client",
     "RbfNetwork": "preferences.learning.rbf_network",
     "compare_fronts": "fronts.comparison",

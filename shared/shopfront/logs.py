@@ -7,7 +7,7 @@ import structlog
 
 
 def configure_logging(level: str = "INFO") -> None:
-    """Libraries' records take the same form as our own."""
+    """Log to standard error: our records from `level` up, and libraries' warnings in the same form."""
     shared: list[structlog.typing.Processor] = [
         structlog.contextvars.merge_contextvars,
         structlog.stdlib.add_log_level,

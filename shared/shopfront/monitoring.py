@@ -11,8 +11,13 @@ from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, ProcessCol
 
 from shopfront.errors import ShopfrontError
 
+# So that a silent client cannot hold a thread, and a stop is noticed at once.
+_REQUEST_SECONDS = 10
+_STOP_POLL_SECONDS = 0.1
+
 
 def new_registry() -> CollectorRegistry:
+    """A registry of metrics that holds only this process's own, such as its memory."""
     registry = CollectorRegistry()
     ProcessCollector(namespace="shopfront", registry=registry)
     return registry
@@ -22,13 +27,13 @@ def new_registry() -> CollectorRegistry:
 def monitoring(
     host: str, port: int | None, registry: CollectorRegistry, is_ready: Callable[[], bool]
 ) -> Iterator[None]:
-    """Without a port it does nothing."""
+    """Serve the three paths on a thread while the context lasts. Without a port, do nothing."""
     if port is None:
         yield
         return
 
     class Handler(BaseHTTPRequestHandler):
-        timeout = 10
+        timeout = _REQUEST_SECONDS
 
         def do_GET(self) -> None:
             path = self.path.partition("?")[0]
@@ -52,7 +57,9 @@ def monitoring(
     except OSError as error:
         raise ShopfrontError(f"cannot serve metrics on {host}:{port}: {error.strerror}.") from None
     with server:
-        threading.Thread(target=server.serve_forever, args=(0.1,), name="monitoring", daemon=True).start()
+        threading.Thread(
+            target=server.serve_forever, args=(_STOP_POLL_SECONDS,), name="monitoring", daemon=True
+        ).start()
         try:
             yield
         finally:

@@ -23,7 +23,7 @@ _DEFAULT_PLACEMENTS = 50_000
 # A result file with many more would pass the limit on a file's size, and could not be read again.
 _MOST_DEFAULT_PLACEMENTS = 200_000
 TIMINGS = {"earliest": Timing.TIMING_EARLIEST, "latest": Timing.TIMING_LATEST}
-_COUNTS = {
+_COUNT_LIMITS = {
     "iteration_limit": 2**63 - 1,
     "threads": limits.MAX_THREADS,
     "max_plans": limits.MAX_PLANS,
@@ -48,14 +48,17 @@ class Options(TypedDict, total=False):
 
 
 def options_message(options: Options) -> SolveOptions:
+    """The options as a message, without defaults. Raises InvalidInputError with every bad value."""
     check_keywords(options, Options.__optional_keys__)
-    faults, message = Faults(), SolveOptions(algorithm=options.get("algorithm") or "")
+    faults = Faults()
+    message = SolveOptions(algorithm=options.get("algorithm") or "")
     criteria = options.get("criteria") or []
     message.criteria.extend([criteria] if isinstance(criteria, str) else criteria)
-    for name, limit in _COUNTS.items():
+    for name, limit in _COUNT_LIMITS.items():
         if (count := options.get(name)) is not None and _check_count(name, count, limit, faults):
             setattr(message, name, count)
-    if abs(seed := options.get("seed") or 0) < 2**63:
+    seed = options.get("seed") or 0
+    if abs(seed) < 2**63:
         message.seed = seed
     else:
         faults.add("seed", f"{seed} does not fit in 64 bits.")
@@ -70,6 +73,12 @@ def options_message(options: Options) -> SolveOptions:
     _set_parameters(message, options.get("parameters") or {}, faults)
     faults.raise_any()
     return message
+
+
+def stored_preference_name(options: Options) -> str:
+    """The name of the stored preference that the options refer to, or "" if they carry a model or none."""
+    preference = options.get("preference")
+    return preference if isinstance(preference, str) else ""
 
 
 def _set_parameters(message: SolveOptions, given: Mapping[str, float | str], faults: Faults) -> None:
@@ -90,11 +99,12 @@ def _set_parameters(message: SolveOptions, given: Mapping[str, float | str], fau
 
 def complete_options(options: SolveOptions, shop: Shop) -> SolveOptions:
     """Validated options with the defaults filled in, but for `threads`, which only the searching process knows."""
-    faults, complete = Faults(), SolveOptions()
+    faults = Faults()
+    complete = SolveOptions()
     algorithm = algorithm_named(options.algorithm, faults)
     named = options.criteria or options.preference.criteria
     check_criteria(named, "criteria" if options.criteria else "preference.criteria", faults)
-    for name, limit in _COUNTS.items():
+    for name, limit in _COUNT_LIMITS.items():
         if count := getattr(options, name):
             _check_count(name, count, limit, faults)
     if options.HasField("time_limit"):
@@ -122,6 +132,7 @@ def complete_options(options: SolveOptions, shop: Shop) -> SolveOptions:
 
 
 def _default_plan_count(operations: int) -> int:
+    """How many plans a result keeps by default: fewer for a shop with many operations."""
     affordable = max(_FEWEST_DEFAULT_PLANS, _DEFAULT_PLACEMENTS // operations)
     return min(_DEFAULT_PLANS, affordable, _MOST_DEFAULT_PLACEMENTS // operations)
 
@@ -131,18 +142,19 @@ def completed(options: Options, shop: Shop) -> SolveOptions:
 
 
 def seconds_of(options: SolveOptions) -> float:
+    """The time limit in seconds."""
     return options.time_limit.seconds + options.time_limit.nanos / 1e9
 
 
 def _check_count(name: str, count: object, limit: int, faults: Faults) -> bool:
-    sound = isinstance(count, int) and 1 <= count <= limit
-    if not sound:
+    is_valid = isinstance(count, int) and 1 <= count <= limit
+    if not is_valid:
         faults.add(name, f"{count!r} is not a whole number from 1 to the limit of {limit:,}.")
-    return sound
+    return is_valid
 
 
 def _check_seconds(seconds: float, faults: Faults) -> bool:
-    sound = 0 < seconds <= limits.MAX_RUN_SECONDS
-    if not sound:
+    is_valid = 0 < seconds <= limits.MAX_RUN_SECONDS
+    if not is_valid:
         faults.add("time_limit", f"{seconds:g} s must be more than 0 and within the limit of 24 hours.")
-    return sound
+    return is_valid

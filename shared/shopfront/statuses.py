@@ -15,6 +15,9 @@ ERROR_BYTES_HEADER = "shopfront-error-bytes"
 STOCK_ERROR_BYTES = 4_500
 MOST_ERROR_BYTES = 500_000
 _MESSAGE_BYTES = 400
+# What protobuf and the other details add: to a status as a whole, and to each fault in it.
+_STATUS_OVERHEAD_BYTES = 300
+_FAULT_OVERHEAD_BYTES = 4
 
 _CODES: dict[type[ShopfrontError], tuple[grpc.StatusCode, str]] = {
     InvalidInputError: (grpc.StatusCode.INVALID_ARGUMENT, "INVALID_INPUT"),
@@ -28,26 +31,36 @@ _CODES: dict[type[ShopfrontError], tuple[grpc.StatusCode, str]] = {
 
 
 def status_of(error: ShopfrontError, room: int = STOCK_ERROR_BYTES) -> status_pb2.Status:
+    """The status for an error, with its details cut to about `room` bytes."""
     code, reason = next(entry for kind, entry in _CODES.items() if isinstance(error, kind))
     info = error_details_pb2.ErrorInfo(reason=reason, domain="shopfront")
     details: list[Message] = [info]
-    message, more = str(error), ""
+    message = str(error)
+    more = ""
     if isinstance(error, InvalidInputError):
         info.metadata["fault_count"] = str(len(error.faults))
-        message, more = str(error.faults[0]), f" (and {len(error.faults) - 1} more)" * (len(error.faults) > 1)
-        request = error_details_pb2.BadRequest()
-        room -= _MESSAGE_BYTES + 300
-        for place, cause in error.faults:
-            room -= request.field_violations.add(field=place, description=cause).ByteSize() + 4
-            if room < 0:
-                del request.field_violations[-1]
-                break
-        details.append(request)
+        message = str(error.faults[0])
+        if len(error.faults) > 1:
+            more = f" (and {len(error.faults) - 1} more)"
+        details.append(_bad_request(error, room - _MESSAGE_BYTES - _STATUS_OVERHEAD_BYTES))
     if isinstance(error, errors.QuotaError):
-        details.append(retry := error_details_pb2.RetryInfo())
+        retry = error_details_pb2.RetryInfo()
         retry.retry_delay.FromMilliseconds(round(1000 * error.retry_seconds))
+        details.append(retry)
     message = message.encode(errors="replace")[:_MESSAGE_BYTES].decode(errors="ignore") + more
     return status_pb2.Status(code=code.value[0], message=message, details=map(_packed, details))
+
+
+def _bad_request(error: InvalidInputError, room: int) -> error_details_pb2.BadRequest:
+    """The first faults, as many as fit in `room` bytes."""
+    request = error_details_pb2.BadRequest()
+    for place, cause in error.faults:
+        violation = request.field_violations.add(field=place, description=cause)
+        room -= violation.ByteSize() + _FAULT_OVERHEAD_BYTES
+        if room < 0:
+            del request.field_violations[-1]
+            break
+    return request
 
 
 def _packed(message: Message) -> Any:
@@ -57,8 +70,10 @@ def _packed(message: Message) -> Any:
 
 
 def error_of_status(status: status_pb2.Status) -> ShopfrontError:
+    """The error that a status stands for, with its faults or its retry delay."""
     kind = next((kind for kind, (code, _) in _CODES.items() if code.value[0] == status.code), ShopfrontError)
-    request, retry = error_details_pb2.BadRequest(), error_details_pb2.RetryInfo()
+    request = error_details_pb2.BadRequest()
+    retry = error_details_pb2.RetryInfo()
     for detail in status.details:
         detail.Unpack(request)
         if detail.Unpack(retry):
@@ -70,7 +85,9 @@ def error_of_status(status: status_pb2.Status) -> ShopfrontError:
 
 
 def error_of_call(call: grpc.RpcError) -> ShopfrontError:
-    code, text = call.code(), call.details() or ""
+    """The error for a failed call, whether the server or gRPC itself gave the status."""
+    code = call.code()
+    text = call.details() or ""
     status = rpc_status.from_call(call)
     if code == grpc.StatusCode.DEADLINE_EXCEEDED:
         return errors.UnavailableError("the server did not answer in time.")

@@ -3,20 +3,22 @@
 import random
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import grpc
 
 from shopfront.errors import ShopfrontError, UnavailableError, invalid
-from shopfront.formats.text import FilePath, faults_in, read_bytes
 from shopfront.statuses import ERROR_BYTES_HEADER, MOST_ERROR_BYTES, error_of_call
+from shopfront.tls import Tls, read_pem
 
 R = TypeVar("R")
 
 _CALL_SECONDS = 120
 # A server that has never answered is more likely mistyped than restarting.
 _FIRST_CONTACT_SECONDS = 2.0
+# Short enough that a server which has restarted is found within a second.
+_FIRST_PAUSE_SECONDS = 0.05
+_LONGEST_PAUSE_SECONDS = 1.0
 _OPTIONS = [
     ("grpc.max_receive_message_length", -1),
     ("grpc.max_metadata_size", 2 * MOST_ERROR_BYTES),
@@ -27,44 +29,29 @@ _OPTIONS = [
 ]
 
 
-@dataclass(frozen=True)
-class Tls:
-    """PEM files. Without `ca_file` the usual public authorities are trusted. The other two are for mutual TLS."""
-
-    ca_file: FilePath | None = None
-    cert_file: FilePath | None = None
-    key_file: FilePath | None = None
-
-    def __post_init__(self) -> None:
-        if bool(self.cert_file) != bool(self.key_file):
-            raise invalid("tls", "a certificate and its key go together.")
-
-
-def read_pem(path: FilePath) -> bytes:
-    with faults_in(path):
-        if b"-----BEGIN" not in (content := read_bytes(path)):
-            raise invalid("", "this is not a PEM file.")
-        return content
+def _open(address: str, tls: Tls | None) -> grpc.Channel:
+    if tls is None:
+        return grpc.insecure_channel(address, _OPTIONS)
+    files = [read_pem(path) if path else None for path in (tls.ca_file, tls.key_file, tls.cert_file)]
+    return grpc.secure_channel(address, grpc.ssl_channel_credentials(*files), _OPTIONS)
 
 
 class Channel:
+    """One connection to a server. `raw` is the gRPC channel, on which stubs are made."""
+
     def __init__(self, address: str, api_key: str, tls: Tls | None, retry_seconds: float) -> None:
-        self.address, self._retry_seconds = address, retry_seconds
-        if tls is None:
-            self.raw = grpc.insecure_channel(address, _OPTIONS)
-        else:
-            files = (read_pem(path) if path else None for path in (tls.ca_file, tls.key_file, tls.cert_file))
-            self.raw = grpc.secure_channel(address, grpc.ssl_channel_credentials(*files), _OPTIONS)
+        self.address = address
+        self._retry_seconds = retry_seconds
+        self.raw = _open(address, tls)
         if not (api_key.isascii() and api_key.isprintable()):
             raise invalid("api_key", "it holds a character that no key has.")
-        self._metadata = [
-            (ERROR_BYTES_HEADER, str(MOST_ERROR_BYTES)),
-            *[("authorization", f"Bearer {api_key}")] * bool(api_key),
-        ]
+        self._metadata = [(ERROR_BYTES_HEADER, str(MOST_ERROR_BYTES))]
+        if api_key:
+            self._metadata.append(("authorization", f"Bearer {api_key}"))
         self._has_answered = False
 
     def call(self, method: Callable[..., R], request: Any) -> R:
-        """Every call may be repeated: creates carry a request id."""
+        """The response to a unary call. Any call may safely be repeated, since creates carry a request id."""
         pauses = self._pauses()
         while True:
             try:
@@ -82,7 +69,8 @@ class Channel:
             responses = method(request(), metadata=self._metadata)
             try:
                 for response in responses:
-                    self._has_answered, pauses = True, self._pauses()
+                    self._has_answered = True
+                    pauses = self._pauses()
                     yield response
                 return
             except grpc.RpcError as failure:
@@ -90,13 +78,26 @@ class Channel:
             finally:
                 responses.cancel()
 
+    def pages(self, method: Callable[..., Any], request: Any, field: str) -> Iterator[Any]:
+        """The items in `field` of every page of a list, fetched as they are needed."""
+        while True:
+            page = self.call(method, request)
+            yield from getattr(page, field)
+            if not page.next_page_token:
+                return
+            request.page_token = page.next_page_token
+
+    def _patience(self) -> float:
+        """For how many seconds a call is tried again."""
+        return self._retry_seconds if self._has_answered else min(self._retry_seconds, _FIRST_CONTACT_SECONDS)
+
     def _pauses(self) -> Iterator[float]:
-        began, pause = time.monotonic(), 0.05
-        while time.monotonic() - began < min(
-            self._retry_seconds, 1e9 if self._has_answered else _FIRST_CONTACT_SECONDS
-        ):
+        """The seconds to wait before each retry: exponential backoff with jitter, until the patience is used up."""
+        began = time.monotonic()
+        pause = _FIRST_PAUSE_SECONDS
+        while time.monotonic() - began < self._patience():
             yield pause * random.uniform(0.5, 1)
-            pause = min(2 * pause, 1.0)
+            pause = min(2 * pause, _LONGEST_PAUSE_SECONDS)
 
     def _pause_or_raise(self, failure: grpc.RpcError, pauses: Iterator[float]) -> None:
         error: ShopfrontError = error_of_call(failure)
