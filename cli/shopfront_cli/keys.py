@@ -19,7 +19,7 @@ def add(tenant: TenantName, keys_file: KeysFile) -> None:
     """Print a new key for a tenant. Only its hash is kept."""
     from shopfront.formats.messages import write_message
     from shopfront.v1.store_pb2 import Keys
-    from shopfront_services.keys import add_key, read_keys, tenant_named
+    from shopfront_services.api_keys import add_key, read_keys, tenant_named
 
     keys = read_keys(keys_file) if keys_file.exists() else Keys()
     key = add_key(tenant_named(keys, tenant))
@@ -36,7 +36,7 @@ def quota(
 ) -> None:
     """Set a tenant's quota."""
     from shopfront.formats.messages import write_message
-    from shopfront_services.keys import read_keys, tenant_named
+    from shopfront_services.api_keys import read_keys, tenant_named
 
     keys = read_keys(keys_file)
     if tenant not in (known := [each.name for each in keys.tenants]):
@@ -53,7 +53,7 @@ def quota(
 def list_keys(keys_file: KeysFile) -> None:
     """List the tenants, their quotas and the ids of their keys."""
     from shopfront_cli.terminal import print_table
-    from shopfront_services.keys import key_id, read_keys
+    from shopfront_services.api_keys import key_id, read_keys
 
     rows = (
         [
@@ -73,7 +73,7 @@ def revoke(
 ) -> None:
     """Withdraw a key. Its tenant's resources stay."""
     from shopfront.formats.messages import write_message
-    from shopfront_services.keys import read_keys, revoke_key
+    from shopfront_services.api_keys import read_keys, revoke_key
 
     revoke_key(keys := read_keys(keys_file), key_id)
     write_message(keys_file, keys)

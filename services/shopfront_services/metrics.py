@@ -8,7 +8,7 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Histo
 from prometheus_client.registry import Collector
 
 from shopfront.algorithms import ALGORITHMS
-from shopfront.store import tallies
+from shopfront.store import counters
 from shopfront.store.connection import OUTAGES, Redis, server_time
 from shopfront.store.runs import LEASES, QUEUES, waiting_key
 
@@ -33,7 +33,7 @@ class RunMetrics(Collector):
 
     def collect(self) -> Iterable[Metric]:
         try:
-            return [*self._gauges(), *self._tallies()]
+            return [*self._gauges(), *self._counters()]
         except OUTAGES:
             return []
 
@@ -45,20 +45,17 @@ class RunMetrics(Collector):
         now = server_time(self._redis)
         for queue in QUEUES:
             depth.add_metric([queue], self._redis.zcard(waiting_key(queue)))
-            age.add_metric(
-                [queue], sum(now - since for _, since in self._redis.zrange(waiting_key(queue), 0, 0, withscores=True))
-            )
-        yield from (
-            depth,
-            age,
-            GaugeMetricFamily("shopfront_running_runs", "Runs on a worker.", self._redis.zcard(LEASES)),
-        )
+            oldest = self._redis.zrange(waiting_key(queue), 0, 0, withscores=True)
+            age.add_metric([queue], now - oldest[0][1] if oldest else 0)
+        yield depth
+        yield age
+        yield GaugeMetricFamily("shopfront_running_runs", "Runs on a worker.", self._redis.zcard(LEASES))
         memory = self._redis.info("memory")
         yield GaugeMetricFamily("shopfront_store_bytes", "Memory that Redis uses.", memory["used_memory"])
         yield GaugeMetricFamily("shopfront_store_limit_bytes", "Its maxmemory, or 0.", memory.get("maxmemory", 0))
 
-    def _tallies(self) -> Iterator[Metric]:
-        counts = tallies.read(self._redis)
+    def _counters(self) -> Iterator[Metric]:
+        counts = counters.read(self._redis)
         for name, words, label, values in (
             ("runs", "Runs that have ended.", "outcome", _OUTCOMES),
             ("retries", "Runs that were queued again.", "cause", _RETRY_CAUSES),
@@ -68,7 +65,7 @@ class RunMetrics(Collector):
             for value in values:
                 counter.add_metric([value], counts[name][value])
             yield counter
-        edges = [*map(str, map(float, tallies.SECONDS_BUCKETS)), "+Inf"]
+        edges = [*map(str, map(float, counters.SECONDS_BUCKETS)), "+Inf"]
         for name, words, label, values in (
             ("waiting", "From acceptance to a worker.", "queue", QUEUES),
             ("solving", "Search time of ended runs.", "algorithm", tuple(ALGORITHMS)),

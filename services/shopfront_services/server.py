@@ -14,16 +14,16 @@ from shopfront.monitoring import monitoring, new_registry
 from shopfront.store.connection import check_format, connect, outages_named
 from shopfront.store.queue import Queue
 from shopfront.v1 import evaluation_service_pb2, instance_service_pb2, preference_service_pb2, run_service_pb2
-from shopfront_services.binding import Binder
-from shopfront_services.changes import Changes
-from shopfront_services.evaluation import EvaluationService
+from shopfront_services.api_keys import Keyring
+from shopfront_services.evaluation_service import EvaluationService
 from shopfront_services.health import Health
-from shopfront_services.instances import InstanceService
-from shopfront_services.keys import Keyring
+from shopfront_services.instance_service import InstanceService
 from shopfront_services.metrics import CallMetrics, RunMetrics
-from shopfront_services.preferences import PreferenceService
+from shopfront_services.preference_service import PreferenceService
 from shopfront_services.reaper import Reaper
-from shopfront_services.runs import RunService
+from shopfront_services.rpc_binder import RpcBinder
+from shopfront_services.run_service import RunService
+from shopfront_services.run_watchers import RunWatchers
 from shopfront_services.settings import Settings
 
 SERVICES = {
@@ -32,9 +32,13 @@ SERVICES = {
     "evaluation": evaluation_service_pb2.DESCRIPTOR.services_by_name["EvaluationService"],
     "runs": run_service_pb2.DESCRIPTOR.services_by_name["RunService"],
 }
-_THREADS = 16
+# So many unary calls run at once.
+_CALL_THREADS = 16
+# At a stop, calls under way get this long. Clients repeat the ones that are cut off.
 _GRACE_SECONDS = 1.0
-_LOOK_SECONDS = 1.0
+# How soon an outage of Redis or a changed keys file takes effect.
+_REFRESH_SECONDS = 1.0
+_DAY_SECONDS = 86_400
 _OPTIONS = [
     # A little more, so that an instance just past the limit gets Shopfront's message rather than gRPC's.
     ("grpc.max_receive_message_length", limits.MAX_BYTES + 2**20),
@@ -47,36 +51,37 @@ _OPTIONS = [
 @asynccontextmanager
 async def serving(settings: Settings, redis_url: str) -> AsyncIterator[int]:
     """Serve while the context lasts. It gives the port, which is a free one if 0 was asked for."""
-    redis, registry = connect(redis_url), new_registry()
+    redis = connect(redis_url)
+    registry = new_registry()
     keyring = Keyring(settings.keys_file) if settings.keys_file else None
     with outages_named():
         check_format(redis)
-    asyncio.get_running_loop().set_default_executor(ThreadPoolExecutor(_THREADS, "call"))
-    server, binder = (
-        grpc.aio.server(options=_OPTIONS),
-        Binder(redis, keyring, settings.max_queue_depth, CallMetrics(registry)),
-    )
+    asyncio.get_running_loop().set_default_executor(ThreadPoolExecutor(_CALL_THREADS, "call"))
+    server = grpc.aio.server(options=_OPTIONS)
+    binder = RpcBinder(redis, keyring, settings.max_queue_depth, CallMetrics(registry))
     implementations: dict[str, object] = {
         "instances": InstanceService(),
         "preferences": PreferenceService(),
         "evaluation": EvaluationService(),
     }
     chores: list[Callable[[threading.Event], None]] = []
-    changes = Changes(redis)
+    watchers = RunWatchers(redis)
     if "runs" in settings.services:
         queue = Queue(redis_url)
-        implementations["runs"] = RunService(queue, changes)
-        chores += [changes.listen, Reaper(redis, queue, settings.lease_seconds, 86_400 * settings.retention_days).watch]
+        implementations["runs"] = RunService(queue, watchers)
+        reaper = Reaper(redis, queue, settings.lease_seconds, _DAY_SECONDS * settings.retention_days)
+        chores += [watchers.listen, reaper.run]
         registry.register(RunMetrics(redis))
     server.add_generic_rpc_handlers(
         [binder.handler(SERVICES[name], implementations[name]) for name in settings.services]
     )
     health = Health(server, redis, [SERVICES[name].full_name for name in settings.services], registry)
-    port, stopping = _listen(server, settings), threading.Event()
+    port = _listen(server, settings)
+    stopping = threading.Event()
 
-    async def look_around() -> None:
+    async def refresh_health_and_keys() -> None:
         while True:
-            await asyncio.sleep(_LOOK_SECONDS)
+            await asyncio.sleep(_REFRESH_SECONDS)
             await health.check()
             if keyring:
                 await asyncio.to_thread(keyring.refresh)
@@ -87,24 +92,26 @@ async def serving(settings: Settings, redis_url: str) -> AsyncIterator[int]:
             thread.start()
         await server.start()
         await health.check()
-        looking = asyncio.create_task(look_around())
+        refreshing = asyncio.create_task(refresh_health_and_keys())
         try:
             yield port
         finally:
-            looking.cancel()
+            refreshing.cancel()
             await health.shut_down()
             stopping.set()
-            changes.close()
+            watchers.close()
             await server.stop(_GRACE_SECONDS)
             for thread in threads:
                 thread.join(_GRACE_SECONDS)
 
 
 def _listen(server: grpc.aio.Server, settings: Settings) -> int:
-    host, credentials = settings.host, settings.credentials()
+    """Bind the server's address, with TLS if it is set. Returns the port."""
+    host = settings.host
+    credentials = settings.credentials()
     address = f"[{host}]:{settings.port}" if ":" in host else f"{host}:{settings.port}"
     try:
         return server.add_secure_port(address, credentials) if credentials else server.add_insecure_port(address)
     except RuntimeError:
-        doubt = ", or does the key not match the certificate" * bool(credentials)
+        doubt = ", or does the key not match the certificate" if credentials else ""
         raise ShopfrontError(f"cannot listen on {address}. Is the port taken{doubt}?") from None

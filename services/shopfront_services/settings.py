@@ -27,6 +27,7 @@ class Settings:
     allow_insecure: bool
 
     def check(self, faults: Faults) -> None:
+        """Add a fault for half a TLS setting, and for listening beyond loopback unprotected."""
         if bool(self.tls_cert) != bool(self.tls_key) or (self.tls_client_ca and not self.tls_cert):
             faults.add("--tls-cert", "TLS needs both --tls-cert and --tls-key.")
         if not (self._is_loopback() or self.allow_insecure or (self.tls_cert and self.keys_file)):
@@ -40,6 +41,7 @@ class Settings:
             return False
 
     def credentials(self) -> grpc.ServerCredentials | None:
+        """The server's TLS credentials, or None without TLS."""
         if not (self.tls_key and self.tls_cert):
             return None
         authority = read_pem(self.tls_client_ca) if self.tls_client_ca else None

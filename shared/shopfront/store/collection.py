@@ -13,26 +13,39 @@ M = TypeVar("M", bound=Message)
 R = TypeVar("R")
 
 DEFAULT_TENANT = "default"
+# The fields of a resource's hash: what lists show of it, and all of it.
+BRIEF = "brief"
+WHOLE = "whole"
+_UNLIMITED = 2**31
+# Room comes only when someone deletes, so an early retry is of no use.
+_FULL_RETRY_SECONDS = 60
 
 
 class Quota(NamedTuple):
-    """Calls that race each other may pass a limit by as many as they are."""
+    """A tenant's limits. Calls that race each other may pass a limit by as many as they are."""
 
-    unfinished_runs: int = 2**31
-    stored: int = 2**31  # resources of each kind
-    queue_depth: int = 2**31  # shared by all tenants
+    unfinished_runs: int = _UNLIMITED
+    stored: int = _UNLIMITED  # resources of each kind
+    queue_depth: int = _UNLIMITED  # shared by all tenants
 
 
 NO_QUOTA = Quota()
 
 
 class Collection(Generic[M]):
-    """One tenant's resources of one kind. The field `brief` is what lists show, and `whole` is the resource."""
+    """One tenant's resources of one kind.
+
+    A method that takes `pipe` is one step of a transaction, which the caller runs with `atomically`.
+    """
 
     def __init__(self, redis: Redis, tenant: str, kind: str, message: type[M]) -> None:
-        self.redis, self.tenant, self.kind, self._message = redis, tenant, kind, message
+        self.redis = redis
+        self.tenant = tenant
+        self.kind = kind
+        self._message = message
 
     def key(self, name: str, part: str = "") -> str:
+        """The Redis key of a resource, or of a part of it such as its plans."""
         return f"{PREFIX}:tenant:{self.tenant}:{name}" + (part and f":{part}")
 
     def atomically(self, change: Callable[[Redis], R], *keys: str) -> R:
@@ -40,13 +53,15 @@ class Collection(Generic[M]):
         result: R = self.redis.transaction(change, *keys, value_from_callable=True)
         return result
 
-    def get(self, name: str, field: str = "whole", through: Redis = None) -> M:
-        stored = (self.redis if through is None else through).hget(self.key(name), field)
+    def get(self, name: str, field: str = WHOLE, through: Redis = None) -> M:
+        """A resource, whole or in brief. `through` is the transaction to read in. Raises NotFoundError."""
+        client = self.redis if through is None else through
+        stored = client.hget(self.key(name), field)
         if stored is None:
             raise not_found(name)
         return self._message.FromString(stored)
 
-    def earlier(self, creation: Creation, field: str = "whole", through: Redis = None) -> M | None:
+    def already_created(self, creation: Creation, field: str = WHOLE, through: Redis = None) -> M | None:
         """What the same request has created before, if anything."""
         client = self.redis if through is None else through
         stored, fingerprint = client.hmget(self.key(creation.name), field, "fingerprint")
@@ -54,12 +69,15 @@ class Collection(Generic[M]):
             raise invalid("request_id", f"a different request has used this id, and created {creation.name}.")
         return None if stored is None else self._message.FromString(stored)
 
-    def refuse_past(self, quota: Quota, pipe: Redis) -> None:
+    def check_quota(self, quota: Quota, pipe: Redis) -> None:
+        """Raise QuotaError if the tenant may not store one more."""
         if pipe.zcard(self.key(self.kind)) >= quota.stored:
-            raise QuotaError(f"the quota of {quota.stored:,} stored {self.kind} is used up. Delete some.", 60)
+            raise QuotaError(
+                f"the quota of {quota.stored:,} stored {self.kind} is used up. Delete some.", _FULL_RETRY_SECONDS
+            )
 
     def write(self, pipe: Redis, name: str, brief: M, whole: M) -> None:
-        pipe.hset(self.key(name), mapping={"brief": brief.SerializeToString(), "whole": whole.SerializeToString()})
+        pipe.hset(self.key(name), mapping={BRIEF: brief.SerializeToString(), WHOLE: whole.SerializeToString()})
 
     def register(self, pipe: Redis, creation: Creation) -> None:
         """Enter a new resource in the index, under a number that no other shares, so that pages never skip one."""
@@ -67,30 +85,41 @@ class Collection(Generic[M]):
         pipe.zadd(self.key(self.kind), {creation.name: self.redis.incr(f"{PREFIX}:sequence")})
 
     def page(self, size: int, before: int) -> tuple[list[tuple[M, int]], bool]:
-        """Newest first, with their numbers, from below a number or else the top; and whether more follow."""
+        """Up to `size` briefs with their numbers, newest first, and whether more follow.
+
+        The page begins below the number `before`, or with the newest if that is 0.
+        """
         top = f"({before}" if before else "+inf"
         entries = self.redis.zrevrangebyscore(self.key(self.kind), top, "-inf", start=0, num=size + 1, withscores=True)
         pipe = self.redis.pipeline(transaction=False)
         for name, _ in entries[:size]:
-            pipe.hget(self.key(name.decode()), "brief")
-        found = zip(pipe.execute(), entries, strict=False)
-        return [(self._message.FromString(brief), int(entry[1])) for brief, entry in found if brief], len(
-            entries
-        ) > size
+            pipe.hget(self.key(name.decode()), BRIEF)
+        briefs = pipe.execute()
+        # A resource that was deleted meanwhile has no brief.
+        found = [
+            (self._message.FromString(brief), int(number))
+            for brief, (_, number) in zip(briefs, entries, strict=False)
+            if brief
+        ]
+        return found, len(entries) > size
 
     def erase(self, pipe: Redis, name: str) -> None:
+        """Remove a resource and its entry in the index, without any check."""
         pipe.unlink(self.key(name))
         pipe.zrem(self.key(self.kind), name)
 
     def refuse_if_used(self, pipe: Redis, name: str) -> None:
+        """Raise StateError if a run uses the resource."""
         if user := pipe.srandmember(self.key(name, "users")):
             # A run lets go of the run that it started from when it ends, and of all else when it is deleted.
             remedy = "end" if self.kind == "runs" else "be deleted"
             others = pipe.scard(self.key(name, "users")) - 1
-            more = f" and {others:,} more" * bool(others)
+            more = f" and {others:,} more" if others else ""
             raise StateError(f"{name} is in use by {user.decode()}{more}, which must {remedy} first.")
 
     def delete(self, name: str) -> None:
+        """Delete a resource. Raises NotFoundError, or StateError if a run uses it."""
+
         def change(pipe: Redis) -> None:
             if not pipe.exists(self.key(name)):
                 raise not_found(name)

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from typing import Any
 
 import redis
+from google.protobuf.timestamp_pb2 import Timestamp
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
@@ -13,6 +14,7 @@ from shopfront.store.address import Address
 
 FORMAT_VERSION = 1
 PREFIX = "shopfront"
+_FORMAT_KEY = f"{PREFIX}:format"
 TIMEOUTS = {"socket_timeout": 5, "socket_connect_timeout": 5}
 
 Redis = Any
@@ -23,6 +25,7 @@ OUTAGES = (redis.ConnectionError, redis.TimeoutError, redis.ReadOnlyError, redis
 
 
 def connect(url: str) -> Redis:
+    """A client for a Redis URL. It connects at its first command."""
     address = Address.parse(url)
     # One retry replaces a pooled connection that a restart has closed. Longer outages are the callers' business.
     patience: dict[str, Any] = {**TIMEOUTS, "retry": Retry(NoBackoff(), 1)}
@@ -31,14 +34,14 @@ def connect(url: str) -> Redis:
         return redis.Redis(unix_socket_path=address.socket, **options)
     if address.master:
         sentinels: Any = redis.Sentinel
-        return sentinels(address.hosts, sentinel_kwargs=patience | address.sentinel_options(), **options).master_for(
-            address.master
-        )
+        sentinel = sentinels(address.hosts, sentinel_kwargs=patience | address.sentinel_options(), **options)
+        return sentinel.master_for(address.master)
     return redis.Redis(*address.hosts[0], **options)
 
 
 @contextmanager
 def outages_named() -> Iterator[None]:
+    """Raise an outage of Redis as UnavailableError."""
     try:
         yield
     except OUTAGES as error:
@@ -48,9 +51,9 @@ def outages_named() -> Iterator[None]:
 def check_format(client: Redis) -> None:
     """Stamp an empty store with this release's format, and refuse one that a later release has written."""
     # A full Redis refuses even a SET that would change nothing.
-    if not client.exists(f"{PREFIX}:format"):
-        client.set(f"{PREFIX}:format", FORMAT_VERSION, nx=True)
-    found = client.get(f"{PREFIX}:format").decode(errors="replace")
+    if not client.exists(_FORMAT_KEY):
+        client.set(_FORMAT_KEY, FORMAT_VERSION, nx=True)
+    found = client.get(_FORMAT_KEY).decode(errors="replace")
     if not found.isdigit() or int(found) > FORMAT_VERSION:
         raise StateError(
             f"the store has format {found}, and this release reads up to {FORMAT_VERSION}. Upgrade Shopfront."
@@ -58,6 +61,7 @@ def check_format(client: Redis) -> None:
 
 
 def answers(client: Redis) -> bool:
+    """Whether Redis answers a ping."""
     try:
         return bool(client.ping())
     except OUTAGES:
@@ -65,6 +69,11 @@ def answers(client: Redis) -> bool:
 
 
 def server_time(client: Redis) -> float:
-    """Leases and orders go by Redis's clock, since hosts' clocks differ."""
+    """Redis's time, in seconds since 1970. Leases and queues go by it, since hosts' clocks differ."""
     seconds, microseconds = client.time()
     return float(seconds + microseconds / 1e6)
+
+
+def set_time(timestamp: Timestamp, seconds: float) -> None:
+    """Set a Timestamp to a time that `server_time` gave."""
+    timestamp.FromMicroseconds(int(seconds * 1e6))

@@ -5,12 +5,15 @@ from typing import NamedTuple
 from shopfront.store.runs import Runs
 from shopfront.v1.store_pb2 import Sketches
 
+# Bounds the stream's memory. An island that falls further behind misses only older plans.
 _KEPT_POSTS = 400
 # The stream goes when its run ends; this clears one that a late island made again.
 _EXPIRY_SECONDS = 600
 
 
-class Post(NamedTuple):
+class IslandPost(NamedTuple):
+    """An island's leading plans and its count of evaluations. `is_last` says that it has stopped."""
+
     island: int
     sketches: Sketches
     evaluations: int
@@ -18,11 +21,16 @@ class Post(NamedTuple):
 
 
 class IslandStream:
+    """One island's end of the stream."""
+
     def __init__(self, runs: Runs, name: str, island: int) -> None:
-        self._redis, self._key, self._island = runs.redis, runs.key(name, "islands"), island
+        self._redis = runs.redis
+        self._key = runs.key(name, "islands")
+        self._island = island
         self._read_up_to = b"0"
 
     def post(self, sketches: Sketches, evaluations: int, *, is_last: bool = False) -> None:
+        """Offer plans to the other islands."""
         fields = {
             "island": self._island,
             "sketches": sketches.SerializeToString(),
@@ -34,11 +42,13 @@ class IslandStream:
         pipe.expire(self._key, _EXPIRY_SECONDS)
         pipe.execute()
 
-    def read(self) -> list[Post]:
+    def read(self) -> list[IslandPost]:
         """What the other islands have posted since the last call."""
         posts = []
         for entry, fields in self._redis.xrange(self._key, b"(" + self._read_up_to):
             self._read_up_to = entry
             sketches = Sketches.FromString(fields[b"sketches"])
-            posts.append(Post(int(fields[b"island"]), sketches, int(fields[b"evaluations"]), fields[b"last"] == b"1"))
+            posts.append(
+                IslandPost(int(fields[b"island"]), sketches, int(fields[b"evaluations"]), fields[b"last"] == b"1")
+            )
         return [post for post in posts if post.island != self._island]

@@ -3,14 +3,15 @@
 from collections.abc import Callable
 
 from shopfront.errors import NotFoundError
-from shopfront.store import tallies
-from shopfront.store.connection import PREFIX, Redis
+from shopfront.store import counters
+from shopfront.store.connection import PREFIX, Redis, set_time
 from shopfront.store.runs import LEASES, QUEUES, URGENT, Runs, queue_of, waiting_key
 from shopfront.v1.result_pb2 import Result, SearchProgress, StopReason
 from shopfront.v1.run_pb2 import Run, RunState
 from shopfront.v1.store_pb2 import Sketches
 
 LEASE_SECONDS = 10.0
+# A run that has outlived so many workers is probably what kills them.
 MAX_LOSSES = 3
 SERVED = f"{PREFIX}:served"
 """For each queue, when the latest message that a worker has taken up was sent."""
@@ -21,8 +22,12 @@ class LeaseLostError(Exception):
 
 
 class Lease:
+    """One attempt at a run. Each write returns the run as it then stands, or raises LeaseLostError."""
+
     def __init__(self, runs: Runs, run: Run, seconds: float) -> None:
-        self.runs, self.run, self.seconds = runs, run, seconds
+        self.runs = runs
+        self.run = run
+        self.seconds = seconds
 
     @classmethod
     def claim(cls, runs: Runs, name: str, seconds: float = LEASE_SECONDS) -> "Lease | None":
@@ -31,14 +36,16 @@ class Lease:
 
         def change(pipe: Redis, run: Run, now: float) -> None:
             nonlocal claimed
-            if not (claimed := run.state == RunState.RUN_STATE_QUEUED):
+            claimed = run.state == RunState.RUN_STATE_QUEUED
+            if not claimed:
                 return
             sent = {queue: pipe.zscore(waiting_key(queue), runs.ref(name)) for queue in QUEUES}
             pipe.multi()
-            run.state, run.attempt = RunState.RUN_STATE_RUNNING, run.attempt + 1
+            run.state = RunState.RUN_STATE_RUNNING
+            run.attempt += 1
             if not run.HasField("start_time"):
-                run.start_time.FromMicroseconds(int(now * 1e6))
-                tallies.observe(pipe, "waiting", queue_of(run), now - run.create_time.ToMicroseconds() / 1e6)
+                set_time(run.start_time, now)
+                counters.observe(pipe, "waiting", queue_of(run), now - run.create_time.ToMicroseconds() / 1e6)
             for queue, time in sent.items():
                 if time is not None:
                     pipe.zrem(waiting_key(queue), runs.ref(name))
@@ -54,6 +61,8 @@ class Lease:
         return cls(runs, run, seconds) if claimed else None
 
     def _fenced(self, write: Callable[[Redis, Run, float], None]) -> Run:
+        """Do `write` in a transaction, if the run still belongs to this attempt."""
+
         def change(pipe: Redis, run: Run, now: float) -> None:
             if run.state != RunState.RUN_STATE_RUNNING or run.attempt != self.run.attempt:
                 raise LeaseLostError
@@ -65,22 +74,26 @@ class Lease:
         except NotFoundError:
             raise LeaseLostError from None
 
-    def _note(self, pipe: Redis, run: Run, progress: SearchProgress | None, checkpoint: Sketches | None) -> None:
+    def _record_progress(
+        self, pipe: Redis, run: Run, progress: SearchProgress | None, checkpoint: Sketches | None
+    ) -> None:
         if progress is not None:
             run.progress.CopyFrom(progress)
         if checkpoint is not None and checkpoint.plans:
             pipe.set(self.runs.key(run.name, "checkpoint"), checkpoint.SerializeToString())
 
     def renew(self, progress: SearchProgress | None = None, checkpoint: Sketches | None = None) -> Run:
+        """Extend the lease, and store the progress and the checkpoint if they are given."""
+
         def write(pipe: Redis, run: Run, now: float) -> None:
-            self._note(pipe, run, progress, checkpoint)
+            self._record_progress(pipe, run, progress, checkpoint)
             pipe.zadd(LEASES, {self.runs.ref(run.name): now + self.seconds})
             self.runs.save(pipe, run)
 
         return self._fenced(write)
 
     def finish(self, result: Result, instance: str = "") -> Run:
-        """`instance` names the one that the result is for, if that is not the one on which the run began."""
+        """End the run with a result. `instance` names the result's, if that is not the one on which it began."""
         stopped = result.stop_reason == StopReason.STOP_REASON_CANCELLED
         state = RunState.RUN_STATE_CANCELLED if stopped else RunState.RUN_STATE_SUCCEEDED
 
@@ -92,6 +105,8 @@ class Lease:
         return self._fenced(write)
 
     def fail(self, cause: str) -> Run:
+        """End the run as failed."""
+
         def write(pipe: Redis, run: Run, now: float) -> None:
             run.failure = cause
             self.runs.end(pipe, run, now, RunState.RUN_STATE_FAILED)
@@ -102,14 +117,15 @@ class Lease:
         """Queue the run again, ahead of those that have not begun. This does not count as a loss."""
 
         def write(pipe: Redis, run: Run, now: float) -> None:
-            self._note(pipe, run, progress, checkpoint)
-            tallies.count(pipe, "retries", "drained")
+            self._record_progress(pipe, run, progress, checkpoint)
+            counters.count(pipe, "retries", "drained")
             self.runs.enqueue(pipe, run, now, URGENT)
 
         return self._fenced(write)
 
 
 def read_checkpoint(runs: Runs, name: str) -> Sketches:
+    """The plans that earlier attempts at a run have saved, if any."""
     return Sketches.FromString(runs.redis.get(runs.key(name, "checkpoint")) or b"")
 
 
@@ -120,13 +136,14 @@ def reclaim(runs: Runs, name: str) -> Run | None:
     def change(pipe: Redis, run: Run, now: float) -> None:
         nonlocal expired
         expiry = pipe.zscore(LEASES, runs.ref(name))
-        if not (expired := expiry is not None and expiry <= now):
+        expired = expiry is not None and expiry <= now
+        if not expired:
             return
         losses = int(pipe.hget(runs.key(name), "losses") or 0) + 1
         pipe.multi()
         pipe.hset(runs.key(name), "losses", losses)
         if losses < MAX_LOSSES:
-            tallies.count(pipe, "retries", "lease_expired")
+            counters.count(pipe, "retries", "lease_expired")
             runs.enqueue(pipe, run, now, URGENT)
         else:
             run.failure = (

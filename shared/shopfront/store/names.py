@@ -21,6 +21,7 @@ class Creation(NamedTuple):
 
 
 def creation(collection: str, request_id: str, *content: Message) -> Creation:
+    """The name and fingerprint for a create. The same request id gives the same name; none, a random one."""
     if len(request_id) > _LONGEST_REQUEST_ID:
         raise invalid("request_id", f"it is longer than the limit of {_LONGEST_REQUEST_ID} characters.")
     digits = hashlib.sha256(f"{collection} {request_id}".encode()).hexdigest() if request_id else secrets.token_hex()
@@ -29,7 +30,7 @@ def creation(collection: str, request_id: str, *content: Message) -> Creation:
 
 
 def checked(collection: str, name: str, field: str) -> str:
-    """A name that may be used in a key."""
+    """The name, once it is known to be safe in a key. A fault is placed at the request's `field`."""
     if not re.fullmatch(rf"{collection}/[^/]+", name):
         raise invalid(field, f"{quoted(name)} is not a name of the form {collection}/ID.")
     if not re.fullmatch(rf"{collection}/[0-9a-f]{{{_ID_DIGITS}}}", name):
@@ -38,6 +39,7 @@ def checked(collection: str, name: str, field: str) -> str:
 
 
 def plan_name(run: str, index: int) -> str:
+    """The name of a run's plan. Names count from 1, and indices from 0."""
     return f"{run}/plans/{index + 1}"
 
 

@@ -20,6 +20,8 @@ def broker_key(queue: str) -> str:
 
 
 class Queue:
+    """Sends messages to the workers, which consume through `app`. Sending may raise UnavailableError."""
+
     def __init__(self, url: str) -> None:
         address = Address.parse(url)
         # Celery lets these overrule its settings, and here they could only be another application's.
@@ -60,9 +62,11 @@ class Queue:
         )
 
     def send_run(self, ref: str, queue: str) -> None:
+        """Prompt a worker to claim a run."""
         self._send(RUN_TASK, [ref], queue)
 
     def send_island(self, ref: str, attempt: int, island: int) -> None:
+        """Invite a worker to join an attempt at a run, as the island of that number."""
         # An island is of use only while its run is under way.
         self._send(ISLAND_TASK, [ref, attempt, island], URGENT)
 

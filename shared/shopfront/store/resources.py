@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-from shopfront.store.collection import NO_QUOTA, Collection, Quota
-from shopfront.store.connection import Redis, server_time
+from shopfront.store.collection import BRIEF, NO_QUOTA, Collection, Quota
+from shopfront.store.connection import Redis, server_time, set_time
 from shopfront.store.names import Creation
 from shopfront.v1.elicitation_pb2 import Elicitation
 from shopfront.v1.instance_pb2 import Instance, InstanceSize
@@ -21,13 +21,14 @@ class _Resources(Collection[M]):
         """Store a validated resource, giving it its name and time. Returns it in brief."""
 
         def change(pipe: Redis) -> M:
-            if earlier := self.earlier(creation, "brief", pipe):
+            if earlier := self.already_created(creation, BRIEF, pipe):
                 return earlier
-            self.refuse_past(quota, pipe)
+            self.check_quota(quota, pipe)
             resource.name = creation.name
-            resource.create_time.FromMicroseconds(int(server_time(pipe) * 1e6))
+            set_time(resource.create_time, server_time(pipe))
             pipe.multi()
-            self.write(pipe, creation.name, brief := self.brief(resource), resource)
+            brief = self.brief(resource)
+            self.write(pipe, creation.name, brief, resource)
             self.register(pipe, creation)
             return brief
 
@@ -35,6 +36,8 @@ class _Resources(Collection[M]):
 
 
 class Instances(_Resources[Instance]):
+    """A tenant's instances, which never change. The brief of one has its size in place of its content."""
+
     def __init__(self, redis: Redis, tenant: str) -> None:
         super().__init__(redis, tenant, "instances", Instance)
 
@@ -68,6 +71,8 @@ class Elicitations(_Resources[Elicitation]):
         )
 
     def update(self, name: str, advance: Callable[[Elicitation], Elicitation]) -> Elicitation:
+        """Replace an elicitation by what `advance` makes of it, atomically. Returns the new one."""
+
         def change(pipe: Redis) -> Elicitation:
             advanced = advance(self.get(name, through=pipe))
             pipe.multi()

@@ -7,27 +7,33 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from shopfront.errors import QuotaError, StateError
-from shopfront.store import tallies
-from shopfront.store.collection import NO_QUOTA, Collection, Quota
-from shopfront.store.connection import PREFIX, Redis, server_time
+from shopfront.store import counters
+from shopfront.store.collection import BRIEF, NO_QUOTA, Collection, Quota
+from shopfront.store.connection import PREFIX, Redis, server_time, set_time
 from shopfront.store.names import Creation, not_found, plan_name
 from shopfront.v1.plan_pb2 import Plan
 from shopfront.v1.result_pb2 import Outcome, Result
 from shopfront.v1.run_pb2 import Run, RunState
 
-CHANGES = f"{PREFIX}:changes"
-LEASES = f"{PREFIX}:leases"
-ENDED = f"{PREFIX}:ended"
-QUEUES = URGENT, NORMAL = ("urgent", "normal")
+CHANGES = f"{PREFIX}:changes"  # the channel on which each change of a run is announced
+LEASES = f"{PREFIX}:leases"  # the running runs, by when their lease expires
+ENDED = f"{PREFIX}:ended"  # the ended runs, by when they ended
+URGENT = "urgent"
+NORMAL = "normal"
+QUEUES = (URGENT, NORMAL)  # in the order in which workers serve them
+# Plans are read in growing batches. Few at first: one plan of a large plant may fill a page.
+_PLANS_AT_FIRST = 2
 _PLANS_AT_ONCE = 20
 
 
 def waiting_key(queue: str) -> str:
-    """The queued runs, by when their message was sent."""
+    """The key of a queue's waiting runs, which are sorted by when their message was sent."""
     return f"{PREFIX}:waiting:{queue}"
 
 
 class RunRef(NamedTuple):
+    """A run's name with its tenant, as messages and the keys that tenants share refer to it."""
+
     tenant: str
     name: str
 
@@ -49,12 +55,29 @@ def queue_of(run: Run) -> str:
 
 
 def outcome_label(run: Run) -> str:
+    """How a run has ended, as a label of the metrics."""
     if run.state == RunState.RUN_STATE_SUCCEEDED:
         return Outcome.Name(run.result.outcome).removeprefix("OUTCOME_").lower()
     return RunState.Name(run.state).removeprefix("RUN_STATE_").lower()
 
 
+def _brief(run: Run) -> Run:
+    """A copy for lists, without the parts that grow with the shop."""
+    brief = Run()
+    brief.CopyFrom(run)
+    if run.HasField("result"):
+        del brief.result.plans[:]
+        del brief.result.violations[1:]
+        del brief.result.relaxed_rules[1:]
+        brief.result.ClearField("changes")
+    if run.HasField("replan"):
+        del brief.replan.relaxed_rules[1:]
+    return brief
+
+
 class Runs(Collection[Run]):
+    """One tenant's runs and their plans."""
+
     def __init__(self, redis: Redis, tenant: str) -> None:
         super().__init__(redis, tenant, "runs", Run)
 
@@ -68,16 +91,17 @@ class Runs(Collection[Run]):
         used = [name for name in (draft.instance, draft.preference_name, draft.start_from) if name]
 
         def change(pipe: Redis) -> tuple[Run, bool]:
-            if earlier := self.earlier(creation, through=pipe):
+            if earlier := self.already_created(creation, through=pipe):
                 return earlier, False
             for name in used:
                 if not pipe.exists(self.key(name)):
                     raise not_found(name)
-            self.refuse_past(quota, pipe, queue_of(draft))
-            now, run = server_time(pipe), Run()
+            self.check_quota(quota, pipe, queue_of(draft))
+            now = server_time(pipe)
+            run = Run()
             run.CopyFrom(draft)
             run.name = creation.name
-            run.create_time.FromMicroseconds(int(now * 1e6))
+            set_time(run.create_time, now)
             pipe.multi()
             self.register(pipe, creation)
             for name in used:
@@ -92,8 +116,8 @@ class Runs(Collection[Run]):
         # Watching what it uses makes a race with a delete end in one order or the other.
         return self.atomically(change, self.key(creation.name), *map(self.key, used))
 
-    def refuse_past(self, quota: Quota, pipe: Redis, queue: str = NORMAL) -> None:
-        super().refuse_past(quota, pipe)
+    def check_quota(self, quota: Quota, pipe: Redis, queue: str = NORMAL) -> None:
+        super().check_quota(quota, pipe)
         if pipe.scard(self.key("unfinished")) >= quota.unfinished_runs:
             raise QuotaError(f"the quota of {quota.unfinished_runs:,} unfinished runs is used up.")
         if pipe.zcard(waiting_key(queue)) >= quota.queue_depth:
@@ -110,34 +134,28 @@ class Runs(Collection[Run]):
         return self.atomically(attempt, self.key(name))
 
     def save(self, pipe: Redis, run: Run) -> None:
+        """Write the run under its next revision, and tell its watchers."""
         run.revision += 1
-        brief = Run()
-        brief.CopyFrom(run)
-        if run.HasField("result"):
-            del brief.result.plans[:]
-            del brief.result.violations[1:]
-            del brief.result.relaxed_rules[1:]
-            brief.result.ClearField("changes")
-        if run.HasField("replan"):
-            del brief.replan.relaxed_rules[1:]
-        self.write(pipe, run.name, brief, run)
+        self.write(pipe, run.name, _brief(run), run)
         pipe.publish(CHANGES, self.ref(run.name))
 
     def enqueue(self, pipe: Redis, run: Run, now: float, queue: str) -> None:
+        """Mark the run as waiting in a queue. The caller sends its message."""
         run.state = RunState.RUN_STATE_QUEUED
         pipe.zrem(LEASES, self.ref(run.name))
         pipe.zadd(waiting_key(queue), {self.ref(run.name): now})
         self.save(pipe, run)
 
     def end(self, pipe: Redis, run: Run, now: float, state: RunState.ValueType, result: Result | None = None) -> None:
+        """Give the run its final state, and release all that it held while unfinished."""
         run.state = state
-        run.end_time.FromMicroseconds(int(now * 1e6))
+        set_time(run.end_time, now)
         if result is not None:
             self._store_result(pipe, run, result)
         for key in (LEASES, *map(waiting_key, QUEUES)):
             pipe.zrem(key, self.ref(run.name))
         pipe.srem(self.key("unfinished"), run.name)
-        tallies.count(pipe, "runs", outcome_label(run))
+        counters.count(pipe, "runs", outcome_label(run))
         pipe.zadd(ENDED, {self.ref(run.name): now})
         pipe.unlink(self.key(run.name, "checkpoint"), self.key(run.name, "islands"))
         if run.start_from:
@@ -151,6 +169,7 @@ class Runs(Collection[Run]):
         run.instance = instance
 
     def _store_result(self, pipe: Redis, run: Run, result: Result) -> None:
+        """Store the plans in a list of their own, and the rest of the result in the run."""
         for index, plan in enumerate(result.plans):
             plan.name = plan_name(run.name, index)
         if result.plans:
@@ -160,12 +179,15 @@ class Runs(Collection[Run]):
         summaries = [Plan(name=plan.name, values=plan.values, reason=plan.reason) for plan in result.plans]
         rest = {field.name: value for field, value in result.ListFields() if field.name != "plans"}
         run.result.CopyFrom(Result(**rest, plans=summaries))
-        run.progress.plan_count, run.progress.fraction = len(result.plans), 1.0
+        run.progress.plan_count = len(result.plans)
+        run.progress.fraction = 1.0
         run.progress.effort.CopyFrom(result.effort)
-        tallies.count(pipe, "evaluations", run.options.algorithm, result.effort.evaluations)
-        tallies.observe(pipe, "solving", run.options.algorithm, result.effort.search_duration.ToMilliseconds() / 1000)
+        counters.count(pipe, "evaluations", run.options.algorithm, result.effort.evaluations)
+        counters.observe(pipe, "solving", run.options.algorithm, result.effort.search_duration.ToMilliseconds() / 1000)
 
     def cancel(self, name: str) -> Run:
+        """End a run that has not begun, or else ask its worker to stop. Returns the run."""
+
         def change(pipe: Redis, run: Run, now: float) -> None:
             if has_ended(run) or run.cancel_requested:
                 return
@@ -182,7 +204,7 @@ class Runs(Collection[Run]):
 
     def delete(self, name: str) -> None:
         def change(pipe: Redis) -> None:
-            run = self.get(name, "brief", pipe)
+            run = self.get(name, BRIEF, pipe)
             if not has_ended(run):
                 raise StateError(f"{name} has not ended. Cancel it first.")
             self.refuse_if_used(pipe, name)
@@ -195,22 +217,25 @@ class Runs(Collection[Run]):
 
         self.atomically(change, self.key(name), self.key(name, "users"))
 
-    def ended(self, name: str) -> Run:
+    def get_ended(self, name: str) -> Run:
+        """The run. Raises StateError if it has not ended."""
         run = self.get(name)
         if not has_ended(run):
             raise StateError(f"{name} has not ended, so it has no plans yet.")
         return run
 
     def plan(self, name: str, index: int) -> Plan:
+        """One whole plan of an ended run."""
         stored = self.redis.lindex(self.key(name, "plans"), index)
         if stored is None:
-            self.ended(name)
+            self.get_ended(name)
             raise not_found(plan_name(name, index))
         return Plan.FromString(stored)
 
     def plans(self, name: str, first: int = 0) -> Iterator[Plan]:
-        # Few at first: one plan of a large plant may fill a page.
-        count = 2
+        """A run's whole plans from the index `first` on, read as they are needed."""
+        count = _PLANS_AT_FIRST
         while stored := self.redis.lrange(self.key(name, "plans"), first, first + count - 1):
             yield from map(Plan.FromString, stored)
-            first, count = first + count, min(2 * count, _PLANS_AT_ONCE)
+            first += count
+            count = min(2 * count, _PLANS_AT_ONCE)

@@ -1,4 +1,4 @@
-"""PreferenceService."""
+"""PreferenceService: stores preferences, ranks, infers, and conducts elicitations."""
 
 from google.protobuf.empty_pb2 import Empty
 
@@ -12,17 +12,20 @@ from shopfront.store import names
 from shopfront.v1 import preference_service_pb2 as pb
 from shopfront.v1.elicitation_pb2 import Elicitation
 from shopfront.v1.preference_pb2 import Inference, Preference, Ranking
-from shopfront_services.caller import Caller, faults_under
-from shopfront_services.paging import page_of_collection
+from shopfront_services.caller import Caller
+from shopfront_services.fault_places import faults_under
+from shopfront_services.pages import page_of_collection
 
 
 class PreferenceService:
+    """One method for each RPC. preference_service.proto says what they take and give."""
+
     def create_preference(self, request: pb.CreatePreferenceRequest, caller: Caller) -> Preference:
         creation = names.creation("preferences", request.request_id, request.preference)
         with faults_under("preference"):
             build_model(request.preference)
         if request.validate_only:
-            return caller.preferences.earlier(creation) or request.preference
+            return caller.preferences.already_created(creation) or request.preference
         return caller.preferences.create(creation, request.preference, caller.quota)
 
     def get_preference(self, request: pb.GetPreferenceRequest, caller: Caller) -> Preference:
@@ -44,9 +47,9 @@ class PreferenceService:
         return rank(preference, caller.result(request.run, "run") if request.run else request.alternatives)
 
     def infer_preference(self, request: pb.InferPreferenceRequest, caller: Caller) -> Inference:
-        seconds = (
-            request.time_limit.seconds + request.time_limit.nanos / 1e9 if request.HasField("time_limit") else None
-        )
+        seconds = None
+        if request.HasField("time_limit"):
+            seconds = request.time_limit.seconds + request.time_limit.nanos / 1e9
         return infer(
             request.criteria,
             request.alternatives,
@@ -59,24 +62,24 @@ class PreferenceService:
     def create_elicitation(self, request: pb.CreateElicitationRequest, caller: Caller) -> Elicitation:
         asked = request.elicitation
         creation = names.creation("elicitations", request.request_id, asked)
-        if earlier := caller.elicitations.earlier(creation):
+        if earlier := caller.elicitations.already_created(creation):
             return earlier
         result = caller.result(asked.run, "elicitation.run") if asked.run else None
         with faults_under("elicitation"):
             if result and asked.alternatives:
                 raise invalid("run", "give a run or alternatives, not both.")
             if result:
-                asked.criteria.extend([] if asked.criteria else result.criteria)
+                if not asked.criteria:
+                    asked.criteria.extend(result.criteria)
                 asked.alternatives.extend(plan_alternatives(result, asked.criteria))
             started = elicit(asked)
-        return (
-            started
-            if request.validate_only
-            else caller.elicitations.get(caller.elicitations.create(creation, started, caller.quota).name)
-        )
+        if request.validate_only:
+            return started
+        brief = caller.elicitations.create(creation, started, caller.quota)
+        return caller.elicitations.get(brief.name)
 
     def get_elicitation(self, request: pb.GetElicitationRequest, caller: Caller) -> Elicitation:
-        return caller.elicitations.get(_name(request.name))
+        return caller.elicitations.get(_elicitation_name(request.name))
 
     def list_elicitations(self, request: pb.ListElicitationsRequest, caller: Caller) -> pb.ListElicitationsResponse:
         page, token = page_of_collection(request, caller.elicitations)
@@ -84,16 +87,19 @@ class PreferenceService:
 
     def answer_question(self, request: pb.AnswerQuestionRequest, caller: Caller) -> Elicitation:
         return caller.elicitations.update(
-            _name(request.name), lambda state: answered(state, request.question, request.choice, request.strength)
+            _elicitation_name(request.name),
+            lambda state: answered(state, request.question, request.choice, request.strength),
         )
 
     def undo_answer(self, request: pb.UndoAnswerRequest, caller: Caller) -> Elicitation:
-        return caller.elicitations.update(_name(request.name), lambda state: undone(state, request.question))
+        return caller.elicitations.update(
+            _elicitation_name(request.name), lambda state: undone(state, request.question)
+        )
 
     def delete_elicitation(self, request: pb.DeleteElicitationRequest, caller: Caller) -> Empty:
-        caller.elicitations.delete(_name(request.name))
+        caller.elicitations.delete(_elicitation_name(request.name))
         return Empty()
 
 
-def _name(name: str) -> str:
+def _elicitation_name(name: str) -> str:
     return names.checked("elicitations", name, "name")

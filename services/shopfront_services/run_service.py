@@ -1,14 +1,14 @@
-"""RunService."""
+"""RunService: queues, watches, cancels and replans runs, and serves their plans."""
 
 import asyncio
-from collections.abc import AsyncGenerator, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import AsyncGenerator, Iterable
+from contextlib import suppress
 from itertools import islice
 
 import structlog
 from google.protobuf.empty_pb2 import Empty
 
-from shopfront.errors import Fault, InvalidInputError, QuotaError, ShopfrontError, UnavailableError, invalid
+from shopfront.errors import QuotaError, ShopfrontError, UnavailableError, invalid
 from shopfront.limits import MAX_BATCH, refuse_above
 from shopfront.options import complete_options
 from shopfront.replan.kept_result import kept_result
@@ -23,27 +23,31 @@ from shopfront.v1.plan_pb2 import Plan
 from shopfront.v1.result_pb2 import Result
 from shopfront.v1.run_pb2 import Run, SolveOptions
 from shopfront_services.caller import Caller
-from shopfront_services.changes import Changes
-from shopfront_services.paging import page_of_collection, page_of_sequence, position_of
+from shopfront_services.fault_places import faults_in_options
+from shopfront_services.pages import page_of_collection, page_of_sequence, position_of
+from shopfront_services.run_watchers import RunWatchers
 
 _log = structlog.get_logger(__name__)
 
 
 class RunService:
-    def __init__(self, queue: Queue, changes: Changes) -> None:
-        self._queue, self._changes = queue, changes
+    """One method for each RPC. run_service.proto says what they take and give."""
+
+    def __init__(self, queue: Queue, watchers: RunWatchers) -> None:
+        self._queue = queue
+        self._watchers = watchers
 
     def create_run(self, request: pb.CreateRunRequest, caller: Caller) -> Run:
         asked = request.run
         creation = names.creation("runs", request.request_id, asked)
-        if earlier := caller.runs.earlier(creation):
+        if earlier := caller.runs.already_created(creation):
             return earlier
         shop = caller.shop(asked.instance, "run.instance")
-        options = _with_stored(asked.options, asked.preference_name, "run.preference_name", caller)
-        with _faults_in_options("run.", asked.preference_name):
+        options = _with_stored_preference(asked.options, asked.preference_name, "run.preference_name", caller)
+        with faults_in_options("run.", asked.preference_name):
             options = complete_options(options, shop)
         if asked.start_from:
-            caller.runs.ended(names.checked("runs", asked.start_from, "run.start_from"))
+            caller.runs.get_ended(names.checked("runs", asked.start_from, "run.start_from"))
         run = Run(
             display_name=asked.display_name,
             instance=asked.instance,
@@ -63,7 +67,8 @@ class RunService:
                 status.run.CopyFrom(self.create_run(each, caller))
             except ShopfrontError as error:
                 refusal = status_of(error)
-                status.code, status.message = refusal.code, refusal.message
+                status.code = refusal.code
+                status.message = refusal.message
                 if isinstance(error, QuotaError):
                     status.retry_delay.FromMilliseconds(round(1000 * error.retry_seconds))
             else:
@@ -74,20 +79,22 @@ class RunService:
 
     def reschedule(self, request: pb.RescheduleRequest, caller: Caller) -> Run:
         creation = names.creation("runs", request.request_id, request)
-        if earlier := caller.runs.earlier(creation):
+        if earlier := caller.runs.already_created(creation):
             return earlier
         if not request.WhichOneof("earlier_plan"):
             raise invalid("plan", "give a plan, or the name of a stored one.")
-        plan, name = request.plan, request.instance_name
+        plan = request.plan
+        name = request.instance_name
         if request.plan_name:
             plan = caller.plan(request.plan_name, "plan_name")
             name = name or caller.instance_of_plan(request.plan_name, "plan_name")
-        instance, carried = caller.instances.get(names.checked("instances", name, "instance_name")), None
+        instance = caller.instances.get(names.checked("instances", name, "instance_name"))
+        carried = None
         if request.carry_from:
             carried = caller.instances.get(names.checked("instances", request.carry_from, "carry_from"))
         revision = revise(instance, plan, request.news, carry_from=carried, relax=request.relax)
-        options = _with_stored(request.options, request.preference_name, "preference_name", caller)
-        with _faults_in_options("", request.preference_name):
+        options = _with_stored_preference(request.options, request.preference_name, "preference_name", caller)
+        with faults_in_options("", request.preference_name):
             run = Run(
                 display_name=request.display_name,
                 options=replanning_options(options, revision),
@@ -97,12 +104,13 @@ class RunService:
             )
         if request.validate_only:
             return run
-        caller.runs.refuse_past(caller.quota, caller.runs.redis, queue_of(run))
+        caller.runs.check_quota(caller.quota, caller.runs.redis, queue_of(run))
         revised = names.creation("instances", creation.name, revision.instance)
         run.instance = caller.instances.create(revised, revision.instance, caller.quota).name
         return self._accept(creation, run, caller, kept_result(revision, run.options))
 
     def _accept(self, creation: names.Creation, draft: Run, caller: Caller, result: Result | None = None) -> Run:
+        """Store a run and queue it, or with a result store it as ended."""
         run, needs_message = caller.runs.create(creation, draft, caller.quota, result)
         if needs_message:
             # The run is accepted once it is stored. If its message fails, the reaper sends another.
@@ -119,8 +127,9 @@ class RunService:
         return pb.ListRunsResponse(runs=page, next_page_token=token)
 
     async def watch_run(self, request: pb.WatchRunRequest, caller: Caller) -> AsyncGenerator[Run, None]:
-        name, revision = names.checked("runs", request.name, "name"), request.after_revision
-        with self._changes.of(caller.runs.ref(name)) as next_change:
+        name = names.checked("runs", request.name, "name")
+        revision = request.after_revision
+        with self._watchers.watch(caller.runs.ref(name)) as next_change:
             while not has_ended(run := await asyncio.to_thread(caller.runs.get, name)):
                 if run.revision > revision:
                     revision = run.revision
@@ -136,11 +145,14 @@ class RunService:
         return Empty()
 
     def list_plans(self, request: pb.ListPlansRequest, caller: Caller) -> pb.ListPlansResponse:
-        run = caller.runs.ended(names.checked("runs", request.parent, "parent"))
-        first, summaries = position_of(request, run.name), run.result.plans
-        rest = (
-            caller.runs.plans(run.name, first) if request.view == pb.PLAN_VIEW_FULL else islice(summaries, first, None)
-        )
+        run = caller.runs.get_ended(names.checked("runs", request.parent, "parent"))
+        first = position_of(request, run.name)
+        summaries = run.result.plans
+        rest: Iterable[Plan]
+        if request.view == pb.PLAN_VIEW_FULL:
+            rest = caller.runs.plans(run.name, first)
+        else:
+            rest = islice(summaries, first, None)
         page, token = page_of_sequence(request, run.name, rest, len(summaries))
         return pb.ListPlansResponse(plans=page, next_page_token=token)
 
@@ -156,7 +168,7 @@ class RunService:
         return pb.ListPlacedOperationsResponse(operations=page, next_page_token=token)
 
 
-def _with_stored(options: SolveOptions, name: str, field: str, caller: Caller) -> SolveOptions:
+def _with_stored_preference(options: SolveOptions, name: str, field: str, caller: Caller) -> SolveOptions:
     """The options with a copy of the preference that is named, if one is."""
     if not name:
         return options
@@ -165,17 +177,3 @@ def _with_stored(options: SolveOptions, name: str, field: str, caller: Caller) -
     joined = SolveOptions(preference=caller.preference(name, field))
     joined.MergeFrom(options)
     return joined
-
-
-@contextmanager
-def _faults_in_options(prefix: str, stored: str) -> Iterator[None]:
-    """The request has no path into a stored preference, so a fault in that is placed at its name."""
-    try:
-        yield
-    except InvalidInputError as error:
-        raise InvalidInputError(
-            Fault(f"{prefix}preference_name", str(fault))
-            if stored and fault.place.startswith("preference")
-            else Fault(f"{prefix}options.{fault.place}".rstrip("."), fault.cause)
-            for fault in error.faults
-        ) from None

@@ -13,18 +13,20 @@ _KEY = f"{PREFIX}:tallies"
 
 
 def count(pipe: Redis, name: str, label: str, amount: float = 1) -> None:
+    """Add `amount` to the counter of that name and label."""
     pipe.hincrbyfloat(_KEY, f"{name} {label}", amount)
 
 
 def observe(pipe: Redis, name: str, label: str, seconds: float) -> None:
+    """Count a duration in its bucket of a histogram, and add it to the histogram's sum."""
     count(pipe, f"{name}:{bisect_left(SECONDS_BUCKETS, seconds)}", label)
     count(pipe, f"{name}:sum", label, max(0.0, seconds))
 
 
 def read(redis: Redis) -> dict[str, dict[str, float]]:
-    """By name and label, with 0 for anything not yet counted."""
-    tallies: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
+    """Every counter by name and label, with 0 for anything not yet counted."""
+    counters: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
     for field, value in redis.hgetall(_KEY).items():
         name, _, label = field.decode().partition(" ")
-        tallies[name][label] = float(value)
-    return tallies
+        counters[name][label] = float(value)
+    return counters

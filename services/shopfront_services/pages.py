@@ -16,6 +16,8 @@ M = TypeVar("M", bound=Message)
 _DEFAULT_SIZE = 50
 _LARGEST_SIZE = 1000
 _PAGE_BYTES = 3 * 2**20
+_ITEM_OVERHEAD_BYTES = 5  # an item's tag and length
+_POSITION_LIMIT = 2**53  # Redis keeps the index's numbers as doubles
 
 
 class PageRequest(Protocol):
@@ -24,7 +26,8 @@ class PageRequest(Protocol):
 
 
 def _token(scope: str, position: int) -> str:
-    return base64.urlsafe_b64encode(f"{position}:{zlib.crc32(f'{scope} {position}'.encode())}".encode()).decode()
+    checksum = zlib.crc32(f"{scope} {position}".encode())
+    return base64.urlsafe_b64encode(f"{position}:{checksum}".encode()).decode()
 
 
 def position_of(request: PageRequest, scope: str) -> int:
@@ -37,17 +40,17 @@ def position_of(request: PageRequest, scope: str) -> int:
         position = int(base64.urlsafe_b64decode(request.page_token).partition(b":")[0])
     except ValueError:
         position = -1
-    if not 0 <= position < 2**53 or request.page_token != _token(scope, position):
+    if not 0 <= position < _POSITION_LIMIT or request.page_token != _token(scope, position):
         raise invalid("page_token", "it is not a token that this list has given.")
     return position
 
 
 def _fitting(items: Iterable[M]) -> list[M]:
-    """At least one, so that a list always moves on."""
+    """The first items that fit in a page: at least one, so that a list always moves on."""
     page: list[M] = []
     size = 0
     for item in items:
-        size += item.ByteSize() + 5
+        size += item.ByteSize() + _ITEM_OVERHEAD_BYTES
         if page and size > _PAGE_BYTES:
             break
         page.append(item)
@@ -55,14 +58,19 @@ def _fitting(items: Iterable[M]) -> list[M]:
 
 
 def page_of_sequence(request: PageRequest, scope: str, rest: Iterable[M], total: int) -> tuple[list[M], str]:
-    """`rest` are the items from `position_of` onwards."""
+    """A page of `total` items and the next page's token. `rest` are the items from `position_of` onwards."""
     page = _fitting(islice(rest, request.page_size or None))
     end = position_of(request, scope) + len(page)
     return page, _token(scope, end) if page and end < total else ""
 
 
 def page_of_collection(request: PageRequest, collection: Collection[M]) -> tuple[list[M], str]:
+    """A page of briefs, newest first, and the next page's token."""
     size = min(request.page_size or _DEFAULT_SIZE, _LARGEST_SIZE)
     found, more = collection.page(size, position_of(request, collection.kind))
     page = _fitting(brief for brief, _ in found)
-    return page, _token(collection.kind, found[len(page) - 1][1]) if page and (more or len(page) < len(found)) else ""
+    is_last = not more and len(page) == len(found)
+    if is_last or not page:
+        return page, ""
+    _, last_number = found[len(page) - 1]
+    return page, _token(collection.kind, last_number)

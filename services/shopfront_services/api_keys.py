@@ -25,6 +25,7 @@ def _digest(key: str) -> str:
 
 
 def key_id(digest: str) -> str:
+    """The public id of a key: the first digits of its hash."""
     return digest[:_ID_DIGITS]
 
 
@@ -35,7 +36,9 @@ def _check_name(name: str, place: str) -> None:
 
 
 def read_keys(path: Path) -> Keys:
-    keys, faults = read_message(path, Keys), Faults()
+    """The validated content of a keys file."""
+    keys = read_message(path, Keys)
+    faults = Faults()
     with faults_in(path):
         digests = [digest for tenant in keys.tenants for digest in tenant.key_hashes]
         for index, tenant in enumerate(keys.tenants):
@@ -47,19 +50,21 @@ def read_keys(path: Path) -> Keys:
 
 
 def tenant_named(keys: Keys, name: str) -> Tenant:
-    """Added, with the default quota, if it is new."""
+    """The tenant's entry, which is added with the default quota if it is new."""
     _check_name(name, "TENANT")
     known = next((tenant for tenant in keys.tenants if tenant.name == name), None)
     return known or keys.tenants.add(name=name, max_unfinished_runs=DEFAULT_UNFINISHED_RUNS, max_stored=DEFAULT_STORED)
 
 
 def add_key(tenant: Tenant) -> str:
+    """Make a key, and add its hash to the tenant. Returns the key itself."""
     key = f"sf_{secrets.token_urlsafe(32)}"
     tenant.key_hashes.append(_digest(key))
     return key
 
 
 def revoke_key(keys: Keys, identifier: str) -> None:
+    """Remove the key with that id. Raises NotFoundError."""
     for tenant in keys.tenants:
         for digest in tenant.key_hashes:
             if key_id(digest) == identifier:
@@ -79,6 +84,7 @@ class Keyring:
         return {digest: tenant for tenant in self._keys.tenants for digest in tenant.key_hashes}
 
     def refresh(self) -> None:
+        """Read the file again. If it is unusable, the keys stay as they were."""
         try:
             keys = read_keys(self._path)
         except InvalidInputError as error:
@@ -90,6 +96,7 @@ class Keyring:
             _log.info("keys changed", keys=len(self._tenants))
 
     def tenant(self, authorization: str) -> Tenant:
+        """The tenant whose key is in an authorization header. Raises AuthenticationError."""
         scheme, _, key = authorization.partition(" ")
         if scheme.lower() != "bearer" or (tenant := self._tenants.get(_digest(key.strip()))) is None:
             raise AuthenticationError(

@@ -1,6 +1,6 @@
-"""EvaluationService."""
+"""EvaluationService: verifies and explains plans, and compares fronts."""
 
-from shopfront.errors import InvalidInputError, invalid
+from shopfront.errors import Fault, InvalidInputError, invalid
 from shopfront.evaluation import evaluation_of
 from shopfront.explanation.explainer import explain_plan
 from shopfront.fronts.comparison import MAX_FRONTS, compare_fronts, front_of
@@ -11,39 +11,41 @@ from shopfront.v1 import evaluation_service_pb2 as pb
 from shopfront.v1.comparison_pb2 import Comparison, FrontGroup
 from shopfront.v1.explanation_pb2 import Explanation
 from shopfront.v1.plan_pb2 import Evaluation, Plan
-from shopfront_services.caller import Caller, faults_under
+from shopfront_services.caller import Caller
+from shopfront_services.fault_places import faults_under
 
 
 class EvaluationService:
+    """One method for each RPC. evaluation_service.proto says what they take and give."""
+
     def evaluate_plan(self, request: pb.EvaluatePlanRequest, caller: Caller) -> Evaluation:
-        return evaluation_of(*_resolved(request.subject, caller))
+        return evaluation_of(*_shop_and_plan(request.subject, caller))
 
     def explain_plan(self, request: pb.ExplainPlanRequest, caller: Caller) -> Explanation:
-        shop, plan = _resolved(request.subject, caller)
+        shop, plan = _shop_and_plan(request.subject, caller)
         try:
             return explain_plan(shop, plan, request.jobs, request.max_jobs)
         except InvalidInputError as error:
             given_as = f"subject.{request.subject.WhichOneof('plan_source')}"
-            raise InvalidInputError(
-                f._replace(place=given_as) if f.place == "plan" else f for f in error.faults
-            ) from None
+            faults = (Fault(given_as if place == "plan" else place, cause) for place, cause in error.faults)
+            raise InvalidInputError(faults) from None
 
     def compare_fronts(self, request: pb.CompareFrontsRequest, caller: Caller) -> Comparison:
         refuse_above(MAX_FRONTS, sum(len(group.runs) for group in request.groups), "runs", "groups")
-        criteria, groups = request.criteria, []
+        criteria = request.criteria
+        groups = []
         for number, group in enumerate(request.groups):
             results = [caller.result(name, f"groups[{number}].runs[{index}]") for index, name in enumerate(group.runs)]
-            criteria = results[0].criteria if results and not criteria else criteria
+            if results and not criteria:
+                criteria = results[0].criteria
             with faults_under(f"groups[{number}].runs"):
-                groups.append(
-                    FrontGroup(
-                        label=group.label, fronts=[*(front_of(each, criteria) for each in results), *group.fronts]
-                    )
-                )
+                fronts = [front_of(result, criteria) for result in results]
+            groups.append(FrontGroup(label=group.label, fronts=[*fronts, *group.fronts]))
         return compare_fronts(criteria, groups)
 
 
-def _resolved(subject: pb.PlanSubject, caller: Caller) -> tuple[Shop, Plan]:
+def _shop_and_plan(subject: pb.PlanSubject, caller: Caller) -> tuple[Shop, Plan]:
+    """What a request is about, whether it carries the instance and the plan or names stored ones."""
     if not subject.WhichOneof("plan_source"):
         raise invalid("subject.plan", "give a plan, or the name of a stored one.")
     plan = subject.plan if subject.HasField("plan") else caller.plan(subject.plan_name, "subject.plan_name")

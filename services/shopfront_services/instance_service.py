@@ -1,4 +1,4 @@
-"""InstanceService."""
+"""InstanceService: validates, imports and stores instances."""
 
 from itertools import islice
 
@@ -9,15 +9,19 @@ from shopfront.formats.instances import parse_instance
 from shopfront.shop.likely_slips import instance_notices
 from shopfront.shop.shop_builder import build_shop
 from shopfront.store import names
+from shopfront.store.collection import BRIEF, WHOLE
 from shopfront.v1 import instance_service_pb2 as pb
 from shopfront.v1.import_options_pb2 import ImportOptions
 from shopfront.v1.instance_pb2 import Instance
 from shopfront.verify.obstacles import find_obstacles
-from shopfront_services.caller import Caller, faults_under
-from shopfront_services.paging import page_of_collection, page_of_sequence, position_of
+from shopfront_services.caller import Caller
+from shopfront_services.fault_places import faults_under
+from shopfront_services.pages import page_of_collection, page_of_sequence, position_of
 
 
 class InstanceService:
+    """One method for each RPC. instance_service.proto says what they take and give."""
+
     def create_instance(self, request: pb.CreateInstanceRequest, caller: Caller) -> Instance:
         with faults_under("instance"):
             build_shop(request.instance)
@@ -38,7 +42,7 @@ class InstanceService:
 
     def get_instance(self, request: pb.GetInstanceRequest, caller: Caller) -> Instance:
         name = names.checked("instances", request.name, "name")
-        instance = caller.instances.get(name, "brief" if request.view == pb.INSTANCE_VIEW_BASIC else "whole")
+        instance = caller.instances.get(name, BRIEF if request.view == pb.INSTANCE_VIEW_BASIC else WHOLE)
         if request.view == pb.INSTANCE_VIEW_WITHOUT_JOBS:
             del instance.jobs[:]
         return instance
@@ -68,12 +72,14 @@ class InstanceService:
 
 
 def _placed(fault: Fault) -> Fault:
+    """A fault of an import, at the field of the request that caused it."""
     if fault.place in ImportOptions.DESCRIPTOR.fields_by_name:
         return Fault(f"options.{fault.place}", fault.cause)
     return Fault("files", str(fault))
 
 
 def _store(instance: Instance, creation: names.Creation, validate_only: bool, caller: Caller) -> Instance:
+    """Store an instance unless it is only to be validated. Returns it in brief."""
     if validate_only:
-        return caller.instances.earlier(creation, "brief") or caller.instances.brief(instance)
+        return caller.instances.already_created(creation, BRIEF) or caller.instances.brief(instance)
     return caller.instances.create(creation, instance, caller.quota)

@@ -18,31 +18,38 @@ from shopfront.errors import ShopfrontError, invalid
 from shopfront.store.collection import DEFAULT_TENANT, NO_QUOTA, Quota
 from shopfront.store.connection import Redis, outages_named
 from shopfront.v1.store_pb2 import Tenant
-from shopfront_services.caller import Caller, ShopCache
-from shopfront_services.keys import Keyring
+from shopfront_services.api_keys import Keyring
+from shopfront_services.caller import Caller
 from shopfront_services.metrics import CallMetrics
+from shopfront_services.shop_cache import ShopCache
 
 Context = grpc.aio.ServicerContext[bytes, bytes]
 
 _log = structlog.get_logger(__name__)
 
 
-class Binder:
+class RpcBinder:
     """A unary RPC is `def name(request, caller)` and runs on a thread; a streaming one is an async generator."""
 
     def __init__(self, redis: Redis, keyring: Keyring | None, max_queue_depth: int, metrics: CallMetrics) -> None:
-        self._redis, self._keyring, self._max_queue_depth, self._metrics = redis, keyring, max_queue_depth, metrics
+        self._redis = redis
+        self._keyring = keyring
+        self._max_queue_depth = max_queue_depth
+        self._metrics = metrics
         self._shops = ShopCache()
 
     def _caller(self, authorization: str) -> Caller:
         tenant = self._keyring.tenant(authorization) if self._keyring else Tenant(name=DEFAULT_TENANT)
-        runs, stored = tenant.max_unfinished_runs or NO_QUOTA.unfinished_runs, tenant.max_stored or NO_QUOTA.stored
+        runs = tenant.max_unfinished_runs or NO_QUOTA.unfinished_runs
+        stored = tenant.max_stored or NO_QUOTA.stored
         return Caller(self._redis, tenant.name, Quota(runs, stored, self._max_queue_depth), self._shops)
 
     def handler(self, descriptor: ServiceDescriptor, service: object) -> grpc.GenericRpcHandler:
+        """The gRPC handler that answers each RPC of `descriptor` with the method of `service` of that name."""
         handlers = {}
         for method in descriptor.methods:
-            function = getattr(service, re.sub(r"(?<!^)(?=[A-Z])", "_", method.name).lower())
+            snake_case = re.sub(r"(?<!^)(?=[A-Z])", "_", method.name).lower()
+            function = getattr(service, snake_case)
             bind = self._streaming if method.server_streaming else self._unary
             handlers[method.name] = bind(method.name, function, message_factory.GetMessageClass(method.input_type))
         return grpc.method_handlers_generic_handler(descriptor.full_name, handlers)
@@ -71,6 +78,7 @@ class Binder:
 
     @asynccontextmanager
     async def _call(self, name: str, context: Context) -> AsyncIterator[Caller]:
+        """Surround one call: identify its caller, turn its error into a status, and count it."""
         headers = {key: value for key, value in context.invocation_metadata() or () if isinstance(value, str)}
         code = grpc.StatusCode.CANCELLED
         try:
@@ -97,9 +105,10 @@ def _parsed(kind: type[Message], request: bytes) -> Message:
 
 
 def _status(error: Exception, headers: dict[str, str]) -> Any:
+    """The status for an error, as large as the client can take. An unexpected error is not disclosed."""
     asked = headers.get(statuses.ERROR_BYTES_HEADER, "")
-    room = (
-        min(int(asked), statuses.MOST_ERROR_BYTES) if re.fullmatch("[0-9]{4,9}", asked) else statuses.STOCK_ERROR_BYTES
-    )
+    room = statuses.STOCK_ERROR_BYTES
+    if re.fullmatch("[0-9]{4,9}", asked):
+        room = min(int(asked), statuses.MOST_ERROR_BYTES)
     named = error if isinstance(error, ShopfrontError) else ShopfrontError("the server failed; its log has the cause.")
     return rpc_status.to_status(statuses.status_of(named, room))

@@ -10,23 +10,26 @@ from shopfront.store.connection import OUTAGES, Redis
 from shopfront.store.runs import CHANGES
 
 # Notices are lost while the subscription is down, so watchers also look by themselves.
-_LOOK_SECONDS = 2.0
+_RECHECK_SECONDS = 2.0
+# How soon the listener notices a stop, or subscribes again.
 _POLL_SECONDS = 0.2
 
 
-class Changes:
+class RunWatchers:
     def __init__(self, redis: Redis) -> None:
-        self._redis, self._loop = redis, asyncio.get_running_loop()
+        self._redis = redis
+        self._loop = asyncio.get_running_loop()
         self._watchers: dict[str, set[asyncio.Event]] = {}
         self._is_closed = False
 
     @contextmanager
-    def of(self, ref: str) -> Iterator[Callable[[], Awaitable[None]]]:
+    def watch(self, ref: str) -> Iterator[Callable[[], Awaitable[None]]]:
+        """Gives a function to await, which returns when the run may have changed."""
         changed = asyncio.Event()
 
         async def next_change() -> None:
             with suppress(TimeoutError):
-                await asyncio.wait_for(changed.wait(), _LOOK_SECONDS)
+                await asyncio.wait_for(changed.wait(), _RECHECK_SECONDS)
             changed.clear()
             if self._is_closed:
                 raise UnavailableError("the server is stopping. Watch again.")
@@ -50,7 +53,7 @@ class Changes:
             changed.set()
 
     def listen(self, stopping: threading.Event) -> None:
-        """Runs on a thread of its own."""
+        """Pass Redis's announcements on to the watchers until `stopping` is set. Needs a thread of its own."""
         while not stopping.is_set():
             with suppress(*OUTAGES), self._redis.pubsub(ignore_subscribe_messages=True) as subscription:
                 subscription.subscribe(CHANGES)
