@@ -103,7 +103,7 @@ CRITERIA: dict[str, OverJobs | Tallied] = {
     "total_flow_time": OverJobs(
         "total flow time", "The time from each order's release to its end, summed.", Fold.SUM, Term.FLOW_TIME
     ),
-    "max_tardiness": OverJobs("worst tardiness", "How late the latest order is.", Fold.MAXIMUM, Term.TARDINESS),
+    "max_tardiness": OverJobs("worst tardiness", "The most by which any order is late.", Fold.MAXIMUM, Term.TARDINESS),
     "total_tardiness": OverJobs("total tardiness", "How late the orders are, summed.", Fold.SUM, Term.TARDINESS),
     "weighted_tardiness": OverJobs(
         "weighted tardiness", "How late each order is times its weight, summed.", Fold.WEIGHTED_SUM, Term.TARDINESS
