@@ -2,7 +2,7 @@ import pytest
 
 from shopfront import Client
 from shopfront.store.connection import connect
-from shopfront_cli.embedded import embedded_server
+from shopfront_cli.stack.valkey import embedded_server
 from tests.support.processes import SHARED, Serve
 
 

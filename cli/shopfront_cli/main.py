@@ -4,45 +4,59 @@ import gc
 import io
 import os
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
 
 from shopfront.errors import InvalidInputError, NotFoundError, ShopfrontError, StateError
-from shopfront_cli import batching, choosing, comparing, converting, judging, keys, planning, runs, serving
-from shopfront_cli.flags import EXIT_BAD_INPUT, EXIT_FAILURE, flag_place
-from shopfront_cli.groups import with_groups
-from shopfront_cli.help import Command
+from shopfront_cli.commands import keys, runs
+from shopfront_cli.commands.batch import batch
+from shopfront_cli.commands.check import check
+from shopfront_cli.commands.compare import compare
+from shopfront_cli.commands.convert import convert
+from shopfront_cli.commands.elicit import elicit
+from shopfront_cli.commands.explain import explain
+from shopfront_cli.commands.export import export
+from shopfront_cli.commands.rank import rank
+from shopfront_cli.commands.report import report
+from shopfront_cli.commands.reschedule import reschedule
+from shopfront_cli.commands.serve import serve
+from shopfront_cli.commands.solve import solve
+from shopfront_cli.commands.template import template
+from shopfront_cli.commands.worker import worker
+from shopfront_cli.exit_codes import EXIT_BAD_INPUT, EXIT_FAILURE
+from shopfront_cli.flags.bundles import with_bundles
+from shopfront_cli.help_pages import CommandPage, GroupPage
+from shopfront_cli.parsing.fault_places import flag_place
 
 _SHOWN_FAULTS = 50
 
+# By their headings in `--help`, the everyday ones first.
+_COMMANDS: dict[str, list[Callable[..., None]]] = {
+    "Plan": [solve, reschedule, template],
+    "Look at plans and hand them out": [report, explain, export, check],
+    "Choose among plans": [elicit, rank],
+    "Work with files and algorithms": [convert, batch, compare],
+    "Run a server": [serve, worker],
+}
+_SERVER_HEADING = "Manage a server"
+
 app = typer.Typer(
-    help="Production scheduling: a flexible job shop in, a front of verified plans out.",
+    cls=GroupPage,
+    help="Make alternative schedules for a shop, and recommend one.\n\n"
+    "To begin, write an example with `shopfront template`, and plan it with `shopfront solve shop.xlsx`.",
     epilog="Exit codes: 0 done, 2 bad input, 3 no valid plan, 1 anything else.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (
-    planning.solve,
-    planning.reschedule,
-    batching.batch,
-    judging.check,
-    judging.explain,
-    converting.report,
-    converting.export,
-    converting.convert,
-    converting.template,
-    choosing.rank,
-    choosing.elicit,
-    comparing.compare,
-    serving.serve,
-    serving.worker,
-):
-    app.command(cls=Command)(with_groups(command))
-app.add_typer(runs.app, name="runs")
-app.add_typer(keys.app, name="keys")
+for heading, commands in _COMMANDS.items():
+    for command in commands:
+        app.command(cls=CommandPage, rich_help_panel=heading)(with_bundles(command))
+app.add_typer(runs.app, name="runs", rich_help_panel=_SERVER_HEADING)
+app.add_typer(keys.app, name="keys", rich_help_panel=_SERVER_HEADING)
 
 
 def _print_version(asked: bool) -> None:
@@ -61,6 +75,7 @@ def _root(
 
 
 def main() -> None:
+    """Run the command that the arguments name, and exit with its code."""
     # A large plant is millions of small objects, which the default threshold has scanned over and over.
     gc.set_threshold(100_000, 20, 20)
     # The search brings its own threads; idle BLAS threads would only spin beside them.

@@ -137,10 +137,6 @@ def _default_plan_count(operations: int) -> int:
     return min(_DEFAULT_PLANS, affordable, _MOST_DEFAULT_PLACEMENTS // operations)
 
 
-def completed(options: Options, shop: Shop) -> SolveOptions:
-    return complete_options(options_message(options), shop)
-
-
 def seconds_of(options: SolveOptions) -> float:
     """The time limit in seconds."""
     return options.time_limit.seconds + options.time_limit.nanos / 1e9

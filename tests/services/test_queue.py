@@ -27,14 +27,16 @@ def test_a_batch_fills_the_queue_and_an_urgent_run_passes_it(tmp_path):
         requests[1].run.options.criteria[0] = "speed"
         statuses = client.create_runs(requests)
         assert [status.code for status in statuses] == [0, 3, *[0] * 199, 8, 8]
-        assert ("unknown criterion" in statuses[1].message, statuses[-1].retry_delay.seconds > 0) == (True, True)
+        assert "unknown criterion" in statuses[1].message
+        assert statuses[-1].retry_delay.seconds > 0
         assert client.create_runs(requests) == statuses
         with pytest.raises(QuotaError, match="queue is full") as raised:
             client.create_run(name)
         assert raised.value.retry_seconds == statuses[-1].retry_delay.seconds
 
         urgent, figures = client.create_run(name, urgent=True, iteration_limit=1), metrics(port)
-        assert (figures["shopfront_queue_depth", "normal"], figures["shopfront_queue_depth", "urgent"]) == (200, 1)
+        assert figures["shopfront_queue_depth", "normal"] == 200
+        assert figures["shopfront_queue_depth", "urgent"] == 1
         assert figures["shopfront_oldest_queued_seconds", "normal"] > 0
         assert figures["shopfront_rpcs_total", "RESOURCE_EXHAUSTED", "CreateRun"] == 1
         assert all(key[0].startswith("shopfront_") for key in figures)

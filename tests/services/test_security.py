@@ -156,7 +156,9 @@ def test_mutual_tls(tmp_path, valkey_url):
 @pytest.mark.parametrize("given", [[], ["--keys-file", "k"], ["--tls-cert", "c", "--tls-key", "k"]], ids=str)
 def test_serve_refuses_to_listen_beyond_loopback_unprotected(tmp_path, given):
     run = shopfront("serve", "--host", "0.0.0.0", "--data-dir", tmp_path, *given)
-    assert (run.returncode, "--allow-insecure" in run.stderr, list(tmp_path.iterdir())) == (2, True, [])
+    assert run.returncode == 2
+    assert "--allow-insecure" in run.stderr
+    assert list(tmp_path.iterdir()) == []
 
 
 def test_a_node_client_needs_only_the_proto_files(locked, monkeypatch):

@@ -1,15 +1,17 @@
-"""The public functions."""
+"""The public functions, and the two behind them that the command calls with a shop that it has indexed already."""
 
 from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from typing import NamedTuple, Unpack
 
 from shopfront.errors import invalid
+from shopfront.formats.instances import Loaded
 from shopfront.options import Options, complete_options, options_message
 from shopfront.replan.changes import annotate
 from shopfront.replan.kept_result import kept_result
 from shopfront.replan.relaxation import needs_relaxing, relax_by_search
-from shopfront.replan.revision import revise
+from shopfront.replan.revision import Revision, revise
 from shopfront.replan.search_options import replanning_options
 from shopfront.shop.model import Shop
 from shopfront.shop.shop_builder import build_shop
@@ -27,6 +29,18 @@ class Replanned(NamedTuple):
 
     instance: Instance
     result: Result
+
+
+class Callbacks(NamedTuple):
+    """How a caller follows a search, and stops it."""
+
+    on_progress: Callable[[SearchProgress], None] | None = None
+    should_stop: Callable[[], bool] | None = None
+
+
+Watch = AbstractContextManager[Callbacks]
+"""Gives the callbacks. It is entered only once the input has been accepted, and lasts as long as the search."""
+_UNWATCHED = nullcontext(Callbacks())
 
 
 def solve(
@@ -48,8 +62,8 @@ def solve(
 
     Raises InvalidInputError for a bad instance or option. An instance that cannot be planned is a result without plans.
     """
-    message, shop = _message(options), build_shop(instance)
-    return solve_shop(shop, complete_options(message, shop), start_from, on_progress, should_stop)
+    asked = _message(options)
+    return solve_shop(build_shop(instance), asked, start_from, nullcontext(Callbacks(on_progress, should_stop)))
 
 
 def reschedule(
@@ -72,16 +86,32 @@ def reschedule(
     If nothing that matters has changed, the plan is returned as it is.
     """
     revision = revise(instance, plan, news, carry_from=carry_from, relax=relax)
-    complete = replanning_options(_message(options), revision)
-    if kept := kept_result(revision, complete):
-        return Replanned(revision.instance, kept)
-    search = partial(solve_shop, on_progress=on_progress, should_stop=should_stop)
-    revised, shop, result = revision.instance, revision.shop, search(revision.shop, complete)
-    if relax and needs_relaxing(result):
-        revised, result = relax_by_search(revised, result, complete, revision.replan, search)
-        shop = build_shop(revised)
-    annotate(result, revised, shop, revision.replan)
-    return Replanned(revised, result)
+    revised, result = solve_revision(revision, _message(options), nullcontext(Callbacks(on_progress, should_stop)))
+    return Replanned(revised.instance, result)
+
+
+def solve_shop(shop: Shop, asked: SolveOptions, start_from: Sequence[Plan] = (), watch: Watch = _UNWATCHED) -> Result:
+    """Validate the options, fill in their defaults, and search."""
+    options = complete_options(asked, shop)
+    with watch as callbacks:
+        return _search(shop, options, start_from, callbacks=callbacks)
+
+
+def solve_revision(revision: Revision, asked: SolveOptions, watch: Watch) -> tuple[Loaded, Result]:
+    """As `solve_shop`, for a replan. Returns the instance too, since a search may relax more of its rules."""
+    options = replanning_options(asked, revision)
+    revised = Loaded(revision.instance, revision.shop)
+    if kept := kept_result(revision, options):
+        return revised, kept
+    with watch as callbacks:
+        search = partial(_search, callbacks=callbacks)
+        result = search(revised.shop, options)
+        if revision.replan.relax and needs_relaxing(result):
+            relaxed, result = relax_by_search(revised.instance, result, options, revision.replan, search)
+            if relaxed is not revised.instance:
+                revised = Loaded(relaxed, build_shop(relaxed))
+        annotate(result, revised.instance, revised.shop, revision.replan)
+    return revised, result
 
 
 def _message(options: Options) -> SolveOptions:
@@ -90,30 +120,25 @@ def _message(options: Options) -> SolveOptions:
     return options_message(options)
 
 
-def solve_shop(
-    shop: Shop,
-    options: SolveOptions,
-    start_from: Sequence[Plan] = (),
-    on_progress: Callable[[SearchProgress], None] | None = None,
-    should_stop: Callable[[], bool] | None = None,
-) -> Result:
+def _search(shop: Shop, options: SolveOptions, start_from: Sequence[Plan] = (), *, callbacks: Callbacks) -> Result:
+    """One search, under options that are complete."""
     if options.islands > 1:
         raise invalid("islands", "islands are workers of a server; in one process, use threads.")
-    is_cancelled = should_stop or (lambda: False)
+    is_cancelled = callbacks.should_stop or (lambda: False)
     try:
         check_cancel(shop, is_cancelled)
         if result := obstructed_result(shop, options):
             return result
-        search = Solver(shop, options, should_stop=is_cancelled)
-        search.offer((plan_placements(shop, plan) for plan in start_from), is_cancelled)
+        solver = Solver(shop, options, should_stop=is_cancelled)
+        solver.offer((plan_placements(shop, plan) for plan in start_from), is_cancelled)
     except CancelledInSetUpError:
         return cancelled_result(shop, options)
 
     def on_tick() -> None:
         if is_cancelled():
-            search.cancel()
-        if on_progress:
-            on_progress(search.progress())
+            solver.cancel()
+        if callbacks.on_progress:
+            callbacks.on_progress(solver.progress())
 
-    search.run(on_tick)
-    return search.result(is_cancelled)
+    solver.run(on_tick)
+    return solver.result(is_cancelled)

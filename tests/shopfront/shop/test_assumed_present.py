@@ -5,9 +5,9 @@ import pytest
 from shopfront import evaluate, explain, export_plan, read_instance, render_report, write_instance
 from shopfront.formats.tables import settings_table
 from shopfront.v1.result_pb2 import StopReason
-from shopfront_cli import files
-from shopfront_cli.batch import Batch
-from shopfront_cli.flags import Reading
+from shopfront_cli.files.inputs import load_instance, load_plans
+from shopfront_cli.flags.reading import ReadingFlags
+from shopfront_cli.workflows.folder_batch import Batch
 from shopfront_solver import solve
 from tests.support.replans import QUICK, placed_in, replanned
 
@@ -87,8 +87,8 @@ def test_the_same_spreadsheet_and_its_plan_still_belong_together_later(tmp_path,
     assert render_report(shop, result)
 
     export_plan(tmp_path / "plan.xlsx", shop, saved)
-    loaded = files.load_instance(folder, Reading())
-    assert evaluate(shop, files.load_plans(tmp_path / "plan.xlsx", 1, loaded.shop, Reading())[1]).violations == []
+    loaded = load_instance(folder, ReadingFlags())
+    assert evaluate(shop, load_plans(tmp_path / "plan.xlsx", 1, loaded.shop, ReadingFlags())[1]).violations == []
 
     revised, again = replanned(shop, saved)
     assert again.stop_reason == StopReason.STOP_REASON_PLAN_KEPT
@@ -100,7 +100,7 @@ def test_a_batch_resumes_a_day_later_and_solves_a_changed_file_at_the_new_presen
     folder = written(tmp_path / "shops", {"one": SHEETS["due dates only"]["operations"]})
 
     def run():
-        batch = Batch(folder, tmp_path / "results", Reading(), QUICK)
+        batch = Batch(folder, tmp_path / "results", ReadingFlags(), QUICK)
         batch.run_here()
         batch.report()
         return capsys.readouterr().out

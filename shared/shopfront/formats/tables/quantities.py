@@ -6,9 +6,8 @@ from datetime import date, datetime, time, timedelta
 from fractions import Fraction
 
 from shopfront.errors import quoted
-from shopfront.formats.tables.file_readers import Cell
-from shopfront.formats.tables.headers import UNIT_SECONDS
-from shopfront.formats.tables.notices import Notices
+from shopfront.formats.durations import AMOUNT, duration_parts
+from shopfront.formats.tables.sheets import Cell
 from shopfront.formats.tables.table import CellError, text_of
 
 _GROUPED = {
@@ -17,8 +16,7 @@ _GROUPED = {
     )
     for mark, group in (".,", ",.")
 }
-_AMOUNT = r"([0-9]+(?:[.,][0-9]+)?)"
-_ISO = re.compile(rf"P(?:{_AMOUNT}D)?(?:T(?:{_AMOUNT}H)?(?:{_AMOUNT}M)?(?:{_AMOUNT}S)?)?", re.IGNORECASE)
+_ISO = re.compile(rf"P(?:{AMOUNT}D)?(?:T(?:{AMOUNT}H)?(?:{AMOUNT}M)?(?:{AMOUNT}S)?)?", re.IGNORECASE)
 _CURRENCY = re.compile(r"^[$€£¥] ?| ?[$€£¥]$")
 _PART_SECONDS = (86_400, 3600, 60, 1)  # in a day, an hour, a minute and a second
 _YES = {"yes", "y", "true", "x", "1"}
@@ -70,15 +68,15 @@ class Quantities:
         if isinstance(cell, timedelta):
             return Fraction(round(cell.total_seconds() * 1000), 1000)
         text = text_of(cell)
+        parts: Iterable[tuple[str, int]]
         if clock := re.fullmatch(r"(?:([0-9]{1,6}) days?,? )?([0-9]{1,9}):([0-5][0-9])(?::([0-5][0-9]))?", text):
             if not clock[4]:
                 self._notices.add("Durations with one colon were read as hours and minutes.")
             parts = zip(clock.groups(), _PART_SECONDS, strict=True)
         elif (iso := _ISO.fullmatch(text)) and any(iso.groups()):
-            parts = zip(iso.groups(), _PART_SECONDS, strict=True)
-        elif re.fullmatch(rf"({_AMOUNT} ?({'|'.join(UNIT_SECONDS)})\.? ?)+", text.lower()[:80]):
-            pairs = re.findall(rf"{_AMOUNT} ?([a-z]+)", text.lower())
-            parts = zip((amount for amount, _ in pairs), (UNIT_SECONDS.get(unit, 0) for _, unit in pairs), strict=True)
+            parts = zip(iso.groups(), (86_400, 3600, 60, 1), strict=True)
+        elif with_units := duration_parts(text):
+            parts = with_units
         elif isinstance(cell, int | float) or _readings(text):
             return None
         else:

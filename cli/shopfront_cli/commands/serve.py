@@ -1,0 +1,79 @@
+"""`shopfront serve`."""
+
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import Annotated
+
+from shopfront.defaults import DEFAULT_PORT
+from shopfront_cli.flags.declaration import Section, setting
+from shopfront_cli.flags.process import DEFAULT_HOST, DEFAULT_LEASE_SECONDS, LeaseSeconds, MetricsPort
+
+
+@dataclass
+class ServerFlags:
+    """The fields of shopfront_services.settings.Settings."""
+
+    services: Annotated[
+        str,
+        setting(
+            "services",
+            "A,B",
+            "Which services to run, of instances, preferences, evaluation, runs. Default: all.",
+            Section.PRODUCTION,
+        ),
+    ] = ""
+    host: Annotated[str, setting("host", "ADDRESS", "Where to listen, for gRPC and for metrics.")] = DEFAULT_HOST
+    port: Annotated[int, setting("port", "N", "The gRPC port; 0 takes a free one.", min=0, max=65535)] = DEFAULT_PORT
+    metrics_port: MetricsPort = None
+    lease_seconds: LeaseSeconds = DEFAULT_LEASE_SECONDS
+    max_queue_depth: Annotated[
+        int, setting("max-queue-depth", "N", "The most runs that may wait in a queue.", Section.PRODUCTION, min=1)
+    ] = 10_000
+    retention_days: Annotated[
+        float,
+        setting(
+            "retention-days",
+            "DAYS",
+            "Delete runs this many days after their end; 0 keeps them.",
+            Section.PRODUCTION,
+            min=0,
+        ),
+    ] = 0
+    keys_file: Annotated[
+        Path | None, setting("keys-file", "FILE", "Require the API keys of `shopfront keys`.", Section.SECURITY)
+    ] = None
+    tls_cert: Annotated[
+        Path | None, setting("tls-cert", "FILE", "The server's certificate chain, as PEM.", Section.SECURITY)
+    ] = None
+    tls_key: Annotated[Path | None, setting("tls-key", "FILE", "Its private key.", Section.SECURITY)] = None
+    tls_client_ca: Annotated[
+        Path | None,
+        setting("tls-client-ca", "FILE", "Require client certificates from this authority.", Section.SECURITY),
+    ] = None
+    allow_insecure: Annotated[
+        bool, setting("allow-insecure", "", "Listen beyond loopback even without TLS and keys.", Section.SECURITY)
+    ] = False
+
+
+def serve(
+    serving: ServerFlags,
+    data_dir: Annotated[
+        Path | None,
+        setting("data-dir", "DIR", "Where the embedded server keeps its data. Default: the user's data folder."),
+    ] = None,
+    redis_url: Annotated[
+        str | None, setting("redis-url", "URL", "Use this Redis instead of an embedded one.", Section.PRODUCTION)
+    ] = None,
+    workers: Annotated[int, setting("workers", "N", "How many workers to start.", min=0, max=256)] = 1,
+) -> None:
+    """Start a server, with a worker and a store on disk.
+
+    It runs the gRPC services and an embedded Valkey until Ctrl-C or SIGTERM.
+    """
+    from shopfront_cli.parsing.values import listed
+    from shopfront_cli.stack.supervisor import run_stack
+    from shopfront_services.server import SERVICES
+    from shopfront_services.settings import Settings
+
+    services = list(dict.fromkeys(listed([serving.services]) or SERVICES))
+    run_stack(replace(Settings(**asdict(serving)), services=services), data_dir, redis_url, workers)

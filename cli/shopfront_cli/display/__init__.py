@@ -1,0 +1,1 @@
+"""What people read: tables, messages, the progress bar and plots."""

@@ -1,0 +1,1 @@
+"""Runs one search for `solve` or `reschedule`, in this process or on a server."""

@@ -1,0 +1,1 @@
+"""The work of the commands that take many steps: `batch`, `compare` and `elicit`."""
