@@ -13,8 +13,8 @@ from shopfront.store.resources import Instances
 from shopfront.v1.plan_pb2 import Plan
 from shopfront.v1.result_pb2 import Result, StopReason
 from shopfront.v1.run_pb2 import Replan, SolveOptions
+from shopfront_solver.search.warm_start import plan_placements
 from shopfront_solver.solver import Solver, obstructed_result
-from shopfront_solver.solver.warm_start import plan_placements
 from shopfront_solver.worker.heartbeat import Heartbeat
 
 R = TypeVar("R")

@@ -7,7 +7,8 @@ from fractions import Fraction
 
 from shopfront.errors import quoted
 from shopfront.formats.durations import AMOUNT, duration_parts
-from shopfront.formats.tables.sheets import Cell
+from shopfront.formats.tables.notices import Notices
+from shopfront.formats.tables.file_readers import Cell
 from shopfront.formats.tables.table import CellError, text_of
 
 _GROUPED = {
@@ -74,7 +75,7 @@ class Quantities:
                 self._notices.add("Durations with one colon were read as hours and minutes.")
             parts = zip(clock.groups(), _PART_SECONDS, strict=True)
         elif (iso := _ISO.fullmatch(text)) and any(iso.groups()):
-            parts = zip(iso.groups(), (86_400, 3600, 60, 1), strict=True)
+            parts = zip(iso.groups(), _PART_SECONDS, strict=True)
         elif with_units := duration_parts(text):
             parts = with_units
         elif isinstance(cell, int | float) or _readings(text):
