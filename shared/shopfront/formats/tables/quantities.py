@@ -7,8 +7,8 @@ from fractions import Fraction
 
 from shopfront.errors import quoted
 from shopfront.formats.durations import AMOUNT, duration_parts
-from shopfront.formats.tables.notices import Notices
 from shopfront.formats.tables.file_readers import Cell
+from shopfront.formats.tables.notices import Notices
 from shopfront.formats.tables.table import CellError, text_of
 
 _GROUPED = {
