@@ -1,5 +1,6 @@
 """The command's tree, and the one place where errors become messages and exit codes."""
 
+import atexit
 import gc
 import io
 import os
@@ -78,6 +79,8 @@ def main() -> None:
     """Run the command that the arguments name, and exit with its code."""
     # A large plant is millions of small objects, which the default threshold has scanned over and over.
     gc.set_threshold(100_000, 20, 20)
+    # The last collections before the exit would take half a second, to free what the system frees anyway.
+    atexit.register(gc.freeze)
     # The search brings its own threads; idle BLAS threads would only spin beside them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")
