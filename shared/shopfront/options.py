@@ -17,7 +17,7 @@ from shopfront.v1.run_pb2 import SolveOptions, Timing
 
 DEFAULT_SECONDS = 10
 _DEFAULT_PLANS = 100
-_FEWEST_DEFAULT_PLANS = 5
+_FEWEST_DEFAULT_PLANS = 3
 # Verifying and writing out this many placed operations takes less than a second.
 _DEFAULT_PLACEMENTS = 50_000
 # A result file with many more would pass the limit on a file's size, and could not be read again.
