@@ -1,5 +1,6 @@
 """From the front of an ended search to its result: rank, thin, break ties, time, and verify."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -25,6 +26,8 @@ from shopfront_solver.search.tie_breaking import TieBreaker
 # the search's own effort, within these limits, or the most if the search ended early. The others share as much again.
 _TIE_EFFORT_A_SLICE = 10_000
 _LEAST_TIE_EFFORT, _MOST_TIE_EFFORT = 200_000, 8_000_000
+# A row of a large shop takes several times as long, so a run that the clock has ended also has this limit.
+_TIE_SECONDS = 0.2
 # After a cancel, more plans are verified only up to so many placed operations, which take about half a second.
 _PLACEMENTS_AFTER_A_CANCEL = 45_000
 
@@ -88,8 +91,9 @@ def _with_ties_broken(session: Session, options: SolveOptions, plans: list[Genes
         effort = _MOST_TIE_EFFORT
     if not TieBreaker.can_begin(session.problem, effort):
         return plans
+    seconds = _TIE_SECONDS if session.budget.stop_reason == StopReason.STOP_REASON_TIME_LIMIT else math.inf
     # Work cannot start late behind a heavier job that is due later.
-    tie_breaker = TieBreaker(session, by_weight=options.timing != Timing.TIMING_LATEST)
+    tie_breaker = TieBreaker(session, by_weight=options.timing != Timing.TIMING_LATEST, seconds=seconds)
     improved = [tie_breaker.improved(plans[0], effort)]
     last_work = tie_breaker.work + effort
     for number, genes in enumerate(plans[1:], start=1):

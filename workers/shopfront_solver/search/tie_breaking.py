@@ -1,5 +1,8 @@
 """Uses what a run's criteria leave free: among equal plans, less tardiness, cheaper machines, and urgent work first."""
 
+import math
+import time
+
 import numpy as np
 
 from shopfront_solver.kernels import measures, pareto_archive
@@ -47,7 +50,9 @@ def set_priorities(problem: Problem, now: int, *, by_weight: bool) -> None:
 class TieBreaker:
     """Works after a search has ended. Its effort is counted in rows retimed, so that it repeats exactly."""
 
-    def __init__(self, session: Session, *, by_weight: bool) -> None:
+    def __init__(self, session: Session, *, by_weight: bool, seconds: float = math.inf) -> None:
+        """After `seconds`, plans are left as they are, whatever effort is allowed."""
+        self._deadline = time.monotonic() + seconds
         self._session, self._thread = session, SearchThread(session, session.threads)
         self._annealing, self._by_weight = Annealing(self._thread), by_weight
         set_priorities(session.problem, session.encoding.shop.now, by_weight=by_weight)
@@ -63,7 +68,7 @@ class TieBreaker:
     def improved(self, genes: Genes, effort: float) -> Genes:
         """The best plan for the tie-breaks that so much effort finds with the same value of every criterion."""
         problem, thread = self._session.problem, self._thread
-        if not self.can_begin(problem, effort):
+        if not self.can_begin(problem, effort) or time.monotonic() >= self._deadline:
             return genes
         last_work = self.work + effort
         self.work += _PASSES_TO_BEGIN * problem.size
@@ -110,7 +115,7 @@ class TieBreaker:
         size, state = self._session.problem.size, self._annealing.annealer.state[0]
         moves = int(np.clip(_WORK_A_ROUND // size, _FEWEST_MOVES, min(_MOST_MOVES, _PATIENCE_AN_OPERATION * size)))
         fruitless = 0
-        while self.work < last_work and fruitless < _PATIENCE_AN_OPERATION * size:
+        while self.work < last_work and fruitless < _PATIENCE_AN_OPERATION * size and time.monotonic() < self._deadline:
             best_cost = float(state["best_cost"])
             self._anneal(objective, best, moves, temperature=0.0)
             fruitless = 0 if state["best_cost"] < best_cost else fruitless + moves
