@@ -3,12 +3,12 @@
 import threading
 from collections.abc import Callable, Iterable
 
+from shopfront.bounds.lower_bounds import lower_bounds
 from shopfront.fronts.delivery_first import DeliveryFirst
 from shopfront.fronts.pareto import thinned
 from shopfront.options import seconds_of
 from shopfront.preferences.run_preference import RunPreference
 from shopfront.shop.likely_slips import run_notices
-from shopfront.shop.lower_bounds import lower_bounds
 from shopfront.shop.model import Shop
 from shopfront.v1.result_pb2 import Effort, Outcome, Result, SearchProgress, StopReason
 from shopfront.v1.run_pb2 import SolveOptions

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
+from shopfront.bounds.lower_bounds import is_telling
 from shopfront.v1.result_pb2 import Outcome, PlanChanges, Result, StopReason
 from shopfront_cli.display.evaluation import show_violations
 from shopfront_cli.display.terminal import counted, format_number, print_line, print_table
@@ -90,5 +91,11 @@ def _front_rows(result: Result) -> Iterator[Sequence[str] | None]:
         yield [f"and {len(plans) - len(shown)} more"]
     yield None
     yield ["best", *(format_number(plans[index].values[name]) for index, name in zip(leaders, criteria, strict=True))]
-    yield ["lower bound", *(format_number(result.lower_bounds[name]) for name in criteria)]
-    yield ["gap", *(f"{result.gaps[name]:.1%}" for name in criteria)]
+    best = {name: plans[index].values[name] for index, name in zip(leaders, criteria, strict=True)}
+    telling = {name for name in criteria if is_telling(result.lower_bounds[name], best[name])}
+    if telling:
+        yield [
+            "lower bound",
+            *(format_number(result.lower_bounds[name]) if name in telling else "" for name in criteria),
+        ]
+        yield ["gap", *(f"{result.gaps[name]:.1%}" if name in telling else "" for name in criteria)]

@@ -1,9 +1,9 @@
 """A replan's result when there is nothing to search for."""
 
+from shopfront.bounds.lower_bounds import lower_bounds
 from shopfront.fronts.verified_plans import add_verified_plan, state_bounds
 from shopfront.replan.changes import annotate
 from shopfront.replan.revision import Revision
-from shopfront.shop.lower_bounds import lower_bounds
 from shopfront.v1.result_pb2 import Outcome, Result, StopReason
 from shopfront.v1.run_pb2 import SolveOptions
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from shopfront.bounds.lower_bounds import is_telling
 from shopfront.errors import Fault, InvalidInputError, invalid
 from shopfront.explanation.explainer import Explainer, cause_name
 from shopfront.fronts.pareto import thinned
@@ -87,9 +88,12 @@ def _clock(shop: Shop, first: int, last: int) -> Data:
 
 
 def _bound(shop: Shop, result: Result, criterion: str) -> float | None:
-    """None too if the result counted it from another origin or in another unit."""
+    """None too if it tells nothing, or if the result counted it from another origin or in another unit."""
+    bound = result.lower_bounds.get(criterion)
+    if bound is None or not is_telling(bound, min(plan.values.get(criterion, bound) for plan in result.plans)):
+        return None
     scale = foreign_scale(result.plans[0], shop.clock)
-    return result.lower_bounds.get(criterion) if scale is None or means_the_same(criterion, scale, shop.clock) else None
+    return bound if scale is None or means_the_same(criterion, scale, shop.clock) else None
 
 
 def _plan(shop: Shop, result: Result, index: int, criteria: list[str]) -> Data:

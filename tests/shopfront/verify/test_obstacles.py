@@ -1,7 +1,7 @@
 import pytest
 
+from shopfront.bounds.lower_bounds import lower_bounds
 from shopfront.shop.criteria import CRITERIA
-from shopfront.shop.lower_bounds import lower_bounds
 from shopfront.shop.shop_builder import build_shop
 from shopfront.v1.plan_pb2 import Rule
 from shopfront.verify.obstacles import find_obstacles

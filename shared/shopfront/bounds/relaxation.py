@@ -1,14 +1,13 @@
-"""Lower bounds on the criteria, from relaxations that need no search."""
+"""A shop without its queues: what each operation takes at least, and the bounds that follow from that alone."""
 
 import math
-from collections import defaultdict
-from collections.abc import Callable, Sequence
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
 from shopfront.shop.columns import ABSENT, Columns, Integers, integers
-from shopfront.shop.criteria import CRITERIA, Tally
+from shopfront.shop.criteria import Tally
 from shopfront.shop.empty_shop import EmptyShop
 from shopfront.shop.model import Shop
 
@@ -16,20 +15,7 @@ _PRICE_ROUNDS = 300
 _PRICE_WORK = 3_000_000
 
 
-def lower_bounds(shop: Shop, criteria: Sequence[str]) -> dict[str, float]:
-    """For a shop without obstacles."""
-    relaxation = _Relaxation(shop)
-    tally = relaxation.tally()
-    bounds = {name: float(CRITERIA[name].measure(tally)) for name in criteria}
-    for name, strengthen in _STRONGER.items():
-        if name in bounds:
-            bounds[name] = max(bounds[name], float(strengthen(relaxation)))
-    if "workload_variance" in bounds and (relaxation.option_counts > 1).any():
-        bounds["workload_variance"] = 0.0
-    return bounds
-
-
-class _Relaxation:
+class Relaxation:
     """Its arrays have a cell for each operation that is still to do, or for each allowed option of those."""
 
     def __init__(self, shop: Shop) -> None:
@@ -97,7 +83,7 @@ class _Relaxation:
         bound = self.starts[busy].min() + self.balanced_load(np.zeros_like(self.begun_loads)) + tails[busy].min()
 
         # Group by set of machines, latest start first, and take the work of each prefix of each group.
-        groups = self.machine_sets()
+        groups = self.machine_sets
         rows = busy[np.lexsort((-self.starts[busy], groups[busy]))]
         groups, starts = groups[rows], self.starts[rows]
         work = np.cumsum(self.shortest[rows])
@@ -111,6 +97,7 @@ class _Relaxation:
                 ends[place] = hours.finish(int(starts[place]), int(work[place]))
         return min(int(max(bound, (ends + least_tails).max())), shop.horizon)
 
+    @cached_property
     def machine_sets(self) -> Integers:
         """A number for each operation, the same for those that have the same machines to choose from."""
         machines, width = self.machines.tobytes(), self.machines.itemsize
@@ -118,50 +105,16 @@ class _Relaxation:
         numbers: dict[bytes, int] = {}
         return integers([numbers.setdefault(machines[first:end], len(numbers)) for first, end in pairwise(edges)])
 
-    def tails(self) -> Integers:
-        """The least time from each operation's end to the end of the plan."""
+    def tails(self, *, within_job: bool = False) -> Integers:
+        """The least time from each operation's end to the end of the plan, or else of its own job."""
         shop = self.shop
         durations = np.zeros(len(shop.operations), np.int64)
         durations[self.indices] = self.shortest
         shortest, lags, successors = durations.tolist(), self.columns.lags.tolist(), shop.successors
+        jobs = self.columns.jobs.tolist()
         tails = [0] * len(shop.operations)
         for index in reversed(shop.topological_order):
             for successor in successors[index]:
-                tails[index] = max(tails[index], lags[index] + shortest[successor] + tails[successor])
+                if not within_job or jobs[successor] == jobs[index]:
+                    tails[index] = max(tails[index], lags[index] + shortest[successor] + tails[successor])
         return integers(tails)[self.indices]
-
-    def least_setups(self, field: int) -> float:
-        """Every family must be changed over to once, unless a machine can start with it."""
-        shop, takes_time = self.shop, self.shortest[self.owners] > 0
-        families = self.columns.families[self.indices][self.owners]
-        machines_of: dict[str, list[int]] = defaultdict(list)
-        for pair in np.unique((families * len(shop.machines) + self.machines)[takes_time]).tolist():
-            family, machine = divmod(pair, len(shop.machines))
-            machines_of[self.columns.family_names[family]].append(machine)
-        cheapest_listed: dict[tuple[int, str], float] = {}
-        for setups in {id(m.setups): m.setups for m in shop.machines if m.setups}.values():
-            for (before, after), charge in setups.changeovers.items():
-                if before != after:
-                    key = (id(setups), after)
-                    cheapest_listed[key] = min(charge[field], cheapest_listed.get(key, math.inf))
-
-        def entry(family: str, number: int) -> float:
-            machine = shop.machines[number]
-            if machine.setups is None or machine.family == family:
-                return 0.0
-            as_first = machine.setup(machine.family, family, is_first=True)[field] if machine.under_way else math.inf
-            listed = cheapest_listed.get((id(machine.setups), family), math.inf)
-            return min(machine.setups.default[field], listed, as_first)
-
-        entries = sorted(min(entry(family, m) for m in machines) for family, machines in machines_of.items())
-        free_starts = sum(machine.setups is not None and machine.family is None for machine in shop.machines)
-        return sum(entries[: max(0, len(entries) - free_starts)])
-
-
-_STRONGER: dict[str, Callable[[_Relaxation], float]] = {
-    "makespan": _Relaxation.makespan,
-    "total_workload": _Relaxation.total_workload,
-    "max_workload": _Relaxation.max_workload,
-    "setup_time": lambda relaxation: relaxation.least_setups(0),
-    "setup_cost": lambda relaxation: relaxation.least_setups(1),
-}

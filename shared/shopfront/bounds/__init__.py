@@ -1,0 +1,1 @@
+"""Values that no plan can go below, from relaxations that need no search."""
