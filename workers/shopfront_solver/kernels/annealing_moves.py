@@ -1,20 +1,23 @@
 """The neighbourhood of annealing. Each move goes through the evaluator, and is False if it cannot be made."""
 
 from shopfront_solver.kernels.arrays import NEVER, NONE, Indices, Objective, Problem, Solution
-from shopfront_solver.kernels.delta_evaluation import DeltaEvaluator, move
+from shopfront_solver.kernels.delta_evaluation import DeltaEvaluator, move, move_block
 from shopfront_solver.kernels.jit import inlined
 from shopfront_solver.kernels.load_balancing import option_on, other_option
 from shopfront_solver.kernels.random_numbers import RandomState, random_below, random_uniform
 from shopfront_solver.kernels.sequences import head
-from shopfront_solver.kernels.timing import ready_time
+from shopfront_solver.kernels.timing import ready_time, setup_between
 
-SHIFT, REASSIGN, EXCHANGE, JOB, FAMILY_RUN, MOVE_KINDS = range(6)
+SHIFT, REASSIGN, EXCHANGE, JOB, FAMILY_RUN, BLOCKS, MOVE_KINDS = range(7)
 # In operations: the most that a move takes along, and how far it looks for the same family. More is seldom accepted.
 _LONGEST_RUN = 8
 _LONGEST_JOB = 24
 _FAMILY_REACH = 12
 # A job moves by 1 to so many mean durations.
 _FARTHEST_JOB_SHIFT = 8
+# Blocks are cut from up to so many operations on either side of one, and the best of up to so many cuts is tried.
+BLOCK_REACH = 32
+_MOST_CUTS = 64
 
 
 @inlined
@@ -210,3 +213,49 @@ def _find_family_boundary(
             break
         row = steps[row].next if forwards else steps[row].previous
     return row
+
+
+@inlined
+def swap_blocks(
+    problem: Problem, solution: Solution, evaluator: DeltaEvaluator, rows: Indices, rng: RandomState, operation: int
+) -> bool:
+    """Swap two adjacent blocks of a machine's sequence, which keeps the good changeovers inside each.
+
+    Most cuts add so much setup time that they cannot pay. Of several, only the one that adds least is evaluated, after
+    Subramanian and Farias (2017).
+    """
+    count = _gather_around(solution, evaluator, rows, operation, int(4 * (BLOCK_REACH / 4) ** random_uniform(rng)))
+    if count < 4:
+        return False
+    machine, steps = solution.steps[operation].machine, solution.steps
+    least, best_first, best_middle, best_end = NEVER, 0, 0, 0
+    for _ in range(int(_MOST_CUTS ** random_uniform(rng))):
+        # The blocks are rows[first:middle] and rows[middle:end]. The first and the last row stay where they are.
+        middle = 2 + random_below(rng, count - 3)
+        first = 1 + random_below(rng, middle - 1)
+        end = middle + 1 + random_below(rng, count - 1 - middle)
+        added = (
+            setup_between(problem, machine, rows[first - 1], rows[middle])[0]
+            + setup_between(problem, machine, rows[end - 1], rows[first])[0]
+            + setup_between(problem, machine, rows[middle - 1], rows[end])[0]
+            - (steps[rows[first]].setup + steps[rows[middle]].setup + steps[rows[end]].setup)
+        )
+        if added < least:
+            least, best_first, best_middle, best_end = added, first, middle, end
+    return move_block(problem, solution, evaluator, rows[best_first], rows[best_middle - 1], rows[best_end - 1])
+
+
+@inlined
+def _gather_around(solution: Solution, evaluator: DeltaEvaluator, rows: Indices, operation: int, reach: int) -> int:
+    """List an operation's neighbours on its machine that are in the section, and one more row at either end."""
+    row, count = operation, 0
+    for _ in range(reach):
+        row = solution.steps[row].previous
+        if not _in_section(solution, evaluator, row):
+            break
+    while True:
+        rows[count] = row
+        count += 1
+        if count > 2 * reach or (count > 1 and not _in_section(solution, evaluator, row)):
+            return count
+        row = solution.steps[row].next

@@ -73,6 +73,9 @@ class Problem(NamedTuple):
     machines: Records
     windows: Records
     changeovers: Records  # a hash table
+    # The same and the defaults as a matrix for each table, if those are small enough. Otherwise they are empty.
+    setup_durations: NDArray[np.int32]
+    setup_costs: NDArray[np.float64]
     size: int  # operations to plan
     real_machines: int
     family_count: int

@@ -27,7 +27,7 @@ from shopfront_solver.kernels.evaluation import (
 )
 from shopfront_solver.kernels.jit import inlined, kernel
 from shopfront_solver.kernels.job_terms import job_term
-from shopfront_solver.kernels.sequences import relocate
+from shopfront_solver.kernels.sequences import relocate, relocate_block
 from shopfront_solver.kernels.timing import fit, open_time, ready_time
 
 STATE = record(
@@ -128,6 +128,21 @@ def move(
     state.highest = max(state.highest, positions[operation], positions[behind])
     state.reassigned |= option != step.option
     return relocate(problem, solution, objective, operation, option, behind)
+
+
+@kernel
+def move_block(
+    problem: Problem, solution: Solution, evaluator: DeltaEvaluator, first: int, last: int, behind: int
+) -> bool:
+    """Move a block behind a later operation on its machine, all in the section. False if that makes a cycle."""
+    state, steps = evaluator.state[0], solution.steps
+    for row in (steps[first].previous, steps[last].next, steps[behind].next):
+        _touch(evaluator, row)
+    for row in (first, last, behind):
+        _touch(evaluator, row)
+    state.lowest = min(state.lowest, solution.positions[first])
+    state.highest = max(state.highest, solution.positions[behind])
+    return relocate_block(problem, solution, first, last, behind)
 
 
 @inlined

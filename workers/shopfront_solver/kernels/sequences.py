@@ -77,10 +77,10 @@ def encode(solution: Solution, genes: Genes) -> None:
 
 
 @inlined
-def _reorder(problem: Problem, solution: Solution, operation: int, past: int, direction: int) -> bool:
+def _reorder(problem: Problem, solution: Solution, operation: int, last: int, past: int, direction: int) -> bool:
     """Move an operation just past another in the order, with all that must follow it (1) or precede it (-1).
 
-    False if the other is among those, which means a cycle.
+    `last` ends the block that it leads on its machine. False if the other is among those moved, which means a cycle.
     """
     order, marks = solution.order, solution.marks
     marks[-1] += 1
@@ -99,7 +99,7 @@ def _reorder(problem: Problem, solution: Solution, operation: int, past: int, di
         count += 1
         spec, step = problem.operations[current], solution.steps[current]
         marks[spec.successor if direction > 0 else spec.predecessor] = stamp
-        if current != operation:
+        if current != last:
             marks[step.next if direction > 0 else step.previous] = stamp
         link = spec.more_successors if direction > 0 else spec.more_predecessors
         while link < (spec.end_links if direction > 0 else spec.more_successors):
@@ -125,11 +125,22 @@ def relocate(
     ahead_of = solution.steps[behind].next
     sound = True
     if solution.positions[behind] > solution.positions[operation]:
-        sound = _reorder(problem, solution, operation, behind, 1)
+        sound = _reorder(problem, solution, operation, operation, behind, 1)
     elif solution.positions[ahead_of] < solution.positions[operation]:
-        sound = _reorder(problem, solution, operation, ahead_of, -1)
+        sound = _reorder(problem, solution, operation, operation, ahead_of, -1)
     if option != step.option:
         choose_option(problem, solution, objective, operation, option)
     join(problem, solution, behind, operation)
     join(problem, solution, operation, ahead_of)
+    return sound
+
+
+@inlined
+def relocate_block(problem: Problem, solution: Solution, first: int, last: int, behind: int) -> bool:
+    """Move the operations from `first` to `last` behind a later one on their machine. Otherwise as `relocate`."""
+    join(problem, solution, solution.steps[first].previous, solution.steps[last].next)
+    ahead_of = solution.steps[behind].next
+    sound = _reorder(problem, solution, first, last, behind, 1)
+    join(problem, solution, behind, first)
+    join(problem, solution, last, ahead_of)
     return sound

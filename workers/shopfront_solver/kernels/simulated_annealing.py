@@ -35,12 +35,17 @@ class Annealer(NamedTuple):
     kinds: Records
     focus: Indices  # the operations of a critical path
     cursors: Indices  # for each machine, the row at which the last look-up ended
+    rows: Indices  # scratch of the block moves
 
 
 def new_annealer(problem: Problem) -> Annealer:
     cursors = np.arange(problem.size, problem.size + len(problem.machines), dtype=np.uint32)
     return Annealer(
-        np.zeros(1, STATE), np.zeros(annealing_moves.MOVE_KINDS, KIND), np.zeros(problem.size, np.uint32), cursors
+        np.zeros(1, STATE),
+        np.zeros(annealing_moves.MOVE_KINDS, KIND),
+        np.zeros(problem.size, np.uint32),
+        cursors,
+        np.zeros(2 * annealing_moves.BLOCK_REACH + 1, np.uint32),
     )
 
 
@@ -130,6 +135,8 @@ def _try_move(
         sound = annealing_moves.exchange(problem, solution, objective, evaluator, cursors, rng, operation)
     elif kind == annealing_moves.JOB:
         sound = annealing_moves.move_job(problem, solution, objective, evaluator, cursors, rng, operation)
+    elif kind == annealing_moves.BLOCKS:
+        sound = annealing_moves.swap_blocks(problem, solution, evaluator, annealer.rows, rng, operation)
     elif kind == annealing_moves.FAMILY_RUN:
         sound = annealing_moves.move_family_run(problem, solution, objective, evaluator, cursors, rng, operation)
     else:

@@ -1,5 +1,7 @@
 """When an operation runs, given what comes before it: releases, lags, setups and open time."""
 
+import numpy as np
+
 from shopfront_solver.kernels.arrays import NEVER, NONE, Problem, Solution
 from shopfront_solver.kernels.jit import inlined, kernel
 
@@ -19,6 +21,8 @@ def setup_between(problem: Problem, machine: int, before: int, after: int) -> tu
     if spec.table == NONE or old == NONE or new == NONE:
         return 0, 0.0
     key = (spec.table * problem.family_count + old) * problem.family_count + new
+    if len(problem.setup_durations):
+        return problem.setup_durations[np.uint64(key)], problem.setup_costs[np.uint64(key)]
     mask = len(problem.changeovers) - 1
     cell = (key * HASH_FACTOR >> 16) & mask
     while problem.changeovers[cell].key != NONE:

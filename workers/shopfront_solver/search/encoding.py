@@ -15,6 +15,8 @@ from shopfront_solver.kernels.arrays import NEVER, NONE, Problem, Records, Solut
 from shopfront_solver.kernels.timing import HASH_FACTOR
 from shopfront_solver.search.operators.rule_features import Features
 
+_MOST_MATRIX_CELLS = 2_000_000
+
 
 def records(kind: np.dtype[np.void], count: int, **columns: object) -> Records:
     array = np.zeros(count, kind)
@@ -54,6 +56,7 @@ class Encoding:
             machines,
             windows,
             changeovers,
+            *_setup_matrices(machines, changeovers, len(self._families)),
             size=len(self.indices),
             real_machines=len(shop.machines),
             family_count=len(self._families),
@@ -180,7 +183,7 @@ class Encoding:
                             listed[(table * size + families[old]) * size + families[new]] = charge
                 spec["table"] = tables[id(machine.setups)]
                 spec["default_setup"], spec["default_setup_cost"] = machine.setups.default
-        return machines, np.array(windows, arrays.WINDOW), _hash_table(listed)
+        return machines, np.array(windows, arrays.WINDOW), changeover_hash_table(listed)
 
     def _operations(self, options: Records, machine_count: int) -> Records:
         shop, columns, indices, size = self.shop, self._columns, self.indices, len(self.indices)
@@ -260,7 +263,21 @@ class Encoding:
         return slots
 
 
-def _hash_table(listed: dict[int, tuple[int, float]]) -> Records:
+def _setup_matrices(machines: Records, changeovers: Records, families: int) -> tuple[Records, Records]:
+    """The durations and costs of all setups, by the hash table's keys. Empty where they would not stay in a cache."""
+    tables, owners = np.unique(machines["table"][machines["table"] != NONE], return_index=True)
+    if len(tables) * families**2 > _MOST_MATRIX_CELLS:
+        return np.zeros(0, np.int32), np.zeros(0)
+    specs, listed = machines[machines["table"] != NONE][owners], changeovers[changeovers["key"] != NONE]
+    is_change = 1 - np.eye(families if len(tables) else 0, dtype=np.int32).ravel()
+    durations = np.outer(specs["default_setup"], is_change).ravel()
+    costs = np.outer(specs["default_setup_cost"], is_change).ravel()
+    durations[listed["key"]] = listed["duration"]
+    costs[listed["key"]] = listed["cost"]
+    return durations, costs
+
+
+def changeover_hash_table(listed: dict[int, tuple[int, float]]) -> Records:
     """Open addressing, at most a quarter full. A matrix would not do: every operation may have a family of its own."""
     mask = (1 << (4 * len(listed)).bit_length()) - 1
     cells: list[tuple[float, int, int]] = [(0.0, NONE, 0)] * (mask + 1)

@@ -1,6 +1,6 @@
 """What each thread of a search has to itself, and its way of calling kernels."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import ParamSpec, TypeVar
 
 import numpy as np
@@ -64,6 +64,17 @@ class SearchThread:
         if genes:
             self.share(points, genes)
         return result
+
+    def progress_until(self, end: float) -> Iterator[float]:
+        """For a loop of slices that lasts until a share of the budget is used: how far it is, from 0 to nearly 1.
+
+        There is always one slice, so that every step of a strategy counts toward an iteration limit.
+        """
+        budget = self.session.budget
+        began = budget.fraction
+        yield 0.0
+        while (used := budget.fraction) < end:
+            yield (used - began) / (end - began)
 
     def slices_left(self) -> float:
         """About how many more this thread will have, going by the pace of the last ones."""

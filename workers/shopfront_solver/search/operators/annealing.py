@@ -39,7 +39,7 @@ class Annealing:
         self.moves_per_slice = int(np.clip(_WORK_A_SLICE / math.sqrt(rows_of(problem)), _FEWEST_MOVES, _MOST_MOVES))
         self._usable = np.ones(annealing_moves.MOVE_KINDS)
         self._usable[annealing_moves.REASSIGN] = len(problem.options) > problem.size
-        self._usable[annealing_moves.FAMILY_RUN] = problem.has_setups
+        self._usable[[annealing_moves.FAMILY_RUN, annealing_moves.BLOCKS]] = problem.has_setups
         if keeps_options:
             self._usable[[annealing_moves.REASSIGN, annealing_moves.EXCHANGE, annealing_moves.FAMILY_RUN]] = 0
         self._yields: dict[int, Floats] = {}  # for each lead, what each kind of move has lately gained
@@ -47,18 +47,35 @@ class Annealing:
     def improve(self, objective: Objective, genes: Genes, slices: int, hot: float, cold: float) -> Candidate:
         """Cool from one temperature to another over so many slices, and return the best plan on the way."""
         thread, state = self.thread, self.annealer.state[0]
-        best = genes.copy()
-        self._set_section(0, thread.problem.size)
-        state["best_cost"] = thread.evaluate(objective, genes).cost
+        best = self._begin(objective, genes)
         state["temperature"] = hot * thread.problem.mean_duration
         state["cooling"] = (cold / hot) ** (1 / (slices * self.moves_per_slice))
-        state["focus_share"] = _FOCUS_SHARE
         for number in range(1, slices + 1):
-            if number % _SLICES_BETWEEN_TALLIES == 0:
-                thread.evaluate(objective, thread.genes())
-            thread.sort_by_time()
-            self._slice(objective, best)
+            self._whole_slice(objective, best, number)
         return thread.evaluate(objective, best)
+
+    def improve_until(self, objective: Objective, genes: Genes, until: float, hot: float, cold: float) -> Candidate:
+        """As `improve`, but for as long as it takes to use that share of the budget."""
+        thread, state = self.thread, self.annealer.state[0]
+        best = self._begin(objective, genes)
+        state["cooling"] = 1.0
+        for number, progress in enumerate(thread.progress_until(until), start=1):
+            state["temperature"] = hot * (cold / hot) ** progress * thread.problem.mean_duration
+            self._whole_slice(objective, best, number)
+        return thread.evaluate(objective, best)
+
+    def _begin(self, objective: Objective, genes: Genes) -> Genes:
+        """Load a starting plan, and return the genes that will hold the best one."""
+        self._set_section(0, self.thread.problem.size)
+        self.annealer.state["best_cost"] = self.thread.evaluate(objective, genes).cost
+        self.annealer.state["focus_share"] = _FOCUS_SHARE
+        return genes.copy()
+
+    def _whole_slice(self, objective: Objective, best: Genes, number: int) -> None:
+        if number % _SLICES_BETWEEN_TALLIES == 0:
+            self.thread.evaluate(objective, self.thread.genes())
+        self.thread.sort_by_time()
+        self._slice(objective, best)
 
     def improve_section(self, objective: Objective, first: int, end: int, slices: int, temperature: float) -> None:
         """Anneal the positions `first` to `end` of the thread's solution. Its values are estimates afterwards."""
