@@ -6,6 +6,7 @@ from typing import NamedTuple
 from shopfront_solver.kernels import measures
 from shopfront_solver.kernels.arrays import Floats, Indices, Integers, Objective, Problem, Solution
 from shopfront_solver.kernels.jit import entry, kernel, span
+from shopfront_solver.kernels.job_order_annealing import reinsert
 from shopfront_solver.kernels.pareto_archive import Archive, offer
 from shopfront_solver.kernels.published.greedy_assignment import place_earliest
 from shopfront_solver.kernels.random_numbers import RandomState, random_below, random_uniform
@@ -71,16 +72,6 @@ def _evaluate_order(
     return _value(function, solution.values)
 
 
-@kernel
-def _reinsert(jobs: Integers, source: int, target: int) -> None:
-    """Move a job from one position to another, shifting those between."""
-    moved = jobs[source]
-    direction = 1 if target > source else -1
-    for index in range(source, target, direction):
-        jobs[index] = jobs[index + direction]
-    jobs[target] = moved
-
-
 @entry
 def anneal_jobs(
     problem: Problem,
@@ -99,10 +90,10 @@ def anneal_jobs(
     for _ in range(moves if count > 1 else 0):
         source = random_below(rng, count)
         target = (source + 1 + random_below(rng, count - 1)) % count
-        _reinsert(order.jobs, source, target)
+        reinsert(order.jobs, source, target)
         new_value = _evaluate_order(problem, solution, objective, archive, function, order)
         if new_value >= value + temperature * math.log(random_uniform(rng)):
             value = new_value
         else:
-            _reinsert(order.jobs, target, source)
+            reinsert(order.jobs, target, source)
     return value
