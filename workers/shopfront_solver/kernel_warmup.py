@@ -16,6 +16,9 @@ from shopfront_solver.search.budget import Budget, SearchOver
 from shopfront_solver.search.encoding import Encoding
 from shopfront_solver.search.operators.balancing import balanced
 from shopfront_solver.search.operators.dispatching import DispatchingRule
+from shopfront_solver.search.operators.job_order import with_annealed_job_order
+from shopfront_solver.search.operators.justification import justified
+from shopfront_solver.search.operators.ruin_and_recreate import recreated
 from shopfront_solver.search.operators.toolbox import Operators
 from shopfront_solver.search.search_thread import SearchThread
 from shopfront_solver.search.session import Session
@@ -61,6 +64,8 @@ def _call_common_kernels() -> None:
         operators.tabu.improve(objective, genes, patience=1, bias=0)
         operators.annealing.moves_per_slice = 1
         operators.annealing.improve_section(objective, 0, 1, slices=1, temperature=1)
+        for operator in (justified, with_annealed_job_order, recreated):
+            operator(operators.thread, objective, genes, 0.0)
         balanced(operators.thread, objective, genes, slices=0.001, heat=1)
 
 

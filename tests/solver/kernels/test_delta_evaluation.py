@@ -1,5 +1,6 @@
 """What kernels keep up to date move by move must equal what decoding the plan afresh gives."""
 
+import numba
 import numpy as np
 import pytest
 
@@ -11,13 +12,18 @@ from shopfront.verify.obstacles import find_obstacles
 from shopfront.verify.verifier import verify
 from shopfront_solver.kernels import annealing_moves, measures
 from shopfront_solver.kernels.arrays import CHOICES, ORDER, new_solution
+from shopfront_solver.kernels.gap_placement import complete, place_all
 from shopfront_solver.kernels.load_balancing import balance
 from shopfront_solver.kernels.sequences import load
 from shopfront_solver.kernels.simulated_annealing import anneal
 from shopfront_solver.kernels.tabu_search import tabu_search
 from shopfront_solver.search.budget import Budget
 from shopfront_solver.search.encoding import Encoding
+from shopfront_solver.search.mirroring import mirrored
 from shopfront_solver.search.operators.dispatching import DispatchingRule
+from shopfront_solver.search.operators.job_order import with_annealed_job_order
+from shopfront_solver.search.operators.justification import justified
+from shopfront_solver.search.operators.ruin_and_recreate import recreated
 from shopfront_solver.search.operators.toolbox import Operators
 from shopfront_solver.search.scalarization import Scalarization, cost_of
 from shopfront_solver.search.search_thread import SearchThread
@@ -130,3 +136,46 @@ def test_a_window_changes_nothing_outside_itself(seed):
     assert (before[CHOICES, before[ORDER, outside]] == after[CHOICES, before[ORDER, outside]]).all()
     thread.evaluate(objective, after)
     assert_consistent(thread, objective)
+
+
+@numba.njit
+def decode_priorities(problem, solution, objective, by_priority):
+    place_all(problem, solution, by_priority)
+    complete(problem, solution, objective)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_placing_into_gaps_takes_any_priorities(seed):
+    operators, objective, _ = start(feasible_shop(seed))
+    thread = operators.thread
+    priorities = thread.random.permutation(thread.problem.size).astype(np.uint32)
+    decode_priorities(thread.problem, thread.solution, objective, priorities)
+    assert_consistent(thread, objective)
+
+
+@pytest.mark.parametrize("operator", [justified, with_annealed_job_order, recreated])
+@pytest.mark.parametrize("seed", range(20))
+def test_the_operators_on_whole_jobs_and_strings(seed, operator):
+    operators, objective, genes = start(feasible_shop(seed), measures.MAKESPAN)
+    thread = operators.thread
+    with thread.session.turns.taking_part(0):
+        found = operator(thread, objective, genes, 0.0)
+    assert_consistent(thread, objective)
+    assert sorted(found.genes[ORDER]) == list(range(thread.problem.size))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_plan_of_the_mirrored_shop_reads_backwards_as_one_of_the_shop(seed):
+    operators, objective, _ = start(feasible_shop(seed, timed_rules=False))
+    problem, encoding = operators.thread.problem, operators.thread.session.encoding
+    mirror = mirrored(problem, encoding.reach)
+    mirror.operations["release"] = -(encoding.shop.now + encoding.reach) // 2
+    solution = new_solution(mirror)
+    decode_priorities(mirror, solution, objective, np.arange(problem.size, dtype=np.uint32))
+    starts, ends = -solution.steps["end"], -solution.steps["start"]
+    for row, successor in encoding.features.links:
+        assert ends[row] <= starts[successor]
+    for row, step in enumerate(solution.steps[: problem.size]):
+        if step["duration"] and starts[row] >= encoding.shop.now:
+            hours = encoding.shop.machines[step["machine"]].hours
+            assert hours.open_between(int(starts[row]), int(ends[row])) == step["duration"]
