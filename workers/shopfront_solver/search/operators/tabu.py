@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from shopfront.limits import MAX_TIME
 from shopfront.shop.criteria import Term
 from shopfront_solver.kernels import measures
 from shopfront_solver.kernels.arrays import NEVER, Genes, Objective, Problem
@@ -18,6 +17,8 @@ _ROWS_A_SLICE = 700_000
 _FIXED_ROWS = 30
 # A term with less than this share of the lead's weight only breaks ties, and need not be estimated.
 _NEGLIGIBLE_WEIGHT = 0.05
+_TENURE_GROWTH = 1.5
+_LONGEST_TENURE = 500
 
 
 def rows_of(problem: Problem) -> int:
@@ -41,7 +42,9 @@ def _has_tails(encoding: Encoding) -> bool:
     has_deadlines = (problem.jobs["deadline"] < encoding.reach).any()
     has_pins = (problem.operations["latest_start"][: problem.size] != NEVER).any()
     latest = max(problem.operations["release"].max(), problem.machines["free_from"].max())
-    may_overflow = latest + encoding.serial_work > min(encoding.reach, MAX_TIME // 2)
+    # A tail counts from its job's due date or release, which may lie before the origin.
+    earliest = min(0, problem.jobs["due"].min(), problem.jobs["release"].min())
+    may_overflow = int(latest) + encoding.serial_work - int(earliest) > encoding.reach
     return not (len(problem.windows) or has_deadlines or has_pins or may_overflow)
 
 
@@ -52,11 +55,19 @@ class TabuSearch:
         self.tabu = new_tabu(thread.problem)
 
     def improve(
-        self, objective: Objective, genes: Genes, patience: int, bias: float, samples: int = 0, tenure: int = 100
+        self,
+        objective: Objective,
+        genes: Genes,
+        patience: int,
+        bias: float,
+        samples: int = 0,
+        tenure: int = 100,
+        *,
+        until: float = 1.0,
     ) -> Candidate:
-        """Search until `patience` iterations have brought no better plan, and return the best.
+        """Search until `patience` iterations have brought no better plan, or a share of the budget is used.
 
-        The kernel's STATE explains `bias`, `samples` and `tenure`.
+        Returns the best plan. The kernel's STATE explains `bias`, `samples` and `tenure`.
         """
         thread, state = self.thread, self.tabu.state[0]
         self._reset(objective.terms["value"][0])
@@ -69,11 +80,16 @@ class TabuSearch:
         thread.sort_by_time()
         arguments = (thread.problem, thread.solution, objective, self.tabu, thread.archive, best, thread.rng)
         iterations = max(2, _ROWS_A_SLICE // rows_of(thread.problem))
-        has_stalled = False
-        while not has_stalled:
+        for _ in thread.progress_until(until):
+            best_cost = float(state["best_cost"])
             has_stalled = thread.run(tabu_search, *arguments, iterations)
             thread.session.budget.evaluations += int(state["evaluations"])
             state["evaluations"] = 0
+            if has_stalled:
+                break
+            # A slice without any gain may be going round in a cycle, which a longer tenure breaks.
+            is_stuck = state["best_cost"] >= best_cost and state["tenure"] < _LONGEST_TENURE
+            state["tenure"] = state["tenure"] * _TENURE_GROWTH if is_stuck else tenure
         return thread.evaluate(objective, best)
 
     def _reset(self, lead: int) -> None:

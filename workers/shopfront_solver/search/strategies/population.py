@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shopfront_solver.kernels.arrays import CHOICES, ORDER, Floats, Genes
+from shopfront_solver.kernels.arrays import CHOICES, ORDER, Floats, Genes, Objective
+from shopfront_solver.search.scalarization import cost_of
 from shopfront_solver.search.search_thread import SearchThread
 
 # The distance has shrunk to its least share once this share of the budget is used.
@@ -20,16 +21,16 @@ _LEAST_PARENT_SHARE = 0.3
 class Individual:
     genes: Genes
     starts: Floats  # in mean durations
+    values: Floats
     cost: float
-    bias: float  # the tabu search's settings are inherited, so they adapt to the shop
-    tenure: float
+    settings: Floats  # of the local search. They are inherited, so they adapt to the shop.
 
 
-def individual_of(thread: SearchThread, cost: float, bias: float, tenure: float) -> Individual:
+def individual_of(thread: SearchThread, cost: float, settings: Floats) -> Individual:
     """The solution that a thread holds."""
     thread.sort_by_time()
     starts = thread.solution.steps["start"][: thread.problem.size] / thread.problem.mean_duration
-    return Individual(thread.genes(), starts, cost, bias, tenure)
+    return Individual(thread.genes(), starts, thread.solution.values.copy(), cost, settings)
 
 
 class Population:
@@ -37,6 +38,11 @@ class Population:
         self.size = size
         self.members: list[Individual] = []  # the best first
         self._first_spacing = 0.0
+
+    def recost(self, objective: Objective) -> None:
+        for member in self.members:
+            member.cost = cost_of(objective, member.values)
+        self.members.sort(key=lambda member: member.cost)
 
     def admit(self, child: Individual, budget_used: float) -> None:
         """Add a member. If that is one too many, drop the one that adds least to quality and diversity."""

@@ -41,6 +41,12 @@ class RepeatedAnnealing(SingleObjective):
         hot = math.exp(thread.random.uniform(*np.log(self.heats)))
         self.keep(operators.annealing.improve(self.objective, self.leader(thread).genes, slices, hot, _COLDEST))
 
+    def try_out(self, operators: Operators, until: float) -> None:
+        budget = self.session.budget
+        for _ in operators.thread.progress_until((budget.fraction + until) / 2):
+            best = self.keep(self.tuner.step(operators.dispatching))
+        self.keep(operators.annealing.improve_until(self.objective, best.genes, until, self.heats[0], _COLDEST))
+
     def _next_round(self, thread: SearchThread) -> int:
         """Its length in slices, which doubles once each thread has had a round."""
         used = self.session.budget.fraction

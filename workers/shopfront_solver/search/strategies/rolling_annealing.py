@@ -24,6 +24,10 @@ class RollingAnnealing(SingleObjective):
         super().retarget(scalarization)
         self._horizon = None
 
+    def try_out(self, operators: Operators, until: float) -> None:
+        for _ in operators.thread.progress_until(until):
+            self.keep(self.tuner.step(operators.dispatching))
+
     def step(self, operators: Operators) -> None:
         thread, fraction = operators.thread, self.fraction()
         if fraction < self.tuning_share or self.best is None:

@@ -1,10 +1,14 @@
 """What the strategies for one objective share. They seek an end of a front, or all of a search with one criterion."""
 
+from shopfront_solver.kernels.arrays import Genes
 from shopfront_solver.kernels.pareto_archive import TOLERANCE
+from shopfront_solver.search.operators.toolbox import Operators
 from shopfront_solver.search.scalarization import Scalarization, cost_of
 from shopfront_solver.search.search_thread import SearchThread
 from shopfront_solver.search.session import Candidate, Session
 from shopfront_solver.search.strategies.strategy import Strategy
+
+_FINISHING_SLICES = 10
 
 
 class SingleObjective(Strategy):
@@ -25,6 +29,14 @@ class SingleObjective(Strategy):
     def fraction(self) -> float:
         """How much of its own part of the budget is used."""
         return min(1.0, self.session.budget.fraction / self.ends_at)
+
+    def try_out(self, operators: Operators, until: float) -> None:
+        """Show what it can do in a short run, which ends once that share of the budget is used."""
+        raise NotImplementedError
+
+    def finish(self, operators: Operators, genes: Genes) -> None:
+        """Spend a short while on the details of a plan that another strategy has found."""
+        self.keep(operators.improve(self.scalarization, genes, _FINISHING_SLICES))
 
     def is_due(self) -> bool:
         """Not once the lead has reached its bound: what remains then is the front's business."""
