@@ -82,7 +82,7 @@ class _Tracer(cp_model.CpSolverSolutionCallback):
         self.trace.append((time.monotonic() - self.began, self.objective_value))
 
 
-def _solve(model: cp_model.CpModel, setting: Setting, began: float) -> Trace:
+def solve_in_time(model: cp_model.CpModel, setting: Setting, began: float) -> Trace:
     """With the time that building the model has left."""
     solver = cp_model.CpSolver()
     tracer = _Tracer(began)
@@ -116,7 +116,7 @@ def direct_cp_sat(setting: Setting) -> Trace:
         model.add_no_overlap(model.new_optional_fixed_size_interval_var(*entry, "") for entry in queue if entry[1])
         model.add(sum(duration * flag for _, duration, flag in queue) <= makespan)
     model.minimize(makespan)
-    return _solve(model, setting, began)
+    return solve_in_time(model, setting, began)
 
 
 def pyjobshop_cp_sat(setting: Setting) -> Trace:
@@ -135,7 +135,7 @@ def pyjobshop_cp_sat(setting: Setting) -> Trace:
             if previous is not None:
                 model.add_end_before_start(previous, task)
             previous = task
-    return _solve(CPModel(model.data()).model, setting, began)
+    return solve_in_time(CPModel(model.data()).model, setting, began)
 
 
 def _decode(keys: Any, jobs: Any, firsts: Any, options: Any, machines: int) -> Any:
