@@ -18,13 +18,19 @@ from shopfront_solver.search.strategies.tabu_memetic import TabuMemetic
 
 # Ruin and recreate gains from several fresh starts. The others need all the time that they can get for one.
 _RECREATING_ROUNDS = 6
+# With less of a run, as for one end of a front, the heats would be too short to tell the contenders apart.
+_LEAST_SHARE_TO_RACE = 0.5
+# Beyond this, tabu search is often too slow for a population, so it is used only if it wins a race.
+_LARGEST_FOR_UNTRIED_TABU = 3000
 
 
 def strategy_for(session: Session, scalarization: Scalarization, share: float) -> SingleObjective:
     problem, lead = session.problem, scalarization.lead
     arguments = (session, scalarization, share)
     contenders: list[SingleObjective] = []
-    if tabu_suits(session.encoding, scalarization.objective(session.units)):
+    is_race = share >= _LEAST_SHARE_TO_RACE
+    affords_tabu = is_race or problem.size <= _LARGEST_FOR_UNTRIED_TABU
+    if affords_tabu and tabu_suits(session.encoding, scalarization.objective(session.units)):
         contenders.append(TabuMemetic(*arguments))
     if needs_rolling_horizon(problem):
         contenders.append(RollingAnnealing(*arguments))
@@ -32,6 +38,8 @@ def strategy_for(session: Session, scalarization: Scalarization, share: float) -
         return OptionsFirst(*arguments)
     else:
         contenders.append(RepeatedAnnealing(*arguments))
+    if not is_race:
+        return contenders[0]
     if depends_on_time(lead):
         contenders.append(Restarts(*arguments, with_annealed_job_order, rounds=1))
     if is_maximum(lead):
