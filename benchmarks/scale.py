@@ -115,7 +115,7 @@ def enlarged(plant: Instance) -> Instance:
 def overruns(plants: list[Path], scratch: Path) -> Rows:
     """With default options, and the result written."""
     write_message(largest := scratch / f"{MAX_OPERATIONS:,} operations.json", enlarged(read_instance(plants[-1])))
-    for path, limit in [*((plant, 10) for plant in plants), (largest, 1)]:
+    for path, limit in [*((plant, 3) for plant in plants), (largest, 1)]:
         command = ("solve", path, "--time-limit", limit, "--output", scratch / "result.json")
         yield [path.stem, f"{limit} s", spread([measured(*command)[0] - limit for _ in range(3)])]
 
