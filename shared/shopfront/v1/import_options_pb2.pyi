@@ -46,6 +46,26 @@ class ImportOptions(_message.Message):
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 
+    @_typing.final
+    class SheetsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.str
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
     FORMAT_FIELD_NUMBER: _builtins.int
     DUE_FACTOR_FIELD_NUMBER: _builtins.int
     COLUMNS_FIELD_NUMBER: _builtins.int
@@ -56,9 +76,13 @@ class ImportOptions(_message.Message):
     TIME_ZONE_FIELD_NUMBER: _builtins.int
     ORIGIN_FIELD_NUMBER: _builtins.int
     UNIT_FIELD_NUMBER: _builtins.int
+    MATRIX_FIELD_NUMBER: _builtins.int
+    SHEETS_FIELD_NUMBER: _builtins.int
+    HIDDEN_ROWS_FIELD_NUMBER: _builtins.int
+    TOP_PRIORITY_FIELD_NUMBER: _builtins.int
     format: _builtins.str
-    """"json", "fjsp", "jsp", "birgin", "csv" or "xlsx". Default: told from the
-    name and the content.
+    """"json", "fjsp", "jsp", "birgin", "taillard", "csv", "xlsx", "xls" or "ods".
+    Default: told from the name and the content.
     """
     due_factor: _builtins.float
     """Set each job's due date to so many times its summed mean durations."""
@@ -78,9 +102,25 @@ class ImportOptions(_message.Message):
     """
     unit: _builtins.str
     """The length of one unit, such as "1min" (default), "30s" or "1h"."""
+    matrix: _builtins.str
+    """What the columns of a matrix of durations are: "machines" to choose among,
+    or "steps" that are done in turn. Default: machines, if the cells show it.
+    """
+    hidden_rows: _builtins.str
+    """"skip" (default) or "read", for hidden rows of orders and operations."""
+    top_priority: _builtins.str
+    """Whether the "lowest" or the "highest" number in a column of priorities is
+    the most urgent. Default: such numbers are not used.
+    """
     @_builtins.property
     def columns(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
         """From a header to the field that it holds, or to "ignore"."""
+
+    @_builtins.property
+    def sheets(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
+        """From the name of a sheet or CSV file to the table that it holds, or to
+        "ignore".
+        """
 
     def __init__(
         self,
@@ -95,10 +135,14 @@ class ImportOptions(_message.Message):
         time_zone: _builtins.str = ...,
         origin: _builtins.str = ...,
         unit: _builtins.str = ...,
+        matrix: _builtins.str = ...,
+        sheets: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
+        hidden_rows: _builtins.str = ...,
+        top_priority: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_due_factor", b"_due_factor", "due_factor", b"due_factor"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_due_factor", b"_due_factor", "columns", b"columns", "date_numbers", b"date_numbers", "date_order", b"date_order", "decimal", b"decimal", "due_factor", b"due_factor", "encoding", b"encoding", "format", b"format", "origin", b"origin", "time_zone", b"time_zone", "unit", b"unit"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_due_factor", b"_due_factor", "columns", b"columns", "date_numbers", b"date_numbers", "date_order", b"date_order", "decimal", b"decimal", "due_factor", b"due_factor", "encoding", b"encoding", "format", b"format", "hidden_rows", b"hidden_rows", "matrix", b"matrix", "origin", b"origin", "sheets", b"sheets", "time_zone", b"time_zone", "top_priority", b"top_priority", "unit", b"unit"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__due_factor: _TypeAlias = _typing.Literal["due_factor"]  # noqa: Y015
     _WhichOneofArgType__due_factor: _TypeAlias = _typing.Literal["_due_factor", b"_due_factor"]  # noqa: Y015
