@@ -50,6 +50,9 @@ def _lines(columns: MessageColumns, kind: Any) -> list[str]:
 def _parts(columns: MessageColumns, field: Any) -> list[str]:
     """For each row, its field with a comma before it, or nothing where that is not set."""
     name, key = field.name, f', "{field.json_name}": '
+    if field.is_repeated and field.type == field.TYPE_STRING:
+        lists = columns.text_lists(name) or [[]] * columns.count
+        return [f"{key}[{', '.join(map(_string, texts))}]" if texts else "" for texts in lists]
     if field.is_repeated:
         counts, items = columns.messages(name)
         lines = iter(_lines(items, field.message_type))

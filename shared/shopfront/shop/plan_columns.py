@@ -36,6 +36,10 @@ class MessageColumns:
         texts = getattr(self._twin, field)[:]
         return self._is_set(field, len(texts)), texts
 
+    def text_lists(self, field: str) -> list[list[str]] | None:
+        """A repeated string field of every row, or None if all are empty."""
+        return [texts[:] for texts in map(attrgetter(field), self._rows())] if getattr(self._twin, field) else None
+
     def numbers(self, field: str) -> tuple[Mask, Integers]:
         """Which rows set an optional integer field, and their values."""
         values = integers(getattr(self._twin, field)[:])

@@ -28,6 +28,26 @@ class Instance(_message.Message):
 
     DESCRIPTOR: _descriptor.Descriptor
 
+    @_typing.final
+    class LabelsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.str
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
     NAME_FIELD_NUMBER: _builtins.int
     DISPLAY_NAME_FIELD_NUMBER: _builtins.int
     CLOCK_FIELD_NUMBER: _builtins.int
@@ -42,6 +62,9 @@ class Instance(_message.Message):
     SIZE_FIELD_NUMBER: _builtins.int
     CANCELLED_JOBS_FIELD_NUMBER: _builtins.int
     NOW_ASSUMED_FIELD_NUMBER: _builtins.int
+    RESOURCES_FIELD_NUMBER: _builtins.int
+    MATERIALS_FIELD_NUMBER: _builtins.int
+    LABELS_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """Output only. `instances/{id}`, once stored."""
     display_name: _builtins.str
@@ -64,7 +87,7 @@ class Instance(_message.Message):
 
     @_builtins.property
     def calendars(self) -> _containers.RepeatedCompositeFieldContainer[Global___Calendar]:
-        """Working hours that machines refer to. They need a clock with an origin."""
+        """Working hours of machines and resources. They need a clock with an origin."""
 
     @_builtins.property
     def machines(self) -> _containers.RepeatedCompositeFieldContainer[Global___Machine]:
@@ -90,6 +113,18 @@ class Instance(_message.Message):
     def cancelled_jobs(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Ids of the jobs that news has cancelled, so that it may say so again."""
 
+    @_builtins.property
+    def resources(self) -> _containers.RepeatedCompositeFieldContainer[Global___Resource]:
+        """People and tools that work needs beside its machine."""
+
+    @_builtins.property
+    def materials(self) -> _containers.RepeatedCompositeFieldContainer[Global___Material]:
+        """What work consumes and produces."""
+
+    @_builtins.property
+    def labels(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
+        """The caller's own marks, by which lists can be filtered."""
+
     def __init__(
         self,
         *,
@@ -107,10 +142,13 @@ class Instance(_message.Message):
         size: Global___InstanceSize | None = ...,
         cancelled_jobs: _abc.Iterable[_builtins.str] | None = ...,
         now_assumed: _builtins.bool = ...,
+        resources: _abc.Iterable[Global___Resource] | None = ...,
+        materials: _abc.Iterable[Global___Material] | None = ...,
+        labels: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["clock", b"clock", "create_time", b"create_time", "now", b"now", "now_point", b"now_point", "now_time", b"now_time", "size", b"size"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["calendars", b"calendars", "cancelled_jobs", b"cancelled_jobs", "clock", b"clock", "create_time", b"create_time", "display_name", b"display_name", "jobs", b"jobs", "machines", b"machines", "name", b"name", "now", b"now", "now_assumed", b"now_assumed", "now_point", b"now_point", "now_time", b"now_time", "parent", b"parent", "setup_tables", b"setup_tables", "size", b"size"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["calendars", b"calendars", "cancelled_jobs", b"cancelled_jobs", "clock", b"clock", "create_time", b"create_time", "display_name", b"display_name", "jobs", b"jobs", "labels", b"labels", "machines", b"machines", "materials", b"materials", "name", b"name", "now", b"now", "now_assumed", b"now_assumed", "now_point", b"now_point", "now_time", b"now_time", "parent", b"parent", "resources", b"resources", "setup_tables", b"setup_tables", "size", b"size"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType_now_point: _TypeAlias = _typing.Literal["now", "now_time"]  # noqa: Y015
     _WhichOneofArgType_now_point: _TypeAlias = _typing.Literal["now_point", b"now_point"]  # noqa: Y015
@@ -303,7 +341,7 @@ Global___Shift: _TypeAlias = Shift  # noqa: Y015
 
 @_typing.final
 class Machine(_message.Message):
-    """Does one operation at a time."""
+    """Does one operation at a time, or as a work centre several."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -313,6 +351,7 @@ class Machine(_message.Message):
     SETUP_TABLE_FIELD_NUMBER: _builtins.int
     INITIAL_FAMILY_FIELD_NUMBER: _builtins.int
     SETUP_UNDER_WAY_FIELD_NUMBER: _builtins.int
+    CAPACITY_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Unique among machines."""
     calendar: _builtins.str
@@ -321,6 +360,10 @@ class Machine(_message.Message):
     """A setup table's id. Empty means no setups."""
     initial_family: _builtins.str
     """The family it is set up for. Unset, its first operation needs no setup."""
+    capacity: _builtins.int
+    """How many operations it holds at once. Default 1. Above 1 it has no setups.
+    A large one stands for work that is sent outside.
+    """
     @_builtins.property
     def downtime(self) -> _containers.RepeatedCompositeFieldContainer[Global___Downtime]:
         """Closed periods, in any order."""
@@ -338,13 +381,19 @@ class Machine(_message.Message):
         setup_table: _builtins.str = ...,
         initial_family: _builtins.str | None = ...,
         setup_under_way: Global___SetupUnderWay | None = ...,
+        capacity: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_initial_family", b"_initial_family", "initial_family", b"initial_family", "setup_under_way", b"setup_under_way"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_capacity", b"_capacity", "_initial_family", b"_initial_family", "capacity", b"capacity", "initial_family", b"initial_family", "setup_under_way", b"setup_under_way"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_initial_family", b"_initial_family", "calendar", b"calendar", "downtime", b"downtime", "id", b"id", "initial_family", b"initial_family", "setup_table", b"setup_table", "setup_under_way", b"setup_under_way"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_capacity", b"_capacity", "_initial_family", b"_initial_family", "calendar", b"calendar", "capacity", b"capacity", "downtime", b"downtime", "id", b"id", "initial_family", b"initial_family", "setup_table", b"setup_table", "setup_under_way", b"setup_under_way"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__capacity: _TypeAlias = _typing.Literal["capacity"]  # noqa: Y015
+    _WhichOneofArgType__capacity: _TypeAlias = _typing.Literal["_capacity", b"_capacity"]  # noqa: Y015
     _WhichOneofReturnType__initial_family: _TypeAlias = _typing.Literal["initial_family"]  # noqa: Y015
     _WhichOneofArgType__initial_family: _TypeAlias = _typing.Literal["_initial_family", b"_initial_family"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__capacity) -> _WhichOneofReturnType__capacity | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__initial_family) -> _WhichOneofReturnType__initial_family | None: ...
 
 Global___Machine: _TypeAlias = Machine  # noqa: Y015
@@ -379,7 +428,7 @@ Global___SetupUnderWay: _TypeAlias = SetupUnderWay  # noqa: Y015
 
 @_typing.final
 class Downtime(_message.Message):
-    """A period in which a machine is closed."""
+    """A period in which a machine or a resource is closed."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -387,10 +436,13 @@ class Downtime(_message.Message):
     START_TIME_FIELD_NUMBER: _builtins.int
     END_FIELD_NUMBER: _builtins.int
     END_TIME_FIELD_NUMBER: _builtins.int
+    AMOUNT_FIELD_NUMBER: _builtins.int
     start: _builtins.int
     """In units."""
     end: _builtins.int
     """In units."""
+    amount: _builtins.float
+    """Of a resource only: how much of it is away. Default: all of it."""
     @_builtins.property
     def start_time(self) -> _timestamp_pb2.Timestamp:
         """As a Timestamp, rounded down."""
@@ -406,21 +458,258 @@ class Downtime(_message.Message):
         start_time: _timestamp_pb2.Timestamp | None = ...,
         end: _builtins.int = ...,
         end_time: _timestamp_pb2.Timestamp | None = ...,
+        amount: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["end", b"end", "end_point", b"end_point", "end_time", b"end_time", "start", b"start", "start_point", b"start_point", "start_time", b"start_time"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_amount", b"_amount", "amount", b"amount", "end", b"end", "end_point", b"end_point", "end_time", b"end_time", "start", b"start", "start_point", b"start_point", "start_time", b"start_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["end", b"end", "end_point", b"end_point", "end_time", b"end_time", "start", b"start", "start_point", b"start_point", "start_time", b"start_time"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_amount", b"_amount", "amount", b"amount", "end", b"end", "end_point", b"end_point", "end_time", b"end_time", "start", b"start", "start_point", b"start_point", "start_time", b"start_time"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__amount: _TypeAlias = _typing.Literal["amount"]  # noqa: Y015
+    _WhichOneofArgType__amount: _TypeAlias = _typing.Literal["_amount", b"_amount"]  # noqa: Y015
     _WhichOneofReturnType_end_point: _TypeAlias = _typing.Literal["end", "end_time"]  # noqa: Y015
     _WhichOneofArgType_end_point: _TypeAlias = _typing.Literal["end_point", b"end_point"]  # noqa: Y015
     _WhichOneofReturnType_start_point: _TypeAlias = _typing.Literal["start", "start_time"]  # noqa: Y015
     _WhichOneofArgType_start_point: _TypeAlias = _typing.Literal["start_point", b"start_point"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__amount) -> _WhichOneofReturnType__amount | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType_end_point) -> _WhichOneofReturnType_end_point | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType_start_point) -> _WhichOneofReturnType_start_point | None: ...
 
 Global___Downtime: _TypeAlias = Downtime  # noqa: Y015
+
+@_typing.final
+class Resource(_message.Message):
+    """A person, a pool of people or a tool. Its supply at a moment is the capacity
+    on shift, less downtime. Where that is 0 it is closed, and work that needs it
+    pauses. Amounts count to three decimals.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ID_FIELD_NUMBER: _builtins.int
+    CAPACITY_FIELD_NUMBER: _builtins.int
+    CALENDAR_FIELD_NUMBER: _builtins.int
+    CREWS_FIELD_NUMBER: _builtins.int
+    DOWNTIME_FIELD_NUMBER: _builtins.int
+    SKILLS_FIELD_NUMBER: _builtins.int
+    TOOL_FIELD_NUMBER: _builtins.int
+    id: _builtins.str
+    """Unique among resources."""
+    capacity: _builtins.float
+    """How much of it there is. Default 1. Not together with `crews`."""
+    calendar: _builtins.str
+    """A calendar's id. Empty means always there. Not together with `crews`."""
+    tool: _builtins.bool
+    """A tool is held from the start of the setup, and through pauses. People are
+    free while their work pauses.
+    """
+    @_builtins.property
+    def crews(self) -> _containers.RepeatedCompositeFieldContainer[Global___Crew]:
+        """For a pool whose size changes by shift. Crews hand work over."""
+
+    @_builtins.property
+    def downtime(self) -> _containers.RepeatedCompositeFieldContainer[Global___Downtime]:
+        """Absences and repairs, in any order."""
+
+    @_builtins.property
+    def skills(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The skills for which it may be chosen."""
+
+    def __init__(
+        self,
+        *,
+        id: _builtins.str = ...,
+        capacity: _builtins.float | None = ...,
+        calendar: _builtins.str = ...,
+        crews: _abc.Iterable[Global___Crew] | None = ...,
+        downtime: _abc.Iterable[Global___Downtime] | None = ...,
+        skills: _abc.Iterable[_builtins.str] | None = ...,
+        tool: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_capacity", b"_capacity", "capacity", b"capacity"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_capacity", b"_capacity", "calendar", b"calendar", "capacity", b"capacity", "crews", b"crews", "downtime", b"downtime", "id", b"id", "skills", b"skills", "tool", b"tool"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__capacity: _TypeAlias = _typing.Literal["capacity"]  # noqa: Y015
+    _WhichOneofArgType__capacity: _TypeAlias = _typing.Literal["_capacity", b"_capacity"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__capacity) -> _WhichOneofReturnType__capacity | None: ...
+
+Global___Resource: _TypeAlias = Resource  # noqa: Y015
+
+@_typing.final
+class Crew(_message.Message):
+    """The part of a resource that keeps one calendar."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CALENDAR_FIELD_NUMBER: _builtins.int
+    CAPACITY_FIELD_NUMBER: _builtins.int
+    calendar: _builtins.str
+    """A calendar's id. Empty means always there."""
+    capacity: _builtins.float
+    """How many are on shift. Default 1."""
+    def __init__(
+        self,
+        *,
+        calendar: _builtins.str = ...,
+        capacity: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_capacity", b"_capacity", "capacity", b"capacity"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_capacity", b"_capacity", "calendar", b"calendar", "capacity", b"capacity"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__capacity: _TypeAlias = _typing.Literal["capacity"]  # noqa: Y015
+    _WhichOneofArgType__capacity: _TypeAlias = _typing.Literal["_capacity", b"_capacity"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__capacity) -> _WhichOneofReturnType__capacity | None: ...
+
+Global___Crew: _TypeAlias = Crew  # noqa: Y015
+
+@_typing.final
+class Need(_message.Message):
+    """What work or a setup needs beside its machine. One resource meets it for its
+    whole length. Work never pauses for a resource that is only busy.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    RESOURCE_FIELD_NUMBER: _builtins.int
+    SKILL_FIELD_NUMBER: _builtins.int
+    AMOUNT_FIELD_NUMBER: _builtins.int
+    FOR_FIRST_FIELD_NUMBER: _builtins.int
+    resource: _builtins.str
+    """This resource, by its id."""
+    skill: _builtins.str
+    """Any one resource that has this skill."""
+    amount: _builtins.float
+    """How much of it. Default 1. Half an operator is 0.5."""
+    for_first: _builtins.int
+    """It is needed only for so many worked units, as to load a machine that then
+    runs alone. At least 1.
+    """
+    def __init__(
+        self,
+        *,
+        resource: _builtins.str = ...,
+        skill: _builtins.str = ...,
+        amount: _builtins.float | None = ...,
+        for_first: _builtins.int | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_amount", b"_amount", "_for_first", b"_for_first", "amount", b"amount", "for_first", b"for_first", "provider", b"provider", "resource", b"resource", "skill", b"skill"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_amount", b"_amount", "_for_first", b"_for_first", "amount", b"amount", "for_first", b"for_first", "provider", b"provider", "resource", b"resource", "skill", b"skill"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__amount: _TypeAlias = _typing.Literal["amount"]  # noqa: Y015
+    _WhichOneofArgType__amount: _TypeAlias = _typing.Literal["_amount", b"_amount"]  # noqa: Y015
+    _WhichOneofReturnType__for_first: _TypeAlias = _typing.Literal["for_first"]  # noqa: Y015
+    _WhichOneofArgType__for_first: _TypeAlias = _typing.Literal["_for_first", b"_for_first"]  # noqa: Y015
+    _WhichOneofReturnType_provider: _TypeAlias = _typing.Literal["resource", "skill"]  # noqa: Y015
+    _WhichOneofArgType_provider: _TypeAlias = _typing.Literal["provider", b"provider"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__amount) -> _WhichOneofReturnType__amount | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__for_first) -> _WhichOneofReturnType__for_first | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_provider) -> _WhichOneofReturnType_provider | None: ...
+
+Global___Need: _TypeAlias = Need  # noqa: Y015
+
+@_typing.final
+class Material(_message.Message):
+    """Something that is kept in stock. Stock is never negative, and additions at a
+    moment come first. Quantities count to three decimals.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ID_FIELD_NUMBER: _builtins.int
+    STOCK_FIELD_NUMBER: _builtins.int
+    RECEIPTS_FIELD_NUMBER: _builtins.int
+    id: _builtins.str
+    """Unique among materials."""
+    stock: _builtins.float
+    """What there is at `now`, after what begun work has consumed and finished
+    work has produced.
+    """
+    @_builtins.property
+    def receipts(self) -> _containers.RepeatedCompositeFieldContainer[Global___Receipt]:
+        """Deliveries that are not part of `stock`."""
+
+    def __init__(
+        self,
+        *,
+        id: _builtins.str = ...,
+        stock: _builtins.float = ...,
+        receipts: _abc.Iterable[Global___Receipt] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["id", b"id", "receipts", b"receipts", "stock", b"stock"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Material: _TypeAlias = Material  # noqa: Y015
+
+@_typing.final
+class Receipt(_message.Message):
+    """A delivery of a material."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ARRIVAL_FIELD_NUMBER: _builtins.int
+    ARRIVAL_TIME_FIELD_NUMBER: _builtins.int
+    QUANTITY_FIELD_NUMBER: _builtins.int
+    arrival: _builtins.int
+    """In units."""
+    quantity: _builtins.float
+    """How much it adds."""
+    @_builtins.property
+    def arrival_time(self) -> _timestamp_pb2.Timestamp:
+        """As a Timestamp, rounded up."""
+
+    def __init__(
+        self,
+        *,
+        arrival: _builtins.int = ...,
+        arrival_time: _timestamp_pb2.Timestamp | None = ...,
+        quantity: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["arrival", b"arrival", "arrival_point", b"arrival_point", "arrival_time", b"arrival_time"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["arrival", b"arrival", "arrival_point", b"arrival_point", "arrival_time", b"arrival_time", "quantity", b"quantity"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType_arrival_point: _TypeAlias = _typing.Literal["arrival", "arrival_time"]  # noqa: Y015
+    _WhichOneofArgType_arrival_point: _TypeAlias = _typing.Literal["arrival_point", b"arrival_point"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_arrival_point) -> _WhichOneofReturnType_arrival_point | None: ...
+
+Global___Receipt: _TypeAlias = Receipt  # noqa: Y015
+
+@_typing.final
+class MaterialQuantity(_message.Message):
+    """So much of a material."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MATERIAL_FIELD_NUMBER: _builtins.int
+    QUANTITY_FIELD_NUMBER: _builtins.int
+    material: _builtins.str
+    """A material's id."""
+    quantity: _builtins.float
+    """How much."""
+    def __init__(
+        self,
+        *,
+        material: _builtins.str = ...,
+        quantity: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["material", b"material", "quantity", b"quantity"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___MaterialQuantity: _TypeAlias = MaterialQuantity  # noqa: Y015
 
 @_typing.final
 class SetupTable(_message.Message):
@@ -434,6 +723,7 @@ class SetupTable(_message.Message):
     DEFAULT_DURATION_FIELD_NUMBER: _builtins.int
     DEFAULT_COST_FIELD_NUMBER: _builtins.int
     CHANGEOVERS_FIELD_NUMBER: _builtins.int
+    NEEDS_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Unique among setup tables."""
     default_duration: _builtins.int
@@ -444,6 +734,10 @@ class SetupTable(_message.Message):
     def changeovers(self) -> _containers.RepeatedCompositeFieldContainer[Global___Changeover]:
         """They need not be symmetric or obey the triangle inequality."""
 
+    @_builtins.property
+    def needs(self) -> _containers.RepeatedCompositeFieldContainer[Global___Need]:
+        """What each setup that takes time needs, such as a setter. At most 16."""
+
     def __init__(
         self,
         *,
@@ -451,10 +745,11 @@ class SetupTable(_message.Message):
         default_duration: _builtins.int = ...,
         default_cost: _builtins.float = ...,
         changeovers: _abc.Iterable[Global___Changeover] | None = ...,
+        needs: _abc.Iterable[Global___Need] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["changeovers", b"changeovers", "default_cost", b"default_cost", "default_duration", b"default_duration", "id", b"id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["changeovers", b"changeovers", "default_cost", b"default_cost", "default_duration", b"default_duration", "id", b"id", "needs", b"needs"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -596,6 +891,11 @@ class Operation(_message.Message):
     BASELINE_FIELD_NUMBER: _builtins.int
     RELEASE_FIELD_NUMBER: _builtins.int
     RELEASE_TIME_FIELD_NUMBER: _builtins.int
+    NEEDS_FIELD_NUMBER: _builtins.int
+    CONSUMES_FIELD_NUMBER: _builtins.int
+    PRODUCES_FIELD_NUMBER: _builtins.int
+    MAX_WAIT_AFTER_FIELD_NUMBER: _builtins.int
+    TRANSFER_SHARE_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Unique in its job."""
     family: _builtins.str
@@ -606,6 +906,16 @@ class Operation(_message.Message):
     """If true, it needs one unbroken window of open time."""
     release: _builtins.int
     """In units."""
+    max_wait_after: _builtins.int
+    """The next listed operation, and those that name this one in `after`, start
+    at most so many elapsed units after its end. 0 means at once. Once it has
+    begun, this is a wish.
+    """
+    transfer_share: _builtins.float
+    """Successors may start once this share of the duration, rounded up, is
+    worked, and may not end before it ends. `lag_after` is added to both. Above
+    0 and at most 1. Not together with `max_wait_after`.
+    """
     @_builtins.property
     def options(self) -> _containers.RepeatedCompositeFieldContainer[Global___Option]:
         """The machines that can do it. At least one, unless it has `progress`."""
@@ -632,6 +942,18 @@ class Operation(_message.Message):
     def release_time(self) -> _timestamp_pb2.Timestamp:
         """As a Timestamp, rounded up."""
 
+    @_builtins.property
+    def needs(self) -> _containers.RepeatedCompositeFieldContainer[Global___Need]:
+        """What it needs on any machine. With those of an option, at most 16."""
+
+    @_builtins.property
+    def consumes(self) -> _containers.RepeatedCompositeFieldContainer[Global___MaterialQuantity]:
+        """Taken from stock at its start."""
+
+    @_builtins.property
+    def produces(self) -> _containers.RepeatedCompositeFieldContainer[Global___MaterialQuantity]:
+        """Added to stock at its end."""
+
     def __init__(
         self,
         *,
@@ -646,42 +968,64 @@ class Operation(_message.Message):
         baseline: Global___Baseline | None = ...,
         release: _builtins.int = ...,
         release_time: _timestamp_pb2.Timestamp | None = ...,
+        needs: _abc.Iterable[Global___Need] | None = ...,
+        consumes: _abc.Iterable[Global___MaterialQuantity] | None = ...,
+        produces: _abc.Iterable[Global___MaterialQuantity] | None = ...,
+        max_wait_after: _builtins.int | None = ...,
+        transfer_share: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["baseline", b"baseline", "pin", b"pin", "progress", b"progress", "release", b"release", "release_point", b"release_point", "release_time", b"release_time"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_max_wait_after", b"_max_wait_after", "_transfer_share", b"_transfer_share", "baseline", b"baseline", "max_wait_after", b"max_wait_after", "pin", b"pin", "progress", b"progress", "release", b"release", "release_point", b"release_point", "release_time", b"release_time", "transfer_share", b"transfer_share"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["after", b"after", "baseline", b"baseline", "family", b"family", "id", b"id", "lag_after", b"lag_after", "options", b"options", "pin", b"pin", "progress", b"progress", "release", b"release", "release_point", b"release_point", "release_time", b"release_time", "uninterrupted", b"uninterrupted"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_wait_after", b"_max_wait_after", "_transfer_share", b"_transfer_share", "after", b"after", "baseline", b"baseline", "consumes", b"consumes", "family", b"family", "id", b"id", "lag_after", b"lag_after", "max_wait_after", b"max_wait_after", "needs", b"needs", "options", b"options", "pin", b"pin", "produces", b"produces", "progress", b"progress", "release", b"release", "release_point", b"release_point", "release_time", b"release_time", "transfer_share", b"transfer_share", "uninterrupted", b"uninterrupted"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__max_wait_after: _TypeAlias = _typing.Literal["max_wait_after"]  # noqa: Y015
+    _WhichOneofArgType__max_wait_after: _TypeAlias = _typing.Literal["_max_wait_after", b"_max_wait_after"]  # noqa: Y015
+    _WhichOneofReturnType__transfer_share: _TypeAlias = _typing.Literal["transfer_share"]  # noqa: Y015
+    _WhichOneofArgType__transfer_share: _TypeAlias = _typing.Literal["_transfer_share", b"_transfer_share"]  # noqa: Y015
     _WhichOneofReturnType_release_point: _TypeAlias = _typing.Literal["release", "release_time"]  # noqa: Y015
     _WhichOneofArgType_release_point: _TypeAlias = _typing.Literal["release_point", b"release_point"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_wait_after) -> _WhichOneofReturnType__max_wait_after | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__transfer_share) -> _WhichOneofReturnType__transfer_share | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType_release_point) -> _WhichOneofReturnType_release_point | None: ...
 
 Global___Operation: _TypeAlias = Operation  # noqa: Y015
 
 @_typing.final
 class Option(_message.Message):
-    """One way to do an operation."""
+    """One way to do an operation. Options on the same machine differ in their
+    needs. A plan's option is the first on its machine that its resources fit.
+    """
 
     DESCRIPTOR: _descriptor.Descriptor
 
     MACHINE_FIELD_NUMBER: _builtins.int
     DURATION_FIELD_NUMBER: _builtins.int
     COST_FIELD_NUMBER: _builtins.int
+    NEEDS_FIELD_NUMBER: _builtins.int
     machine: _builtins.str
     """A machine's id."""
     duration: _builtins.int
     """Open time. Work of duration 0 waits for no machine and needs no setup."""
     cost: _builtins.float
     """Counts toward `processing_cost`."""
+    @_builtins.property
+    def needs(self) -> _containers.RepeatedCompositeFieldContainer[Global___Need]:
+        """What it needs after the operation's own needs."""
+
     def __init__(
         self,
         *,
         machine: _builtins.str = ...,
         duration: _builtins.int = ...,
         cost: _builtins.float = ...,
+        needs: _abc.Iterable[Global___Need] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cost", b"cost", "duration", b"duration", "machine", b"machine"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cost", b"cost", "duration", b"duration", "machine", b"machine", "needs", b"needs"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -761,6 +1105,7 @@ class Progress(_message.Message):
     REMAINING_FIELD_NUMBER: _builtins.int
     ASSUMED_FIELD_NUMBER: _builtins.int
     LAST_REPORT_FIELD_NUMBER: _builtins.int
+    RESOURCES_FIELD_NUMBER: _builtins.int
     machine: _builtins.str
     """Where. Any machine of the shop."""
     start: _builtins.int
@@ -790,6 +1135,13 @@ class Progress(_message.Message):
         start are facts; its `end` or `remaining` is worked out from this report.
         """
 
+    @_builtins.property
+    def resources(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Who and what does it: a resource's id for each need, in order. Default: the
+        resources that its needs name. Running work holds them, but for those that
+        are needed only `for_first`.
+        """
+
     def __init__(
         self,
         *,
@@ -801,10 +1153,11 @@ class Progress(_message.Message):
         remaining: _builtins.int = ...,
         assumed: _builtins.bool = ...,
         last_report: Global___RunningReport | None = ...,
+        resources: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["end", b"end", "end_time", b"end_time", "last_report", b"last_report", "remaining", b"remaining", "start", b"start", "start_point", b"start_point", "start_time", b"start_time", "state", b"state"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["assumed", b"assumed", "end", b"end", "end_time", b"end_time", "last_report", b"last_report", "machine", b"machine", "remaining", b"remaining", "start", b"start", "start_point", b"start_point", "start_time", b"start_time", "state", b"state"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["assumed", b"assumed", "end", b"end", "end_time", b"end_time", "last_report", b"last_report", "machine", b"machine", "remaining", b"remaining", "resources", b"resources", "start", b"start", "start_point", b"start_point", "start_time", b"start_time", "state", b"state"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType_start_point: _TypeAlias = _typing.Literal["start", "start_time"]  # noqa: Y015
     _WhichOneofArgType_start_point: _TypeAlias = _typing.Literal["start_point", b"start_point"]  # noqa: Y015
@@ -860,6 +1213,7 @@ class Baseline(_message.Message):
     MACHINE_FIELD_NUMBER: _builtins.int
     START_FIELD_NUMBER: _builtins.int
     START_TIME_FIELD_NUMBER: _builtins.int
+    RESOURCES_FIELD_NUMBER: _builtins.int
     machine: _builtins.str
     """A machine's id."""
     start: _builtins.int
@@ -868,16 +1222,21 @@ class Baseline(_message.Message):
     def start_time(self) -> _timestamp_pb2.Timestamp:
         """As a Timestamp, rounded down."""
 
+    @_builtins.property
+    def resources(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Who and what was to do it. A search starts from these, as far as they fit."""
+
     def __init__(
         self,
         *,
         machine: _builtins.str = ...,
         start: _builtins.int = ...,
         start_time: _timestamp_pb2.Timestamp | None = ...,
+        resources: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["start", b"start", "start_point", b"start_point", "start_time", b"start_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["machine", b"machine", "start", b"start", "start_point", b"start_point", "start_time", b"start_time"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["machine", b"machine", "resources", b"resources", "start", b"start", "start_point", b"start_point", "start_time", b"start_time"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType_start_point: _TypeAlias = _typing.Literal["start", "start_time"]  # noqa: Y015
     _WhichOneofArgType_start_point: _TypeAlias = _typing.Literal["start_point", b"start_point"]  # noqa: Y015

@@ -55,6 +55,14 @@ class _RuleEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Rule.ValueType],
     """Everything ends within the horizon."""
     RULE_STATEMENT: _Rule.ValueType  # 13
     """The values, Timestamps and segments that a plan states are true."""
+    RULE_NEED: _Rule.ValueType  # 14
+    """Each need of the work and of its setup is met by a resource that fits it."""
+    RULE_CAPACITY: _Rule.ValueType  # 15
+    """Use never exceeds a resource's supply or a work centre's capacity."""
+    RULE_STOCK: _Rule.ValueType  # 16
+    """Stock is never negative."""
+    RULE_MAX_WAIT: _Rule.ValueType  # 17
+    """Successors start within `max_wait_after`."""
 
 class Rule(_Rule, metaclass=_RuleEnumTypeWrapper):
     """The kinds of rule that a plan must meet."""
@@ -87,6 +95,14 @@ RULE_HORIZON: Rule.ValueType  # 12
 """Everything ends within the horizon."""
 RULE_STATEMENT: Rule.ValueType  # 13
 """The values, Timestamps and segments that a plan states are true."""
+RULE_NEED: Rule.ValueType  # 14
+"""Each need of the work and of its setup is met by a resource that fits it."""
+RULE_CAPACITY: Rule.ValueType  # 15
+"""Use never exceeds a resource's supply or a work centre's capacity."""
+RULE_STOCK: Rule.ValueType  # 16
+"""Stock is never negative."""
+RULE_MAX_WAIT: Rule.ValueType  # 17
+"""Successors start within `max_wait_after`."""
 Global___Rule: _TypeAlias = Rule  # noqa: Y015
 
 @_typing.final
@@ -303,6 +319,8 @@ class PlacedOperation(_message.Message):
     SETUP_START_TIME_FIELD_NUMBER: _builtins.int
     FAMILY_FIELD_NUMBER: _builtins.int
     LAG_AFTER_FIELD_NUMBER: _builtins.int
+    RESOURCES_FIELD_NUMBER: _builtins.int
+    SETUP_RESOURCES_FIELD_NUMBER: _builtins.int
     job: _builtins.str
     """The job's id."""
     operation: _builtins.str
@@ -314,7 +332,9 @@ class PlacedOperation(_message.Message):
     end: _builtins.int
     """When work ends."""
     setup_start: _builtins.int
-    """The latest start of its setup. Unset if that takes no time."""
+    """When its setup starts. Unset if that takes no time. A setup that needs no
+    resource or tool is stated at its latest, and may be done earlier.
+    """
     family: _builtins.str
     """Output only. Its family, if its machine has setups. A replan needs it once
     the operation has left the instance.
@@ -337,6 +357,14 @@ class PlacedOperation(_message.Message):
     def setup_start_time(self) -> _timestamp_pb2.Timestamp:
         """`setup_start`, if the clock has an origin."""
 
+    @_builtins.property
+    def resources(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """A resource's id for each need: the operation's own, then its option's."""
+
+    @_builtins.property
+    def setup_resources(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """A resource's id for each need of the setup table, if the setup takes time."""
+
     def __init__(
         self,
         *,
@@ -352,10 +380,12 @@ class PlacedOperation(_message.Message):
         setup_start_time: _timestamp_pb2.Timestamp | None = ...,
         family: _builtins.str | None = ...,
         lag_after: _builtins.int | None = ...,
+        resources: _abc.Iterable[_builtins.str] | None = ...,
+        setup_resources: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_end", b"_end", "_family", b"_family", "_lag_after", b"_lag_after", "_setup_start", b"_setup_start", "_start", b"_start", "end", b"end", "end_time", b"end_time", "family", b"family", "lag_after", b"lag_after", "setup_start", b"setup_start", "setup_start_time", b"setup_start_time", "start", b"start", "start_time", b"start_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_end", b"_end", "_family", b"_family", "_lag_after", b"_lag_after", "_setup_start", b"_setup_start", "_start", b"_start", "end", b"end", "end_time", b"end_time", "family", b"family", "job", b"job", "lag_after", b"lag_after", "machine", b"machine", "operation", b"operation", "segments", b"segments", "setup_start", b"setup_start", "setup_start_time", b"setup_start_time", "start", b"start", "start_time", b"start_time"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_end", b"_end", "_family", b"_family", "_lag_after", b"_lag_after", "_setup_start", b"_setup_start", "_start", b"_start", "end", b"end", "end_time", b"end_time", "family", b"family", "job", b"job", "lag_after", b"lag_after", "machine", b"machine", "operation", b"operation", "resources", b"resources", "segments", b"segments", "setup_resources", b"setup_resources", "setup_start", b"setup_start", "setup_start_time", b"setup_start_time", "start", b"start", "start_time", b"start_time"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__end: _TypeAlias = _typing.Literal["end"]  # noqa: Y015
     _WhichOneofArgType__end: _TypeAlias = _typing.Literal["_end", b"_end"]  # noqa: Y015
@@ -436,6 +466,8 @@ class Violation(_message.Message):
     JOB_FIELD_NUMBER: _builtins.int
     OPERATION_FIELD_NUMBER: _builtins.int
     MACHINE_FIELD_NUMBER: _builtins.int
+    RESOURCE_FIELD_NUMBER: _builtins.int
+    MATERIAL_FIELD_NUMBER: _builtins.int
     rule: Global___Rule.ValueType
     """Which kind of rule."""
     description: _builtins.str
@@ -446,6 +478,10 @@ class Violation(_message.Message):
     """The operation concerned, if any."""
     machine: _builtins.str
     """The machine concerned, if any."""
+    resource: _builtins.str
+    """The resource concerned, if any."""
+    material: _builtins.str
+    """The material concerned, if any."""
     def __init__(
         self,
         *,
@@ -454,10 +490,12 @@ class Violation(_message.Message):
         job: _builtins.str = ...,
         operation: _builtins.str = ...,
         machine: _builtins.str = ...,
+        resource: _builtins.str = ...,
+        material: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["description", b"description", "job", b"job", "machine", b"machine", "operation", b"operation", "rule", b"rule"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["description", b"description", "job", b"job", "machine", b"machine", "material", b"material", "operation", b"operation", "resource", b"resource", "rule", b"rule"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

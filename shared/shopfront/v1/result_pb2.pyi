@@ -155,6 +155,8 @@ class Result(_message.Message):
     NOTICES_FIELD_NUMBER: _builtins.int
     CHANGES_FIELD_NUMBER: _builtins.int
     RELAXED_RULES_FIELD_NUMBER: _builtins.int
+    ALGORITHM_FIELD_NUMBER: _builtins.int
+    SEED_FIELD_NUMBER: _builtins.int
     outcome: Global___Outcome.ValueType
     """What is known of the instance."""
     stop_reason: Global___StopReason.ValueType
@@ -163,6 +165,10 @@ class Result(_message.Message):
     """What the times count, for people: "s", "min", "h", "d" or "units". Empty
     without a clock.
     """
+    algorithm: _builtins.str
+    """The algorithm that searched."""
+    seed: _builtins.int
+    """The seed that it searched with."""
     @_builtins.property
     def criteria(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """The criteria, all minimized."""
@@ -216,10 +222,12 @@ class Result(_message.Message):
         notices: _abc.Iterable[_builtins.str] | None = ...,
         changes: Global___PlanChanges | None = ...,
         relaxed_rules: _abc.Iterable[_plan_pb2.Violation] | None = ...,
+        algorithm: _builtins.str = ...,
+        seed: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["changes", b"changes", "effort", b"effort"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["changes", b"changes", "criteria", b"criteria", "effort", b"effort", "gaps", b"gaps", "lower_bounds", b"lower_bounds", "notices", b"notices", "outcome", b"outcome", "plans", b"plans", "relaxed_rules", b"relaxed_rules", "stop_reason", b"stop_reason", "time_unit", b"time_unit", "violations", b"violations"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["algorithm", b"algorithm", "changes", b"changes", "criteria", b"criteria", "effort", b"effort", "gaps", b"gaps", "lower_bounds", b"lower_bounds", "notices", b"notices", "outcome", b"outcome", "plans", b"plans", "relaxed_rules", b"relaxed_rules", "seed", b"seed", "stop_reason", b"stop_reason", "time_unit", b"time_unit", "violations", b"violations"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -52,6 +52,8 @@ class Sketch(_message.Message):
 
     MACHINES_FIELD_NUMBER: _builtins.int
     STARTS_FIELD_NUMBER: _builtins.int
+    RESOURCE_COUNTS_FIELD_NUMBER: _builtins.int
+    RESOURCES_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def machines(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """Indices into the instance's machines."""
@@ -60,15 +62,25 @@ class Sketch(_message.Message):
     def starts(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """Starts."""
 
+    @_builtins.property
+    def resource_counts(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """How many of `resources` each has. Empty in a shop without resources."""
+
+    @_builtins.property
+    def resources(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """Indices into the instance's resources, operation after operation."""
+
     def __init__(
         self,
         *,
         machines: _abc.Iterable[_builtins.int] | None = ...,
         starts: _abc.Iterable[_builtins.int] | None = ...,
+        resource_counts: _abc.Iterable[_builtins.int] | None = ...,
+        resources: _abc.Iterable[_builtins.int] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["machines", b"machines", "starts", b"starts"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["machines", b"machines", "resource_counts", b"resource_counts", "resources", b"resources", "starts", b"starts"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
