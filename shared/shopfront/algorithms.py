@@ -91,6 +91,11 @@ def _beyond_longest_paths(shop: Shop, options: SolveOptions) -> Iterator[str]:
         yield "has a min_diversification above its max_diversification"
 
 
+def _side_constraints(shop: Shop, options: SolveOptions) -> Iterator[str]:
+    """The papers' encodings and moves know machines and routings only."""
+    yield from (f"has {name}" for name in shop.side_constraints)
+
+
 def _has_due_dates(shop: Shop) -> bool:
     return any(job.due is not None for job in shop.jobs)
 
@@ -198,7 +203,7 @@ def check_fit(options: SolveOptions, shop: Shop, faults: Faults) -> None:
     algorithm, model = ALGORITHMS[options.algorithm], options.preference.WhichOneof("model")
     if model and algorithm.model and model != algorithm.model:
         faults.add("preference", f"{options.algorithm} searches with a {algorithm.model} model, not a {model} one.")
-    for check in algorithm.fit_checks:
+    for check in (_side_constraints, *algorithm.fit_checks) if algorithm.method else algorithm.fit_checks:
         for reason in check(shop, options):
             advice = f"Change that, or use {DEFAULT_ALGORITHM}."
             faults.add("algorithm", f"{options.algorithm} cannot take this run: it {reason}. {advice}")

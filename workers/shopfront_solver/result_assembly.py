@@ -114,6 +114,8 @@ def verified_result(
         effort=effort,
         notices=session.notices,
         time_unit=shop.clock.unit_name,
+        algorithm=options.algorithm,
+        seed=options.seed,
     )
     _add_plans(result, thread, options, selection.plans, should_stop)
     bounds = session.bounds

@@ -175,19 +175,24 @@ def check_cancel(shop: Shop, should_stop: Callable[[], bool]) -> None:
 
 def cancelled_result(shop: Shop, options: SolveOptions) -> Result:
     """The result of a search that was cancelled before it began."""
-    outcome, reason = Outcome.OUTCOME_NO_PLAN_FOUND, StopReason.STOP_REASON_CANCELLED
-    return Result(criteria=options.criteria, outcome=outcome, stop_reason=reason, time_unit=shop.clock.unit_name)
+    return _without_search(shop, options, Outcome.OUTCOME_NO_PLAN_FOUND, StopReason.STOP_REASON_CANCELLED)
 
 
 def obstructed_result(shop: Shop, options: SolveOptions) -> Result | None:
     """The result for a shop that can be seen to have no plan."""
     if obstacles := find_obstacles(shop):
-        outcome, reason = Outcome.OUTCOME_INFEASIBLE, StopReason.STOP_REASON_COMPLETED
-        return Result(
-            criteria=options.criteria,
-            outcome=outcome,
-            stop_reason=reason,
-            violations=obstacles,
-            time_unit=shop.clock.unit_name,
-        )
+        result = _without_search(shop, options, Outcome.OUTCOME_INFEASIBLE, StopReason.STOP_REASON_COMPLETED)
+        result.violations.extend(obstacles)
+        return result
     return None
+
+
+def _without_search(shop: Shop, options: SolveOptions, outcome: Outcome.ValueType, why: StopReason.ValueType) -> Result:
+    return Result(
+        criteria=options.criteria,
+        outcome=outcome,
+        stop_reason=why,
+        time_unit=shop.clock.unit_name,
+        algorithm=options.algorithm,
+        seed=options.seed,
+    )

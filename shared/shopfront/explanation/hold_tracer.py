@@ -90,7 +90,7 @@ class HoldTracer:
         """What comes before an operation's start: a pin, or its routing or queue and then closed and idle time."""
         shop = self._shop
         operation = shop.operations[index]
-        number, start, end = self._slots[index]
+        number, start, end = self._slots[index][:3]
         if operation.pin_start is not None:
             pin = self._hold(HoldCause.HOLD_CAUSE_PIN, index, shop.now, start, f"{shop.label(index)} is pinned")
             return _Wait([pin], None, is_queue=False)

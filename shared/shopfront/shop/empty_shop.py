@@ -44,8 +44,8 @@ class EmptyShop:
         if is_free and machine.hours.is_unbroken(ready, end):
             return ready, end
         if is_free and end > ready and all(_is_alike(shop.machines[other], machine) for other in options):
-            return self._slot(operation, fastest, ready)[1:]
-        _, starts, ends = zip(*self.slots(index), strict=True)
+            return self._slot(operation, fastest, ready)[1:3]
+        _, starts, ends, *_ = zip(*self.slots(index), strict=True)
         return min(starts), min(ends)
 
     def slots(self, index: int) -> Iterator[Slot]:

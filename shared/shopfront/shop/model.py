@@ -1,13 +1,15 @@
 """The validated, indexed form of an instance: ids resolved to indices, and every time in units."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 from shopfront.errors import quoted
-from shopfront.shop.calendars import Calendar, Span
+from shopfront.shop.calendars import Calendar
 from shopfront.shop.clock import Clock
 from shopfront.shop.open_hours import OpenHours
+from shopfront.shop.resources import MaterialQuantity, Need, ShopMaterial, ShopResource, Use, fits
 
 
 class DurationAndCost(NamedTuple):
@@ -20,6 +22,23 @@ class DurationAndCost(NamedTuple):
 FREE = DurationAndCost(0, 0.0)
 
 
+class StaffedOption(NamedTuple):
+    """An option with all that it needs: the operation's own needs, then its own."""
+
+    machine: int
+    duration: int
+    cost: float
+    needs: tuple[Need, ...] = ()
+
+
+class MaxWait(NamedTuple):
+    """An operation that is still to do, and must start at most `wait` after another ends."""
+
+    before: int  # if this one has begun, the wait is only a wish
+    after: int
+    wait: int
+
+
 class BegunWork(NamedTuple):
     """Finished or running work. Running work ends where its remaining time takes it."""
 
@@ -28,6 +47,8 @@ class BegunWork(NamedTuple):
     end: int
     remaining: int
     resumes: int | None = None  # if other running work has interrupted it: when that is over
+    resources: tuple[int, ...] = ()  # as reported, or else those that its needs name
+    uses: tuple[Use, ...] = ()  # what it holds while it runs
 
 
 class SetupUnderWay(NamedTuple):
@@ -38,11 +59,14 @@ class SetupUnderWay(NamedTuple):
 
 
 class Slot(NamedTuple):
-    """Where and when a plan has an operation."""
+    """Where, when and with whom a plan has an operation."""
 
     machine: int
     start: int
     end: int
+    resources: tuple[int, ...] = ()  # one for each need
+    setup_start: int | None = None  # only of a setup that has needs or holds a tool; any other may float
+    setup_resources: tuple[int, ...] = ()
 
 
 @dataclass(slots=True)
@@ -51,6 +75,7 @@ class Setups:
 
     default: DurationAndCost
     changeovers: dict[tuple[str, str], DurationAndCost]
+    needs: tuple[Need, ...] = ()
 
 
 @dataclass(slots=True)
@@ -66,6 +91,8 @@ class ShopMachine:
     remaining: int = 0
     under_way: SetupUnderWay | None = None
     calendar: str = ""
+    capacity: int = 1  # above 1 it has no setups, and is free from now: its begun work only takes places
+    ignores_setups: bool = False  # it was given setups, but its capacity rules them out
 
     def setup(self, before: str | None, after: str, *, is_first: bool = False) -> DurationAndCost:
         """The setup between two families. `is_first` says that it precedes the machine's first new operation."""
@@ -94,7 +121,7 @@ class ShopOperation:
 
     job: int
     id: str
-    options: dict[int, DurationAndCost]
+    options: dict[int, DurationAndCost]  # by machine; of several options on one, the least duration and least cost
     family: str
     lag: int
     uninterrupted: bool
@@ -105,10 +132,36 @@ class ShopOperation:
     begun: BegunWork | None = None
     baseline_machine: int | None = None
     baseline_start: int = 0
+    baseline_resources: tuple[int, ...] = ()
+    staffed_options: tuple[StaffedOption, ...] = ()  # if any option has needs: all of them, as listed
+    max_wait: int | None = None
+    transfer_share: float | None = None
+    consumes: tuple[MaterialQuantity, ...] = ()
+    produces: tuple[MaterialQuantity, ...] = ()
 
     def allowed_options(self) -> dict[int, DurationAndCost]:
         """Its options by machine: all of them, or only the one that it is pinned to."""
         return self.options if self.pin_machine is None else {self.pin_machine: self.options[self.pin_machine]}
+
+    def listed_options(self) -> Sequence[StaffedOption]:
+        return self.staffed_options or [StaffedOption(machine, *option) for machine, option in self.options.items()]
+
+    def listed_duration(self, machine: int, default: int) -> int:
+        """The duration of its first option on a machine."""
+        return next((option.duration for option in self.listed_options() if option.machine == machine), default)
+
+    def option_fitting(self, machine: int, resources: Sequence[int]) -> StaffedOption | None:
+        """The first option on a machine whose needs the resources fit."""
+        for option in self.listed_options():
+            if option.machine == machine and fits(option.needs, resources):
+                return option
+        return None
+
+    def option_in(self, slot: Slot) -> StaffedOption:
+        """The option of new work in a slot of a valid plan."""
+        option = self.option_fitting(slot.machine, slot.resources)
+        assert option is not None
+        return option
 
 
 @dataclass
@@ -123,12 +176,34 @@ class Shop:
     operations: list[ShopOperation]
     cancelled_jobs: frozenset[str] = frozenset()
     calendars: dict[str, Calendar] = field(default_factory=dict)
+    resources: list[ShopResource] = field(default_factory=list)
+    materials: list[ShopMaterial] = field(default_factory=list)
+    max_waits: list[MaxWait] = field(default_factory=list)
     memo: dict[type, object] = field(default_factory=dict)
 
     @cached_property
     def machine_index(self) -> dict[str, int]:
         """Each machine's index, by its id."""
         return {machine.id: index for index, machine in enumerate(self.machines)}
+
+    @cached_property
+    def resource_index(self) -> dict[str, int]:
+        """Each resource's index, by its id."""
+        return {resource.id: index for index, resource in enumerate(self.resources)}
+
+    @cached_property
+    def side_constraints(self) -> list[str]:
+        """The kinds of rule beyond a flexible job shop's that bear on the work still to do, in a planner's words."""
+        operations = self.operations
+        is_used = {
+            "people or tools": any(operation.staffed_options and not operation.begun for operation in operations)
+            or any(machine.setups and machine.setups.needs for machine in self.machines),
+            "work centres": any(machine.capacity > 1 for machine in self.machines),
+            "materials": bool(self.materials) and any(o.consumes and not o.begun for o in operations),
+            "maximum waits": bool(self.max_waits),
+            "transfer shares": any(operation.transfer_share is not None for operation in operations),
+        }
+        return [name for name, used in is_used.items() if used]
 
     @cached_property
     def operation_index(self) -> dict[tuple[str, str], int]:
@@ -157,13 +232,6 @@ class Shop:
                     order.append(successor)
         return order
 
-    def worked_segments(self, index: int, slot: Slot) -> list[Span]:
-        """The stretches of a slot in which its machine is open and no other running work interrupts it."""
-        hours, begun = self.machines[slot.machine].hours, self.operations[index].begun
-        if begun and begun.resumes is not None:
-            return [*hours.windows(slot.start, self.now), *hours.windows(begun.resumes, slot.end)]
-        return hours.windows(slot.start, slot.end)
-
     def label(self, index: int) -> str:
         """An operation as messages name it."""
         operation = self.operations[index]
@@ -172,6 +240,15 @@ class Shop:
     def machine_label(self, index: int) -> str:
         """A machine as messages name it."""
         return f"machine {quoted(self.machines[index].id)}"
+
+    def resource_label(self, index: int) -> str:
+        """A resource as messages name it."""
+        resource = self.resources[index]
+        return f"{'tool' if resource.is_tool else 'resource'} {quoted(resource.id)}"
+
+    def need_label(self, need: Need) -> str:
+        """A need as messages name it."""
+        return f"the skill {quoted(need.skill)}" if need.skill else self.resource_label(need.candidates[0])
 
 
 def operation_label(job: str, operation: str) -> str:

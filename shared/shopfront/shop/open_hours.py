@@ -1,6 +1,7 @@
-"""The open time of one machine."""
+"""The open time of a machine, of a resource, or of several together."""
 
 from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -42,9 +43,12 @@ class OpenHours:
         self._cycle = _CYCLE_DAYS * DAY // clock.unit + 1
         self._regular_from = max((end for _, end in downtime + holidays + overtime), default=since)
         self.always_open = not self._calendar and all(end <= since for _, end in self._closed)
-        self._known = self._expand(since + _FIRST_REACH_DAYS * DAY // clock.unit + 1)
+        self._has_shifts = self._calendar is not None
+        self._first_reach = since + _FIRST_REACH_DAYS * DAY // clock.unit + 1
+        self._known = self._expand(self._first_reach)
 
-    def _expand(self, reach: int) -> _Windows:
+    def _windows_until(self, reach: int) -> tuple[int, list[Span]]:
+        """A reach at least as far as that, and the windows up to it."""
         if not self._calendar:
             reach, windows = FOREVER, [(-FOREVER, FOREVER)]
         elif reach >= self._horizon:
@@ -52,7 +56,10 @@ class OpenHours:
             windows = merged([*windows, (self._horizon, FOREVER)])
         else:
             windows = self._calendar.windows(self._since, reach)
-        windows = without(windows, self._closed)
+        return reach, without(windows, self._closed)
+
+    def _expand(self, reach: int) -> _Windows:
+        reach, windows = self._windows_until(reach)
         lengths = (end - start for start, end in windows)
         starts = [start for start, _ in windows]
         ends = [end for _, end in windows]
@@ -150,3 +157,42 @@ class OpenHours:
         starts, ends = known.starts[first:last], known.ends[first:last]
         starts[0], ends[-1] = max(start, starts[0]), min(end, ends[-1])
         return list(zip(starts, ends, strict=True))
+
+
+class CombinedHours(OpenHours):
+    """Open time that follows from that of some parts of one shop."""
+
+    def __init__(
+        self, parts: Sequence[OpenHours], combine: Callable[[int, int], list[Span]], last_exception: int = -FOREVER
+    ) -> None:
+        """`combine` gives the windows between two points. After `last_exception` they depend on the parts alone."""
+        self._combine = combine
+        self._since = parts[0]._since
+        self._horizon = parts[0]._horizon
+        self._cycle = parts[0]._cycle
+        self._first_reach = parts[0]._first_reach
+        self._regular_from = max(self._since, last_exception, *(part._regular_from for part in parts))
+        self._has_shifts = any(part._has_shifts for part in parts)
+        self._known = self._expand(self._first_reach if self._has_shifts else self._horizon)
+        self.always_open = self._known.starts == [self._since] and self._known.reach == FOREVER
+
+    def _windows_until(self, reach: int) -> tuple[int, list[Span]]:
+        windows = self._combine(self._since, min(reach, self._horizon))
+        # Shifts that have not met for a whole cycle never will.
+        is_over = reach > self._regular_from + self._cycle and all(end <= self._regular_from for _, end in windows)
+        if is_over or reach >= self._horizon:
+            return FOREVER, merged([*windows, (self._horizon, FOREVER)])
+        return reach, windows
+
+
+def shared_hours(parts: Sequence[OpenHours]) -> OpenHours:
+    """When all the parts are open."""
+    limiting = [part for part in parts if not part.always_open]
+    if len(limiting) < 2:
+        return (limiting or parts)[0]
+
+    def shared_windows(start: int, end: int) -> list[Span]:
+        closed = (span for part in limiting for span in without([(start, end)], part.windows(start, end)))
+        return without([(start, end)], merged(closed))
+
+    return CombinedHours(limiting, shared_windows)

@@ -1,15 +1,16 @@
-"""Spells a timetable out as a Plan: ids, setup starts, worked segments and Timestamps."""
+"""Spells a timetable out as a Plan: ids, resources, setup starts, worked segments and Timestamps."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
-from itertools import chain
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from shopfront.shop.columns import Columns, Integers
 from shopfront.shop.model import Shop, Slot
+from shopfront.shop.work import worked_segments
 from shopfront.v1.plan_pb2 import Plan
 
 
@@ -22,7 +23,10 @@ class QueueEntry(NamedTuple):
 
 
 def queue_entries(shop: Shop, slots: Sequence[Slot]) -> Iterator[QueueEntry]:
-    """The work that is still to do and takes machine time, machine by machine in order of time."""
+    """The work that is still to do and takes machine time, machine by machine in order of time.
+
+    In a work centre, the operation ahead may still be there when the next one starts.
+    """
     queue, setups = _queue_and_setups(shop, _table(slots))
     previous = None
     for index, setup in zip(queue.tolist(), setups.tolist(), strict=True):
@@ -33,7 +37,7 @@ def queue_entries(shop: Shop, slots: Sequence[Slot]) -> Iterator[QueueEntry]:
 
 def _table(slots: Sequence[Slot]) -> Integers:
     """The slots as three rows: machines, starts and ends."""
-    return np.fromiter(chain.from_iterable(slots), np.int64).reshape(-1, 3).T
+    return np.array([np.fromiter(map(itemgetter(field), slots), np.int64) for field in range(3)])
 
 
 def _queue_and_setups(shop: Shop, table: Integers) -> tuple[Integers, Integers]:
@@ -43,6 +47,13 @@ def _queue_and_setups(shop: Shop, table: Integers) -> tuple[Integers, Integers]:
     queue = np.lexsort((starts, machines))
     queue = queue[((starts != ends) & ~columns.is_begun)[queue]]
     return queue, columns.setups(machines[queue], queue)[0]
+
+
+def setup_start_of(shop: Shop, slot: Slot, setup: int) -> int:
+    """When a setup of so much open time starts: where the slot says, or else as late as it can."""
+    if slot.setup_start is not None:
+        return slot.setup_start
+    return shop.machines[slot.machine].hours.latest_start(slot.start, setup)
 
 
 def spell_out(shop: Shop, slots: Sequence[Slot]) -> Plan:
@@ -57,11 +68,14 @@ def spell_out(shop: Shop, slots: Sequence[Slot]) -> Plan:
     extras: dict[int, dict[str, Any]] = defaultdict(dict)
     queue, setups = _queue_and_setups(shop, table)
     for index, setup in zip(queue[setups > 0].tolist(), setups[setups > 0].tolist(), strict=True):
-        machine, start, _ = slots[index]
-        setup_start = shop.machines[machine].hours.latest_start(start, setup)
+        setup_start = setup_start_of(shop, slots[index], setup)
         extras[index] = {"setup_start": setup_start, "setup_start_time": stamp(setup_start)}
+    for index, slot in enumerate(slots) if shop.resources else ():
+        for field, resources in (("resources", slot.resources), ("setup_resources", slot.setup_resources)):
+            if resources:
+                extras[index][field] = [shop.resources[resource].id for resource in resources]
     for index in _may_pause(shop, table):
-        if (segments := shop.worked_segments(index, slots[index])) != [slots[index][1:]]:
+        if (segments := worked_segments(shop, index, slots[index])) != [slots[index][1:3]]:
             extras[index]["segments"] = [
                 {"start": start, "end": end, "start_time": stamp(start), "end_time": stamp(end)}
                 for start, end in segments
@@ -69,7 +83,8 @@ def spell_out(shop: Shop, slots: Sequence[Slot]) -> Plan:
 
     add = plan.operations.add
     rows = zip(columns.job_ids, columns.operation_ids, slots, strict=True)
-    for index, (job, operation, (machine, start, end)) in enumerate(rows):
+    for index, (job, operation, slot) in enumerate(rows):
+        machine, start, end = slot[:3]
         add(
             job=job,
             operation=operation,

@@ -2,7 +2,7 @@
 
 from shopfront import limits
 from shopfront.errors import Faults, quoted, suggestion, unknown
-from shopfront.shop.model import Shop
+from shopfront.shop.model import MaxWait, Shop
 from shopfront.v1.instance_pb2 import Instance
 
 
@@ -31,6 +31,10 @@ def link_operations(instance: Instance, shop: Shop, faults: Faults) -> None:
                     cause = f"job {quoted(other)} has no operation {quoted(link.operation)}."
                     faults.add(f"{path}.operation", f"{shop.label(index)}: {cause}{suggestion(link.operation, known)}")
 
+    # Only the links so far name their operations, so only those are bound by a maximum wait.
+    if any(operation.max_wait is not None for operation in shop.operations):
+        shop.max_waits = _max_waits(shop)
+
     # Waiting for a job's last operations implies waiting for the rest, with far fewer links.
     last = {job: _last_operations(shop, job) for job in {job for _, job in waits_for_job}}
     count = sum(len(operation.predecessors) for operation in shop.operations)
@@ -42,6 +46,16 @@ def link_operations(instance: Instance, shop: Shop, faults: Faults) -> None:
     for indexed_operation in shop.operations:
         if len(indexed_operation.predecessors) > 1:
             indexed_operation.predecessors = list(dict.fromkeys(indexed_operation.predecessors))
+
+
+def _max_waits(shop: Shop) -> list[MaxWait]:
+    return [
+        MaxWait(before, after, wait)
+        for after, operation in enumerate(shop.operations)
+        if not operation.begun
+        for before in dict.fromkeys(operation.predecessors)
+        if (wait := shop.operations[before].max_wait) is not None
+    ]
 
 
 def _link_skipped_work(shop: Shop, link_count: int) -> None:

@@ -78,7 +78,7 @@ def test_the_latest_timing_does_no_harm_and_nothing_could_start_later(seed):
     late = latest_slots(shop, early, criteria)
     assert does_no_harm(shop, early, late, criteria)
     for index, operation in enumerate(shop.operations):
-        machine, start, _ = late[index]
+        machine, start, _ = late[index][:3]
         if not operation.begun:
             hours, duration = shop.machines[machine].hours, operation.options[machine].duration
             start = (

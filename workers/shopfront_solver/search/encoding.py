@@ -259,7 +259,7 @@ class Encoding:
         slots = list(map(Slot, *table.tolist()))
         for index in np.flatnonzero(self._columns.is_begun).tolist():
             if begun := self.shop.operations[index].begun:
-                slots[index] = Slot(begun.machine, begun.start, begun.end)
+                slots[index] = Slot(begun.machine, begun.start, begun.end, begun.resources)
         return slots
 
 

@@ -31,7 +31,7 @@ def _dispatch_table(explainer: Explainer) -> OutputTable:
     shop, slots = explainer.shop, explainer.slots
     rows: list[list[OutputCell]] = []
     for index in sorted(range(len(slots)), key=slots.__getitem__):
-        number, start, end = slots[index]
+        number, start, end = slots[index][:3]
         operation = shop.operations[index]
         machine = shop.machines[number]
         entry = explainer.queue_entries.get(index)
