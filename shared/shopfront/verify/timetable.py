@@ -8,10 +8,12 @@ import numpy as np
 from shopfront.errors import MAX_FAULTS, quoted
 from shopfront.shop.clock import SECOND
 from shopfront.shop.columns import ABSENT, Columns, Integers, Mask
-from shopfront.shop.model import Shop, operation_label
+from shopfront.shop.model import Shop, StaffedOption, operation_label
 from shopfront.shop.plan_columns import operation_columns
+from shopfront.shop.resources import uses_of
+from shopfront.shop.work import work_from
 from shopfront.v1.plan_pb2 import Plan, Rule, Violation
-from shopfront.verify.violations import operation_violation
+from shopfront.verify.violations import misfit, operation_violation
 
 # Far outside any horizon, and still no trouble for 64 bits.
 _FAR = 2**40
@@ -25,6 +27,9 @@ class Timetable(NamedTuple):
     ends: Integers
     setup_starts: Integers  # ABSENT where none is stated
     segments: dict[int, list[tuple[int, int]]]
+    resources: dict[int, tuple[int, ...]]  # of those that state any; ABSENT for one that is not defined
+    setup_resources: dict[int, tuple[int, ...]]
+    staffed_options: dict[int, StaffedOption]  # of the new work that has options with needs
 
 
 def read_timetable(shop: Shop, plan: Plan) -> tuple[Timetable | None, list[Violation]]:
@@ -67,19 +72,51 @@ class _Reader:
 
     def timetable(self) -> Timetable | None:
         machines, has_machine = self._machines()
+        resources = self._resources("resources")
+        options = self._staffed_options(machines, has_machine, resources)
         starts = self._times("start")
         ends = self._times("end")
         setup_starts = self._times("setup_start")
         has_start = starts != ABSENT
         self._add_violations(Rule.RULE_COVERAGE, self.indices[has_machine & ~has_start], "has no start")
         for cell in np.flatnonzero(has_machine & self._in_horizon(starts) & (ends == ABSENT)).tolist():
-            ends[cell] = self._implied_end(int(self.indices[cell]), int(machines[cell]), int(starts[cell]))
+            index, start = int(self.indices[cell]), int(starts[cell])
+            ends[cell] = self._implied_end(index, int(machines[cell]), start, resources.get(index, ()))
         is_timed = self._in_horizon(starts) & self._in_horizon(ends)
         problem = f"lies past the limit of the horizon, {self.shop.horizon:,} units"
         self._add_violations(Rule.RULE_HORIZON, self.indices[has_machine & has_start & ~is_timed], problem)
         if (has_machine & is_timed).sum() < len(self.shop.operations):
             return None
-        return Timetable(machines, starts, ends, setup_starts, self._segments())
+        setup_resources = self._resources("setup_resources")
+        return Timetable(machines, starts, ends, setup_starts, self._segments(), resources, setup_resources, options)
+
+    def _resources(self, field: str) -> dict[int, tuple[int, ...]]:
+        """The resources that a field names, for each operation that has any."""
+        if (names := self.stated.text_lists(field)) is None:
+            return {}
+        known = self.shop.resource_index
+        cells = zip(self.indices.tolist(), self.rows.tolist(), strict=True)
+        return {index: tuple(known.get(name, ABSENT) for name in names[row]) for index, row in cells if names[row]}
+
+    def _staffed_options(
+        self, machines: Integers, has_machine: Mask, resources: dict[int, tuple[int, ...]]
+    ) -> dict[int, StaffedOption]:
+        """The option of each new operation with needs. One whose resources fit none is struck from `has_machine`."""
+        shop, options = self.shop, {}
+        for cell in np.flatnonzero(has_machine).tolist() if shop.side_constraints or resources else ():
+            index, machine = int(self.indices[cell]), int(machines[cell])
+            operation = shop.operations[index]
+            if operation.begun or not (operation.staffed_options or index in resources):
+                continue
+            if option := operation.option_fitting(machine, resources.get(index, ())):
+                options[index] = option
+                continue
+            has_machine[cell] = False
+            if len(self.violations) < MAX_FAULTS:
+                choices = [option.needs for option in operation.listed_options() if option.machine == machine]
+                problem = f"on {shop.machine_label(machine)} {misfit(shop, choices, resources.get(index, ()))}"
+                self.violations.append(operation_violation(shop, Rule.RULE_NEED, index, problem, machine))
+        return options
 
     def _machines(self) -> tuple[Integers, Mask]:
         """Each operation's machine, and whether it may be there. Begun work may be on any machine."""
@@ -135,9 +172,13 @@ class _Reader:
     def _in_horizon(self, times: Integers) -> Mask:
         return (self.shop.clock.first <= times) & (times <= self.shop.horizon)
 
-    def _implied_end(self, index: int, machine: int, start: int) -> int:
+    def _implied_end(self, index: int, machine: int, start: int, resources: tuple[int, ...]) -> int:
         """The end of an operation for which the plan states none."""
         operation = self.shop.operations[index]
         if operation.begun:
             return operation.begun.end
-        return self.shop.machines[machine].hours.finish(start, operation.options[machine].duration)
+        option = operation.option_fitting(machine, resources)
+        assert option is not None
+        if not option.duration:
+            return start
+        return work_from(self.shop, machine, uses_of(option.needs, resources), start, option.duration).end

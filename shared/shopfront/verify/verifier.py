@@ -17,7 +17,9 @@ from shopfront.shop.criteria import CRITERIA, Tally
 from shopfront.shop.model import Shop, Slot
 from shopfront.shop.open_hours import OpenHours
 from shopfront.shop.plan_clock import on_clock
+from shopfront.shop.work import hand_on_time, worked_segments
 from shopfront.v1.plan_pb2 import Plan, Rule, Violation
+from shopfront.verify.side_constraints import SideConstraintChecker, staffed_slots
 from shopfront.verify.timetable import Timetable, read_timetable
 from shopfront.verify.violations import operation_violation
 
@@ -49,6 +51,7 @@ def verify(shop: Shop, plan: Plan) -> Verdict:
     check.setups()
     check.deadlines()
     check.segments()
+    check.side_constraints()
     tally = check.tally()
     values = {name: float(criterion.measure(tally)) for name, criterion in CRITERIA.items()}
     violations += [*check.violations, *_false_values(plan, values)]
@@ -98,7 +101,13 @@ class _RuleChecker:
         options = self.columns.options_on(new, self.machines[new])
         self.durations = np.zeros_like(self.starts)
         self.durations[new] = self.columns.option_durations[options]
-        self.processing_cost = float(self.columns.option_costs[options].sum())
+        costs = np.zeros(len(self.starts))
+        costs[new] = self.columns.option_costs[options]
+        self.has_needs = np.zeros(len(self.starts), bool)
+        for index, option in timetable.staffed_options.items():
+            self.durations[index], costs[index] = option.duration, option.cost
+            self.has_needs[index] = bool(option.needs and option.duration)
+        self.processing_cost = float(costs.sum())
 
         # The work that takes machine time, machine by machine in order of time.
         self.queue = np.lexsort((self.ends, self.starts, self.machines))
@@ -107,16 +116,19 @@ class _RuleChecker:
         self.setup_durations[self.queue], setup_costs = self.columns.setups(self.machines[self.queue], self.queue)
         self.setup_cost = float(setup_costs.sum())
         self.free_from = self._machine_free_from()
+        if shop.resources:
+            self.slots = staffed_slots(shop, timetable, self.slots, self.setup_durations)
 
     def _machine_free_from(self) -> Integers:
-        """When all that is ahead of each operation on its machine has ended."""
+        """When all that is ahead of each operation on its machine has ended. A work centre has no such queue."""
         machines, free_from = self.machines[self.queue], self.starts.copy()
         # Each machine's times are lifted above those of the one before, so that one running maximum serves all.
         lift = machines * _MACHINE_LIFT
         latest_end = np.maximum.accumulate(self.ends[self.queue] + lift)
         ahead = np.append(ABSENT, latest_end[:-1])[: len(lift)] - lift
         begun_work = integers([machine.free_from for machine in self.shop.machines])[machines]
-        free_from[self.queue] = np.maximum(ahead, begun_work)
+        is_centre = np.array([machine.capacity > 1 for machine in self.shop.machines])[machines]
+        free_from[self.queue] = np.where(is_centre, begun_work, np.maximum(ahead, begun_work))
         return free_from
 
     def _open_until(self, *times: Integers) -> Integers:
@@ -148,7 +160,11 @@ class _RuleChecker:
     def begun_work(self) -> None:
         for index in np.flatnonzero(self.columns.is_begun).tolist():
             begun = self.shop.operations[index].begun
-            if begun and self.slots[index] != begun[:3]:
+            stated = self.timetable.resources.get(index)
+            if begun and stated and not set(begun.resources) <= set(stated):
+                staff = " and ".join(map(self.shop.resource_label, begun.resources))
+                self._add_violation(Rule.RULE_PROGRESS, index, f"has begun and must stay with {staff}")
+            if begun and self.slots[index][:3] != begun[:3]:
                 where = f"{self.shop.machine_label(begun.machine)} from {self._show(begun.start)}"
                 self._add_violation(
                     Rule.RULE_PROGRESS, index, f"has begun and must stay on {where} to {self._show(begun.end)}"
@@ -163,10 +179,21 @@ class _RuleChecker:
 
     def precedences(self) -> None:
         predecessors, successors = self.columns.link_predecessors, self.columns.link_successors
-        ready = (self.ends + self.columns.lags)[predecessors]
+        handed_on = self.ends.copy()
+        for index, operation in enumerate(self.shop.operations) if self.shop.side_constraints else ():
+            if operation.transfer_share is not None:
+                handed_on[index] = hand_on_time(self.shop, index, self.slots[index])
+        ready = (handed_on + self.columns.lags)[predecessors]
         for link in _broken_at(self.starts[successors] < ready):
             problem = f"but must wait for {self.shop.label(predecessors[link])} until {self._show(ready[link])}"
             self._starts_wrongly(Rule.RULE_PRECEDENCE, successors[link], problem)
+        last_part = (self.ends + self.columns.lags)[predecessors]
+        for link in _broken_at(
+            (self.starts[successors] >= ready) & (ready < last_part) & (self.ends[successors] < last_part)
+        ):
+            index, arrival = successors[link], self._show(last_part[link])
+            problem = f"but gets the last part from {self.shop.label(predecessors[link])} only at {arrival}"
+            self._add_violation(Rule.RULE_PRECEDENCE, index, f"ends at {self._show(self.ends[index])}, {problem}")
 
     def pins(self) -> None:
         machines, starts = self.columns.pin_machines, self.columns.pin_starts
@@ -176,16 +203,19 @@ class _RuleChecker:
             self._starts_wrongly(Rule.RULE_PIN, index, f"but is pinned to {self._show(starts[index])}")
 
     def open_time(self) -> None:
-        """Work starts in an open unit, ends with an open unit, and spans its duration in open units."""
+        """Work starts in an open unit, ends with an open unit, and spans its duration in open units.
+
+        Work with needs is left to the side constraints.
+        """
         starts, ends, durations = self.starts, self.ends, self.durations
         at_start, after_start, before_end, at_end = self._open_until(starts, starts + 1, ends - 1, ends)
-        is_checked = self.is_new & (starts >= self.shop.now)
+        is_checked = self.is_new & ~self.has_needs & (starts >= self.shop.now)
         for index in _broken_at(is_checked & (durations > 0) & (after_start == at_start)):
             self._starts_wrongly(Rule.RULE_OPEN_TIME, index, f"while {self._machine(index)} is closed")
         ends_with_its_work = (at_end - at_start == durations) & (at_end > before_end)
         is_right_end = np.where(durations > 0, ends_with_its_work, ends == starts)
         for index in _broken_at(is_checked & ~is_right_end):
-            machine, start, end = self.slots[index]
+            machine, start, end = self.slots[index][:3]
             true_end = self.shop.machines[machine].hours.finish(start, int(durations[index]))
             problem = f"but its duration of {durations[index]} takes until {self._show(true_end)}"
             self._add_violation(Rule.RULE_OPEN_TIME, index, f"ends at {self._show(end)}, {problem}")
@@ -229,8 +259,14 @@ class _RuleChecker:
 
     def segments(self) -> None:
         for index, segments in self.timetable.segments.items():
-            if segments != self.shop.worked_segments(index, self.slots[index]):
-                self._add_violation(Rule.RULE_STATEMENT, index, "has segments that are not its machine's open time")
+            if segments != worked_segments(self.shop, index, self.slots[index]):
+                whose = "that of its machine and resources" if self.has_needs[index] else "its machine's open time"
+                self._add_violation(Rule.RULE_STATEMENT, index, f"has segments that are not {whose}")
+
+    def side_constraints(self) -> None:
+        if self.shop.side_constraints or self.timetable.setup_resources:
+            checker = SideConstraintChecker(self.shop, self.timetable, self.slots, self.setup_durations.tolist())
+            self.violations += checker.violations()
 
     def tally(self) -> Tally:
         """The totals from which every criterion is measured."""
