@@ -1,8 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 COMPILE := $(BIN)/python -c "from shopfront_solver.kernel_warmup import prepare_kernels; prepare_kernels('gmd')"
+# Tests that kill processes, run an earlier release or a proxy, or drive a browser.
+SLOW := tests/faults tests/shopfront/report/test_page.py
 
-.PHONY: demo test lint lint-js trial stubs install clean
+.PHONY: demo test test-slow lint lint-js trial stubs install clean
 
 demo: .venv/installed-base
 	$(BIN)/python -m examples.demo
@@ -11,7 +13,11 @@ demo: .venv/installed-base
 test: .venv/installed-test
 	NUMBA_BOUNDSCHECK=1 $(COMPILE) & $(COMPILE) && wait $$!
 	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q tests/solver/kernels
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q $(addprefix --ignore=,$(SLOW))
+
+test-slow: .venv/installed-test
+	$(COMPILE)
+	$(BIN)/pytest -q $(SLOW)
 
 lint: .venv/installed-lint .venv/installed-benchmark
 	$(BIN)/ruff check .
