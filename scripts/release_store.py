@@ -13,8 +13,7 @@ from google.protobuf.message import Message
 from scripts.serve_process import serving
 from shopfront import Client, read_instance
 from shopfront.store.connection import FORMAT_VERSION, Redis, connect
-from shopfront.store.queue import broker_key
-from shopfront.store.runs import NORMAL
+from shopfront.store.keys import NORMAL, broker_key
 from shopfront.v1.elicitation_pb2 import Elicitation
 from shopfront.v1.preference_pb2 import Choice, Preference, WeightedModel
 

@@ -7,6 +7,7 @@ from shopfront.fronts.comparison import MAX_FRONTS, compare_fronts, front_of
 from shopfront.limits import refuse_above
 from shopfront.shop.assumed_present import shop_for_plan
 from shopfront.shop.model import Shop
+from shopfront.store import features
 from shopfront.v1 import evaluation_service_pb2 as pb
 from shopfront.v1.comparison_pb2 import Comparison, FrontGroup
 from shopfront.v1.explanation_pb2 import Explanation
@@ -51,6 +52,7 @@ def _shop_and_plan(subject: pb.PlanSubject, caller: Caller) -> tuple[Shop, Plan]
     plan = subject.plan if subject.HasField("plan") else caller.plan(subject.plan_name, "subject.plan_name")
     if subject.HasField("instance"):
         with faults_under("subject.instance"):
+            features.refuse_unknown(features.message_features(subject.instance))
             return shop_for_plan(subject.instance, plan), plan
     if not subject.instance_name and not subject.plan_name:
         raise invalid("subject.instance", "give an instance, or the name of a stored one.")

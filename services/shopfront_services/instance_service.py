@@ -7,8 +7,9 @@ from google.protobuf.empty_pb2 import Empty
 from shopfront.errors import Fault, InvalidInputError
 from shopfront.formats.instances import parse_instance
 from shopfront.shop.likely_slips import instance_notices
+from shopfront.shop.model import Shop
 from shopfront.shop.shop_builder import build_shop
-from shopfront.store import names
+from shopfront.store import features, names
 from shopfront.store.collection import BRIEF, WHOLE
 from shopfront.v1 import instance_service_pb2 as pb
 from shopfront.v1.import_options_pb2 import ImportOptions
@@ -24,7 +25,7 @@ class InstanceService:
 
     def create_instance(self, request: pb.CreateInstanceRequest, caller: Caller) -> Instance:
         with faults_under("instance"):
-            build_shop(request.instance)
+            _checked_shop(request.instance)
         creation = names.creation("instances", request.request_id, request.instance)
         return _store(request.instance, creation, request.validate_only, caller)
 
@@ -63,12 +64,17 @@ class InstanceService:
 
     def validate_instance(self, request: pb.ValidateInstanceRequest, caller: Caller) -> pb.ValidateInstanceResponse:
         try:
-            shop = build_shop(request.instance)
+            shop = _checked_shop(request.instance)
         except InvalidInputError as error:
             return pb.ValidateInstanceResponse(
                 faults=[pb.FieldFault(field=f.place, description=f.cause) for f in error.faults]
             )
         return pb.ValidateInstanceResponse(violations=find_obstacles(shop), notices=instance_notices(shop))
+
+
+def _checked_shop(instance: Instance) -> Shop:
+    features.refuse_unknown(features.message_features(instance))
+    return build_shop(instance)
 
 
 def _placed(fault: Fault) -> Fault:

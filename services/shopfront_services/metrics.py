@@ -9,8 +9,9 @@ from prometheus_client.registry import Collector
 
 from shopfront.algorithms import ALGORITHMS
 from shopfront.store import counters
+from shopfront.store.backlog import busy_workers
 from shopfront.store.connection import OUTAGES, Redis, server_time
-from shopfront.store.runs import LEASES, QUEUES, waiting_key
+from shopfront.store.keys import LANES, NEWER, PRIORITIES, waiting_key
 
 _OUTCOMES = ("optimal", "feasible", "infeasible", "no_plan_found", "cancelled", "failed")
 _RETRY_CAUSES = ("lease_expired", "message_lost", "drained")
@@ -43,13 +44,17 @@ class RunMetrics(Collector):
             "shopfront_oldest_queued_seconds", "How long the first of them has waited.", labels=["queue"]
         )
         now = server_time(self._redis)
-        for queue in QUEUES:
-            depth.add_metric([queue], self._redis.zcard(waiting_key(queue)))
-            oldest = self._redis.zrange(waiting_key(queue), 0, 0, withscores=True)
-            age.add_metric([queue], now - oldest[0][1] if oldest else 0)
+        for priority in PRIORITIES:
+            keys = [waiting_key(lane.queue(priority)) for lane in LANES]
+            depth.add_metric([priority], sum(map(self._redis.zcard, keys)))
+            times = [time for key in keys for _, time in self._redis.zrange(key, 0, 0, withscores=True)]
+            age.add_metric([priority], now - min(times, default=now))
         yield depth
         yield age
-        yield GaugeMetricFamily("shopfront_running_runs", "Runs on a worker.", self._redis.zcard(LEASES))
+        newer = sum(self._redis.zcard(waiting_key(queue)) for queue in NEWER.queues)
+        yield GaugeMetricFamily("shopfront_queued_newer_runs", "Waiting runs that release 1.0 cannot take.", newer)
+        running = busy_workers(self._redis).total()
+        yield GaugeMetricFamily("shopfront_running_runs", "Runs and islands on a worker.", running)
         memory = self._redis.info("memory")
         yield GaugeMetricFamily("shopfront_store_bytes", "Memory that Redis uses.", memory["used_memory"])
         yield GaugeMetricFamily("shopfront_store_limit_bytes", "Its maxmemory, or 0.", memory.get("maxmemory", 0))
@@ -67,7 +72,7 @@ class RunMetrics(Collector):
             yield counter
         edges = [*map(str, map(float, counters.SECONDS_BUCKETS)), "+Inf"]
         for name, words, label, values in (
-            ("waiting", "From acceptance to a worker.", "queue", QUEUES),
+            ("waiting", "From acceptance to a worker.", "queue", PRIORITIES),
             ("solving", "Search time of ended runs.", "algorithm", tuple(ALGORITHMS)),
         ):
             histogram = HistogramMetricFamily(f"shopfront_{name}_seconds", words, labels=[label])

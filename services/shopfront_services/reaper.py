@@ -7,10 +7,24 @@ import structlog
 
 from shopfront.errors import NotFoundError, StateError, UnavailableError
 from shopfront.store import counters
+from shopfront.store.backlog import Entry, backlog_key
 from shopfront.store.connection import OUTAGES, Redis, server_time
-from shopfront.store.leases import SERVED, reclaim
-from shopfront.store.queue import Queue, broker_key
-from shopfront.store.runs import ENDED, LEASES, QUEUES, URGENT, RunRef, Runs, has_ended, waiting_key
+from shopfront.store.keys import (
+    COMMON,
+    ENDED,
+    ISLANDS,
+    LANES,
+    PREFIX,
+    QUEUES,
+    TURNS,
+    Lane,
+    Ref,
+    broker_key,
+    waiting_key,
+)
+from shopfront.store.leases import reclaim
+from shopfront.store.queue import Queue
+from shopfront.store.runs import Runs, has_ended
 
 # A round takes up so many runs of each kind, and leaves the rest to the next.
 _AT_ONCE = 200
@@ -53,10 +67,13 @@ class Reaper:
         # First, since a full Redis refuses the rest.
         if self._retention_seconds:
             self._expire(now)
-        for ref in self._refs(LEASES, now):
-            self._reclaim(ref)
-        for queue in QUEUES:
-            self._resend(queue, now)
+        self._redis.zremrangebyscore(ISLANDS, "-inf", now)
+        for lane in LANES:
+            for ref in self._refs(lane.leases, now):
+                self._reclaim(lane, ref)
+        self._align_backlogs()
+        for lane in LANES:
+            self._resend(lane, now)
 
     def _expire(self, now: float) -> None:
         for ref in self._refs(ENDED, now - self._retention_seconds):
@@ -64,28 +81,48 @@ class Reaper:
             with suppress(NotFoundError, StateError):
                 Runs(self._redis, ref.tenant).delete(ref.name)
 
-    def _refs(self, key: str, until: float) -> list[RunRef]:
+    def _refs(self, key: str, until: float) -> list[Ref]:
         """The first runs of a sorted set whose time is not after `until`."""
-        return [RunRef.parse(ref) for ref in self._redis.zrangebyscore(key, "-inf", until, start=0, num=_AT_ONCE)]
+        return [Ref.parse(ref) for ref in self._redis.zrangebyscore(key, "-inf", until, start=0, num=_AT_ONCE)]
 
-    def _reclaim(self, ref: RunRef) -> None:
+    def _reclaim(self, lane: Lane, ref: Ref) -> None:
+        runs = Runs(self._redis, ref.tenant)
         try:
-            run = reclaim(Runs(self._redis, ref.tenant), ref.name)
+            run = reclaim(runs, ref.name)
         except NotFoundError:
-            self._redis.zrem(LEASES, str(ref))
+            self._redis.zrem(lane.leases, str(ref))
             return
         if run:
             _log.warning("lease expired", run=ref.name, tenant=ref.tenant, attempt=run.attempt, failed=has_ended(run))
         if run and not has_ended(run):
-            self._queue.send_run(str(ref), URGENT)
+            self._queue.send_run(str(ref), runs.queue(run))
 
-    def _resend(self, queue: str, now: float) -> None:
-        """Queues are first in, first out: a message is gone if its queue is empty, or a later one has been served."""
-        served = self._redis.zscore(SERVED, queue) or 0.0
-        is_empty = not self._redis.llen(broker_key(queue))
-        gone_before = (now if is_empty else served) - self._lease_seconds * _MESSAGE_GRACE_LEASES
-        for ref in self._refs(waiting_key(queue), gone_before):
-            if self._redis.zadd(waiting_key(queue), {str(ref): now}, xx=True, ch=True):
-                _log.warning("message lost; sending it again", run=ref.name, tenant=ref.tenant)
-                counters.count(self._redis, "retries", "message_lost")
-                self._queue.send_run(str(ref), queue)
+    def _align_backlogs(self) -> None:
+        """Give the runs that release one has queued their turn, and forget those that it has taken or cancelled."""
+        if not self._is_due("align", self._lease_seconds):
+            return
+        waiting = {Ref.parse(ref) for queue in QUEUES for ref in self._redis.zrange(waiting_key(queue), 0, -1)}
+        listed = set()
+        for tenant in map(bytes.decode, self._redis.zrange(TURNS, 0, -1)):
+            entries = (Entry.parse(tenant, member) for member in self._redis.zrange(backlog_key(tenant), 0, -1))
+            listed |= {Ref(tenant, entry.name) for entry in entries if not entry.island}
+        for ref in waiting ^ listed:
+            Runs(self._redis, ref.tenant).align_backlog(ref.name)
+
+    def _resend(self, lane: Lane, now: float) -> None:
+        """Any message makes a worker look for work, so one is missed only when runs wait and no message is left."""
+        # Workers of release one read the common queues alone.
+        if self._redis.exists(*map(broker_key, lane.queues if lane == COMMON else QUEUES)):
+            return
+        grace = self._lease_seconds * _MESSAGE_GRACE_LEASES
+        for queue in lane.queues:
+            refs = self._refs(waiting_key(queue), now - grace)
+            if refs and self._is_due(f"resend:{queue}", grace):
+                for ref in refs:
+                    _log.warning("message lost; sending it again", run=ref.name, tenant=ref.tenant)
+                    counters.count(self._redis, "retries", "message_lost")
+                    self._queue.send_run(str(ref), queue)
+
+    def _is_due(self, chore: str, seconds: float) -> bool:
+        """True at most once in so many seconds, among all replicas."""
+        return bool(self._redis.set(f"{PREFIX}:chore:{chore}", "", nx=True, px=round(1000 * seconds)))

@@ -15,9 +15,10 @@ from shopfront.replan.kept_result import kept_result
 from shopfront.replan.revision import revise
 from shopfront.replan.search_options import replanning_options
 from shopfront.statuses import status_of
-from shopfront.store import names
+from shopfront.store import features, names
+from shopfront.store.connection import OUTAGES
 from shopfront.store.queue import Queue
-from shopfront.store.runs import has_ended, queue_of
+from shopfront.store.runs import has_ended
 from shopfront.v1 import run_service_pb2 as pb
 from shopfront.v1.plan_pb2 import Plan
 from shopfront.v1.result_pb2 import Result
@@ -38,14 +39,17 @@ class RunService:
         self._watchers = watchers
 
     def create_run(self, request: pb.CreateRunRequest, caller: Caller) -> Run:
+        return _with_position(self._create_run(request, caller), caller)
+
+    def _create_run(self, request: pb.CreateRunRequest, caller: Caller) -> Run:
         asked = request.run
         creation = names.creation("runs", request.request_id, asked)
         if earlier := caller.runs.already_created(creation):
             return earlier
         shop = caller.shop(asked.instance, "run.instance")
-        options = _with_stored_preference(asked.options, asked.preference_name, "run.preference_name", caller)
+        given = _with_stored_preference(asked.options, asked.preference_name, "run.preference_name", caller)
         with faults_in_options("run.", asked.preference_name):
-            options = complete_options(options, shop)
+            options = _admissible(complete_options(given, shop), caller)
         if asked.start_from:
             caller.runs.get_ended(names.checked("runs", asked.start_from, "run.start_from"))
         run = Run(
@@ -56,7 +60,7 @@ class RunService:
             urgent=asked.urgent,
             preference_name=asked.preference_name,
         )
-        return run if request.validate_only else self._accept(creation, run, caller)
+        return run if request.validate_only else self._accept(creation, run, given, caller)
 
     def batch_create_runs(self, request: pb.BatchCreateRunsRequest, caller: Caller) -> pb.BatchCreateRunsResponse:
         refuse_above(MAX_BATCH, len(request.requests), "runs", "requests")
@@ -64,7 +68,7 @@ class RunService:
         for each in request.requests:
             status = response.statuses.add()
             try:
-                status.run.CopyFrom(self.create_run(each, caller))
+                status.run.CopyFrom(self._create_run(each, caller))
             except ShopfrontError as error:
                 refusal = status_of(error)
                 status.code = refusal.code
@@ -75,12 +79,13 @@ class RunService:
                 # So that a thousand of them fit in 4 MiB.
                 status.run.ClearField("result")
                 status.run.options.ClearField("preference")
+        caller.runs.set_queue_positions(status.run for status in response.statuses)
         return response
 
     def reschedule(self, request: pb.RescheduleRequest, caller: Caller) -> Run:
         creation = names.creation("runs", request.request_id, request)
         if earlier := caller.runs.already_created(creation):
-            return earlier
+            return _with_position(earlier, caller)
         if not request.WhichOneof("earlier_plan"):
             raise invalid("plan", "give a plan, or the name of a stored one.")
         plan = request.plan
@@ -97,42 +102,48 @@ class RunService:
         with faults_in_options("", request.preference_name):
             run = Run(
                 display_name=request.display_name,
-                options=replanning_options(options, revision),
+                options=_admissible(replanning_options(options, revision), caller),
                 preference_name=request.preference_name,
                 urgent=request.urgent,
                 replan=revision.replan,
             )
         if request.validate_only:
             return run
-        caller.runs.check_quota(caller.quota, caller.runs.redis, queue_of(run))
+        caller.runs.check_room(caller.quota, caller.runs.redis, run)
         revised = names.creation("instances", creation.name, revision.instance)
         run.instance = caller.instances.create(revised, revision.instance, caller.quota).name
-        return self._accept(creation, run, caller, kept_result(revision, run.options))
+        return _with_position(self._accept(creation, run, options, caller, kept_result(revision, run.options)), caller)
 
-    def _accept(self, creation: names.Creation, draft: Run, caller: Caller, result: Result | None = None) -> Run:
-        """Store a run and queue it, or with a result store it as ended."""
-        run, needs_message = caller.runs.create(creation, draft, caller.quota, result)
+    def _accept(
+        self, creation: names.Creation, draft: Run, asked: SolveOptions, caller: Caller, result: Result | None = None
+    ) -> Run:
+        """Store a run and queue it, or with a result store it as ended. `asked` are its options before the defaults."""
+        needs = caller.instances.features(draft.instance) | features.run_features(draft, asked)
+        run, needs_message = caller.runs.create(creation, draft, caller.quota, result, needs)
         if needs_message:
             # The run is accepted once it is stored. If its message fails, the reaper sends another.
-            with suppress(UnavailableError):
-                self._queue.send_run(caller.runs.ref(run.name), queue_of(run))
+            with suppress(UnavailableError, *OUTAGES):
+                self._queue.send_run(caller.runs.ref(run.name), caller.runs.queue(run))
             _log.info("run accepted", run=run.name, tenant=caller.tenant)
         return run
 
     def get_run(self, request: pb.GetRunRequest, caller: Caller) -> Run:
-        return caller.runs.get(names.checked("runs", request.name, "name"))
+        return _with_position(caller.runs.get(names.checked("runs", request.name, "name")), caller)
 
     def list_runs(self, request: pb.ListRunsRequest, caller: Caller) -> pb.ListRunsResponse:
         page, token = page_of_collection(request, caller.runs)
+        caller.runs.set_queue_positions(page)
         return pb.ListRunsResponse(runs=page, next_page_token=token)
 
     async def watch_run(self, request: pb.WatchRunRequest, caller: Caller) -> AsyncGenerator[Run, None]:
         name = names.checked("runs", request.name, "name")
         revision = request.after_revision
+        position = 0
         with self._watchers.watch(caller.runs.ref(name)) as next_change:
-            while not has_ended(run := await asyncio.to_thread(caller.runs.get, name)):
-                if run.revision > revision:
+            while not has_ended(run := await asyncio.to_thread(self.get_run, pb.GetRunRequest(name=name), caller)):
+                if run.revision > revision or (request.queue_moves and run.queue_position != position):
                     revision = run.revision
+                    position = run.queue_position
                     yield run
                 await next_change()
         yield run
@@ -166,6 +177,18 @@ class RunService:
         rest = islice(operations, position_of(request, request.parent), None)
         page, token = page_of_sequence(request, request.parent, rest, len(operations))
         return pb.ListPlacedOperationsResponse(operations=page, next_page_token=token)
+
+
+def _with_position(run: Run, caller: Caller) -> Run:
+    caller.runs.set_queue_positions([run])
+    return run
+
+
+def _admissible(options: SolveOptions, caller: Caller) -> SolveOptions:
+    """The options, with no more islands than the tenant's quota could ever hold."""
+    features.refuse_unknown(features.message_features(options))
+    options.islands = min(options.islands, caller.quota.unfinished_runs)
+    return options
 
 
 def _with_stored_preference(options: SolveOptions, name: str, field: str, caller: Caller) -> SolveOptions:

@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 
 from shopfront.errors import UnavailableError
 from shopfront.store.connection import OUTAGES, Redis
-from shopfront.store.runs import CHANGES
+from shopfront.store.keys import CHANGES
 
 # Notices are lost while the subscription is down, so watchers also look by themselves.
 _RECHECK_SECONDS = 2.0

@@ -11,7 +11,8 @@ import pytest
 
 from shopfront import Client, UnavailableError, evaluate
 from shopfront.store.connection import connect
-from shopfront.store.queue import Queue, broker_key
+from shopfront.store.keys import broker_key
+from shopfront.store.queue import Queue
 from shopfront.v1.run_pb2 import RunState
 from tests.support.processes import Serve, Worker, children_of, eventually
 from tests.support.servers import RedisServer, fetch, free_port, metrics

@@ -1,14 +1,16 @@
 import json
 
+import grpc
 import pytest
 
 from shopfront import Client, NotFoundError, QuotaError
 from shopfront.store.connection import connect
-from shopfront.store.queue import broker_key
-from shopfront.v1.run_service_pb2 import CreateRunRequest
+from shopfront.store.keys import broker_key
+from shopfront.v1.run_service_pb2 import CreateRunRequest, WatchRunRequest
+from shopfront.v1.run_service_pb2_grpc import RunServiceStub
 from tests.support.processes import Serve, Worker, eventually
-from tests.support.servers import free_port, metrics
-from tests.support.shops import classic_shop
+from tests.support.servers import free_port, metrics, write_keys
+from tests.support.shops import classic_shop, hard_shop
 
 pytestmark = pytest.mark.usefixtures("kernels")
 
@@ -60,3 +62,38 @@ def test_old_runs_expire_and_their_instances_stay(tmp_path):
         with pytest.raises(NotFoundError):
             client.get_run(ended.name)
         assert client.get_instance(ended.instance).jobs
+
+
+@pytest.fixture
+def tenants(tmp_path):
+    """A server with two workers, and the clients of two tenants."""
+    keys, port = write_keys(tmp_path / "keys.json", "large", "small"), free_port()
+    with (
+        Serve(tmp_path, "--workers", 2, "--keys-file", tmp_path / "keys.json", "--metrics-port", port) as serve,
+        Client(serve.address, api_key=keys["large"]) as large,
+        Client(serve.address, api_key=keys["small"]) as small,
+    ):
+        yield large, small, port
+
+
+def test_an_island_counts_as_running_and_makes_way_for_another_tenant(tenants):
+    large, small, port = tenants
+    run = large.create_run(hard_shop(), time_limit=3600, threads=1, islands=2)
+    eventually(lambda: metrics(port)["shopfront_running_runs",] == 2)
+    assert small.solve(classic_shop(0), iteration_limit=1).plans
+    eventually(lambda: metrics(port)["shopfront_running_runs",] == 2)
+    assert large.wait(run.name, should_stop=lambda: True).effort.islands == 2
+
+
+def test_a_watch_can_follow_a_queued_runs_place(tmp_path):
+    with (
+        Serve(tmp_path, "--workers", 0) as serve,
+        Client(serve.address) as client,
+        grpc.insecure_channel(serve.address) as channel,
+    ):
+        first, second = (client.create_run(classic_shop(0)) for _ in range(2))
+        assert [run.queue_position for run in (first, second, *client.list_runs())] == [1, 2, 2, 1]
+        watch = RunServiceStub(channel).WatchRun(WatchRunRequest(name=second.name, queue_moves=True))
+        assert next(watch).queue_position == 2
+        assert client.cancel_run(first.name).queue_position == 0
+        assert next(watch).queue_position == 1

@@ -47,13 +47,13 @@ class Process:
             )
         self.pid = self.process.pid
 
-    def wait_for(self, pattern):
+    def wait_for(self, pattern, seconds=60):
         def found():
             match = re.search(pattern, self.log.read_text())
             assert match or self.process.poll() is None, self.log.read_text()
             return match
 
-        return eventually(found)
+        return eventually(found, seconds)
 
     def kill(self):
         self.process.kill()
@@ -74,9 +74,9 @@ class Process:
 
 
 class Serve(Process):
-    def __init__(self, folder, *arguments, port=0):
+    def __init__(self, folder, *arguments, port=0, env=None):
         command = serve_command("--data-dir", folder / "data", *arguments, port=port)
-        super().__init__(folder / f"serve-{time.monotonic_ns()}.log", command)
+        super().__init__(folder / f"serve-{time.monotonic_ns()}.log", command, env)
         self.address = self.wait_for(ADDRESS_LINE)[1]
         self.port = int(self.address.rpartition(":")[2])
         if "--redis-url" not in arguments:
@@ -84,11 +84,11 @@ class Serve(Process):
 
 
 class Worker(Process):
-    def __init__(self, folder, redis_url, *arguments):
-        super().__init__(
-            folder / f"worker-{time.monotonic_ns()}.log", [*COMMAND, "worker", "--redis-url", redis_url, *arguments]
-        )
+    def __init__(self, folder, redis_url, *arguments, env=None):
+        command = [*COMMAND, "worker", "--redis-url", redis_url, *arguments]
+        super().__init__(folder / f"worker-{time.monotonic_ns()}.log", command, env)
 
     def ready(self):
-        self.wait_for("worker ready")
+        # It may have kernels to compile.
+        self.wait_for("worker ready", seconds=240)
         return self

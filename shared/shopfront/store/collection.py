@@ -6,7 +6,8 @@ from typing import Generic, NamedTuple, TypeVar
 from google.protobuf.message import Message
 
 from shopfront.errors import QuotaError, StateError, invalid
-from shopfront.store.connection import PREFIX, Redis
+from shopfront.store.connection import Redis
+from shopfront.store.keys import PREFIX, tenant_key
 from shopfront.store.names import Creation, not_found
 
 M = TypeVar("M", bound=Message)
@@ -46,10 +47,13 @@ class Collection(Generic[M]):
 
     def key(self, name: str, part: str = "") -> str:
         """The Redis key of a resource, or of a part of it such as its plans."""
-        return f"{PREFIX}:tenant:{self.tenant}:{name}" + (part and f":{part}")
+        return tenant_key(self.tenant, name, part)
 
     def atomically(self, change: Callable[[Redis], R], *keys: str) -> R:
-        """Run `change`, which reads, calls `multi` and writes, again until no one has touched the keys in between."""
+        """Run `change`, which reads, calls `multi` and writes, again until no one has touched the keys in between.
+
+        If the reply to the writes is lost, `change` runs again and finds them done. It must then do no harm.
+        """
         result: R = self.redis.transaction(change, *keys, value_from_callable=True)
         return result
 
@@ -103,11 +107,6 @@ class Collection(Generic[M]):
         ]
         return found, len(entries) > size
 
-    def erase(self, pipe: Redis, name: str) -> None:
-        """Remove a resource and its entry in the index, without any check."""
-        pipe.unlink(self.key(name))
-        pipe.zrem(self.key(self.kind), name)
-
     def refuse_if_used(self, pipe: Redis, name: str) -> None:
         """Raise StateError if a run uses the resource."""
         if user := pipe.srandmember(self.key(name, "users")):
@@ -118,13 +117,22 @@ class Collection(Generic[M]):
             raise StateError(f"{name} is in use by {user.decode()}{more}, which must {remedy} first.")
 
     def delete(self, name: str) -> None:
-        """Delete a resource. Raises NotFoundError, or StateError if a run uses it."""
+        """Delete a resource. Raises NotFoundError, or StateError if it is in use."""
+        has_written = False
 
         def change(pipe: Redis) -> None:
-            if not pipe.exists(self.key(name)):
+            nonlocal has_written
+            if pipe.exists(self.key(name)):
+                self._delete(pipe, name)
+                has_written = True
+            elif not has_written:
                 raise not_found(name)
-            self.refuse_if_used(pipe, name)
-            pipe.multi()
-            self.erase(pipe, name)
 
         self.atomically(change, self.key(name), self.key(name, "users"))
+
+    def _delete(self, pipe: Redis, name: str) -> None:
+        """Check that a resource may go, call `multi`, and remove it."""
+        self.refuse_if_used(pipe, name)
+        pipe.multi()
+        pipe.unlink(self.key(name))
+        pipe.zrem(self.key(self.kind), name)

@@ -11,9 +11,9 @@ from redis.retry import Retry
 
 from shopfront.errors import StateError, UnavailableError
 from shopfront.store.address import Address
+from shopfront.store.keys import PREFIX
 
 FORMAT_VERSION = 1
-PREFIX = "shopfront"
 _FORMAT_KEY = f"{PREFIX}:format"
 TIMEOUTS = {"socket_timeout": 5, "socket_connect_timeout": 5}
 

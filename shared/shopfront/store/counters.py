@@ -6,7 +6,8 @@ They are written in the same transaction as the run, so they are exact across al
 from bisect import bisect_left
 from collections import defaultdict
 
-from shopfront.store.connection import PREFIX, Redis
+from shopfront.store.connection import Redis
+from shopfront.store.keys import PREFIX
 
 SECONDS_BUCKETS = (0.01, 0.05, 0.25, 1, 2.5, 5, 10, 30, 60, 300, 900, 3600, 14_400, 86_400)
 _KEY = f"{PREFIX}:tallies"

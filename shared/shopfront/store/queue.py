@@ -7,16 +7,11 @@ from kombu.exceptions import OperationalError
 
 from shopfront.errors import UnavailableError
 from shopfront.store.address import Address
-from shopfront.store.connection import OUTAGES, PREFIX, TIMEOUTS
-from shopfront.store.runs import QUEUES, URGENT
+from shopfront.store.connection import OUTAGES, TIMEOUTS
+from shopfront.store.keys import PREFIX, QUEUES, broker_key
 
 RUN_TASK = "shopfront.run"
-ISLAND_TASK = "shopfront.island"
-
-
-def broker_key(queue: str) -> str:
-    """The name of a Celery queue, which is also the key of its list."""
-    return f"{PREFIX}:queue:{queue}"
+ISLAND_TASK = "shopfront.island"  # only workers of release one send it
 
 
 class Queue:
@@ -62,16 +57,8 @@ class Queue:
         )
 
     def send_run(self, ref: str, queue: str) -> None:
-        """Prompt a worker to claim a run."""
-        self._send(RUN_TASK, [ref], queue)
-
-    def send_island(self, ref: str, attempt: int, island: int) -> None:
-        """Invite a worker to join an attempt at a run, as the island of that number."""
-        # An island is of use only while its run is under way.
-        self._send(ISLAND_TASK, [ref, attempt, island], URGENT)
-
-    def _send(self, task: str, arguments: list[object], queue: str) -> None:
+        """Prompt a worker to take up what has its turn. One of release one takes the run that is named."""
         try:
-            self.app.send_task(task, arguments, queue=broker_key(queue))
+            self.app.send_task(RUN_TASK, [ref], queue=broker_key(queue))
         except (OperationalError, *OUTAGES) as error:
             raise UnavailableError(f"Redis is unavailable: {error}") from None

@@ -1,16 +1,28 @@
 """The stored resources that are no runs: instances, preferences and elicitations."""
 
+import zlib
 from collections.abc import Callable
 from typing import TypeVar
 
-from shopfront.store.collection import BRIEF, NO_QUOTA, Collection, Quota
+from shopfront.errors import UnavailableError
+from shopfront.store import features
+from shopfront.store.collection import BRIEF, NO_QUOTA, WHOLE, Collection, Quota
 from shopfront.store.connection import Redis, server_time, set_time
-from shopfront.store.names import Creation
+from shopfront.store.features import Features
+from shopfront.store.names import Creation, not_found
 from shopfront.v1.elicitation_pb2 import Elicitation
 from shopfront.v1.instance_pb2 import Instance, InstanceSize
 from shopfront.v1.preference_pb2 import Preference
 
 M = TypeVar("M", Instance, Preference, Elicitation)
+
+# An instance with newer features stands in this field in place of WHOLE. Release one then does not find it, where it
+# would otherwise plan and verify it without them.
+_PACKED = "packed"
+# The quickest level takes a large plant to about a quarter.
+_COMPRESSION_LEVEL = 1
+# No plan depends on these fields, so they need not keep an instance from the services of release one.
+_DESCRIPTIVE = {f"Instance.{Instance.NOW_ASSUMED_FIELD_NUMBER}"}
 
 
 class _Resources(Collection[M]):
@@ -44,6 +56,33 @@ class Instances(_Resources[Instance]):
     def create(self, creation: Creation, resource: Instance, quota: Quota = NO_QUOTA) -> Instance:
         resource.size.CopyFrom(self.brief(resource).size)
         return super().create(creation, resource, quota)
+
+    def write(self, pipe: Redis, name: str, brief: Instance, whole: Instance) -> None:
+        used = features.message_features(whole)
+        pipe.hset(self.key(name), "features", features.encoded(used))
+        if used <= _DESCRIPTIVE:
+            super().write(pipe, name, brief, whole)
+        else:
+            packed = zlib.compress(whole.SerializeToString(), _COMPRESSION_LEVEL)
+            pipe.hset(self.key(name), mapping={BRIEF: brief.SerializeToString(), _PACKED: packed})
+
+    def get(self, name: str, field: str = WHOLE, through: Redis = None) -> Instance:
+        """Raises UnavailableError for the whole of an instance that needs a later release, which a retry may reach."""
+        if field != WHOLE:
+            return super().get(name, field, through)
+        client = self.redis if through is None else through
+        whole, packed, used = client.hmget(self.key(name), WHOLE, _PACKED, "features")
+        if whole is None and packed is None:
+            raise not_found(name)
+        if not features.decoded(used) <= features.known_features():
+            raise UnavailableError(f"{name} was stored by a later release, and has fields that this one does not know.")
+        return Instance.FromString(zlib.decompress(packed) if whole is None else whole)
+
+    def features(self, name: str) -> Features:
+        """What a worker must know to plan the instance."""
+        stored = self.redis.hget(self.key(name), "features")
+        # Release one has recorded none, but has kept the fields that it did not know.
+        return features.message_features(self.get(name)) if stored is None else features.decoded(stored)
 
     def brief(self, whole: Instance) -> Instance:
         operations = sum(len(job.operations) for job in whole.jobs)

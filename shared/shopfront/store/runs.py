@@ -3,55 +3,38 @@
 Every change is a transaction on the record, so a run reaches exactly one final state.
 """
 
-from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Iterator
 
 from shopfront.errors import QuotaError, StateError
-from shopfront.store import counters
+from shopfront.store import backlog, counters, features
+from shopfront.store.backlog import Entry, Rank
 from shopfront.store.collection import BRIEF, NO_QUOTA, Collection, Quota
-from shopfront.store.connection import PREFIX, Redis, server_time, set_time
+from shopfront.store.connection import Redis, server_time, set_time
+from shopfront.store.features import Features
+from shopfront.store.keys import CHANGES, COMMON, ENDED, LANES, NEWER, NORMAL, QUEUES, URGENT, Lane, Ref, waiting_key
 from shopfront.store.names import Creation, not_found, plan_name
 from shopfront.v1.plan_pb2 import Plan
 from shopfront.v1.result_pb2 import Outcome, Result
 from shopfront.v1.run_pb2 import Run, RunState
 
-CHANGES = f"{PREFIX}:changes"  # the channel on which each change of a run is announced
-LEASES = f"{PREFIX}:leases"  # the running runs, by when their lease expires
-ENDED = f"{PREFIX}:ended"  # the ended runs, by when they ended
-URGENT = "urgent"
-NORMAL = "normal"
-QUEUES = (URGENT, NORMAL)  # in the order in which workers serve them
 # Plans are read in growing batches. Few at first: one plan of a large plant may fill a page.
 _PLANS_AT_FIRST = 2
 _PLANS_AT_ONCE = 20
-
-
-def waiting_key(queue: str) -> str:
-    """The key of a queue's waiting runs, which are sorted by when their message was sent."""
-    return f"{PREFIX}:waiting:{queue}"
-
-
-class RunRef(NamedTuple):
-    """A run's name with its tenant, as messages and the keys that tenants share refer to it."""
-
-    tenant: str
-    name: str
-
-    def __str__(self) -> str:
-        return f"{self.tenant}/{self.name}"
-
-    @classmethod
-    def parse(cls, text: str | bytes) -> "RunRef":
-        tenant, _, name = (text.decode() if isinstance(text, bytes) else text).partition("/")
-        return cls(tenant, name)
 
 
 def has_ended(run: Run) -> bool:
     return run.HasField("end_time")
 
 
-def queue_of(run: Run) -> str:
-    return URGENT if run.urgent else NORMAL
+def priority_of(run: Run) -> str:
+    """Which of its lane's queues a run waits in. One that has been interrupted goes ahead too."""
+    return URGENT if run.urgent or run.attempt else NORMAL
+
+
+def _rank_of(run: Run) -> Rank:
+    if run.attempt:
+        return Rank.RESUMED
+    return Rank.URGENT if run.urgent else Rank.NORMAL
 
 
 def outcome_label(run: Run) -> str:
@@ -82,21 +65,39 @@ class Runs(Collection[Run]):
         super().__init__(redis, tenant, "runs", Run)
 
     def ref(self, name: str) -> str:
-        return str(RunRef(self.tenant, name))
+        return str(Ref(self.tenant, name))
+
+    def lane(self, name: str) -> Lane:
+        """The run's lane, which never changes."""
+        return NEWER if self.redis.hget(self.key(name), "features") else COMMON
+
+    def queue(self, run: Run) -> str:
+        """The queue for the message of a run that waits."""
+        return self.lane(run.name).queue(priority_of(run))
 
     def create(
-        self, creation: Creation, draft: Run, quota: Quota = NO_QUOTA, result: Result | None = None
+        self,
+        creation: Creation,
+        draft: Run,
+        quota: Quota = NO_QUOTA,
+        result: Result | None = None,
+        needs: Features = frozenset(),
     ) -> tuple[Run, bool]:
-        """Store a run as queued, or with a result as ended. Returns it, and whether it needs a message."""
-        used = [name for name in (draft.instance, draft.preference_name, draft.start_from) if name]
+        """Store a run as queued, or with a result as ended. Returns it, and whether it needs a message.
 
-        def change(pipe: Redis) -> tuple[Run, bool]:
+        Only a worker that knows all the features in `needs` will take it.
+        """
+        used = [name for name in (draft.instance, draft.preference_name, draft.start_from) if name]
+        has_written = False
+
+        def change(pipe: Redis) -> Run:
+            nonlocal has_written
             if earlier := self.already_created(creation, through=pipe):
-                return earlier, False
+                return earlier
             for name in used:
                 if not pipe.exists(self.key(name)):
                     raise not_found(name)
-            self.check_quota(quota, pipe, queue_of(draft))
+            self.check_room(quota, pipe, draft)
             now = server_time(pipe)
             run = Run()
             run.CopyFrom(draft)
@@ -107,21 +108,53 @@ class Runs(Collection[Run]):
             for name in used:
                 pipe.sadd(self.key(name, "users"), run.name)
             if result is None:
-                pipe.sadd(self.key("unfinished"), run.name)
-                self.enqueue(pipe, run, now, queue_of(run))
+                self._admit(pipe, run, now, needs)
             else:
                 self.end(pipe, run, now, RunState.RUN_STATE_SUCCEEDED, result)
-            return run, result is None
+            has_written = True
+            return run
 
         # Watching what it uses makes a race with a delete end in one order or the other.
-        return self.atomically(change, self.key(creation.name), *map(self.key, used))
+        run = self.atomically(change, self.key(creation.name), *map(self.key, used))
+        return run, has_written and result is None
 
-    def check_quota(self, quota: Quota, pipe: Redis, queue: str = NORMAL) -> None:
-        super().check_quota(quota, pipe)
-        if pipe.scard(self.key("unfinished")) >= quota.unfinished_runs:
-            raise QuotaError(f"the quota of {quota.unfinished_runs:,} unfinished runs is used up.")
-        if pipe.zcard(waiting_key(queue)) >= quota.queue_depth:
-            raise QuotaError(f"the {queue} queue is full, with {quota.queue_depth:,} runs waiting.")
+    def _admit(self, pipe: Redis, run: Run, now: float, needs: Features) -> None:
+        """Count a new run toward the tenant's quota, and queue it."""
+        pipe.sadd(self.key("unfinished"), run.name)
+        if run.options.islands > 1:
+            pipe.hset(self.key("unfinished", "islands"), run.name, run.options.islands - 1)
+        if needs:
+            pipe.hset(self.key(run.name), "features", features.encoded(needs))
+        self.enqueue(pipe, run, now, NEWER if needs else COMMON)
+
+    def check_room(self, quota: Quota, pipe: Redis, run: Run) -> None:
+        """Raise QuotaError if the tenant may not queue this run now."""
+        self.check_quota(quota, pipe)
+        if self._unfinished(pipe) + max(1, run.options.islands) > quota.unfinished_runs:
+            raise QuotaError(
+                f"the quota of {quota.unfinished_runs:,} unfinished runs is used up. Each island counts as one."
+            )
+        priority = priority_of(run)
+        depth = sum(pipe.zcard(waiting_key(lane.queue(priority))) for lane in LANES)
+        # A tenant with nothing in the queue did not fill it, and is not shut out.
+        if depth >= quota.queue_depth and pipe.exists(backlog.backlog_key(self.tenant)):
+            raise QuotaError(f"the {priority} queue is full, with {quota.queue_depth:,} runs waiting.")
+
+    def _unfinished(self, pipe: Redis) -> int:
+        """The tenant's unfinished runs and their further islands."""
+        count: int = pipe.scard(self.key("unfinished"))
+        if islands := pipe.hgetall(self.key("unfinished", "islands")):
+            # A run that release one has ended leaves its entry behind.
+            are_unfinished = pipe.smismember(self.key("unfinished"), list(islands))
+            count += sum(int(more) for more, counts in zip(islands.values(), are_unfinished, strict=True) if counts)
+        return count
+
+    def set_queue_positions(self, runs: Iterable[Run]) -> None:
+        """Give the queued ones among these runs their place, which is not stored."""
+        if queued := [run for run in runs if run.state == RunState.RUN_STATE_QUEUED]:
+            places = backlog.places(self.redis, self.tenant, [run.name for run in queued])
+            for run, place in zip(queued, places, strict=True):
+                run.queue_position = place
 
     def update(self, name: str, change: Callable[[Redis, Run, float], None]) -> Run:
         """`change` gets the run as it stands and the time. To write, it calls `multi` and then `save` or the like."""
@@ -139,12 +172,37 @@ class Runs(Collection[Run]):
         self.write(pipe, run.name, _brief(run), run)
         pipe.publish(CHANGES, self.ref(run.name))
 
-    def enqueue(self, pipe: Redis, run: Run, now: float, queue: str) -> None:
-        """Mark the run as waiting in a queue. The caller sends its message."""
+    def enqueue(self, pipe: Redis, run: Run, now: float, lane: Lane) -> None:
+        """Mark the run as waiting. The caller sends its message."""
         run.state = RunState.RUN_STATE_QUEUED
-        pipe.zrem(LEASES, self.ref(run.name))
-        pipe.zadd(waiting_key(queue), {self.ref(run.name): now})
+        pipe.zrem(lane.leases, self.ref(run.name))
+        pipe.zadd(waiting_key(lane.queue(priority_of(run))), {self.ref(run.name): now})
+        self._add_to_backlog(pipe, run, now)
         self.save(pipe, run)
+
+    def _add_to_backlog(self, pipe: Redis, run: Run, now: float) -> None:
+        backlog.add(pipe, Entry(self.tenant, run.name), _rank_of(run), run.create_time.ToMicroseconds() / 1e6, now)
+
+    def dequeue(self, pipe: Redis, name: str) -> None:
+        """Take a run out of every record of those that wait."""
+        backlog.remove(pipe, Entry(self.tenant, name))
+        for queue in QUEUES:
+            pipe.zrem(waiting_key(queue), self.ref(name))
+
+    def align_backlog(self, name: str) -> None:
+        """Have the backlog hold the run if it is queued, and not otherwise. Release one knows of no backlogs."""
+
+        def change(pipe: Redis) -> None:
+            run = Run.FromString(pipe.hget(self.key(name), BRIEF) or b"")
+            if run.state != RunState.RUN_STATE_QUEUED:
+                pipe.multi()
+                self.dequeue(pipe, name)
+            elif pipe.zscore(backlog.backlog_key(self.tenant), name) is None:
+                now = server_time(pipe)
+                pipe.multi()
+                self._add_to_backlog(pipe, run, now)
+
+        self.atomically(change, self.key(name))
 
     def end(self, pipe: Redis, run: Run, now: float, state: RunState.ValueType, result: Result | None = None) -> None:
         """Give the run its final state, and release all that it held while unfinished."""
@@ -152,9 +210,11 @@ class Runs(Collection[Run]):
         set_time(run.end_time, now)
         if result is not None:
             self._store_result(pipe, run, result)
-        for key in (LEASES, *map(waiting_key, QUEUES)):
-            pipe.zrem(key, self.ref(run.name))
+        self.dequeue(pipe, run.name)
+        for lane in LANES:
+            pipe.zrem(lane.leases, self.ref(run.name))
         pipe.srem(self.key("unfinished"), run.name)
+        pipe.hdel(self.key("unfinished", "islands"), run.name)
         counters.count(pipe, "runs", outcome_label(run))
         pipe.zadd(ENDED, {self.ref(run.name): now})
         pipe.unlink(self.key(run.name, "checkpoint"), self.key(run.name, "islands"))
@@ -202,20 +262,16 @@ class Runs(Collection[Run]):
 
         return self.update(name, change)
 
-    def delete(self, name: str) -> None:
-        def change(pipe: Redis) -> None:
-            run = self.get(name, BRIEF, pipe)
-            if not has_ended(run):
-                raise StateError(f"{name} has not ended. Cancel it first.")
-            self.refuse_if_used(pipe, name)
-            pipe.multi()
-            self.erase(pipe, name)
-            pipe.unlink(self.key(name, "plans"))
-            pipe.zrem(ENDED, self.ref(name))
-            for used in filter(None, (run.instance, run.preference_name)):
-                pipe.srem(self.key(used, "users"), name)
-
-        self.atomically(change, self.key(name), self.key(name, "users"))
+    def _delete(self, pipe: Redis, name: str) -> None:
+        run = self.get(name, BRIEF, pipe)
+        if not has_ended(run):
+            raise StateError(f"{name} has not ended. Cancel it first.")
+        super()._delete(pipe, name)
+        pipe.unlink(self.key(name, "plans"))
+        pipe.zrem(ENDED, self.ref(name))
+        pipe.hdel(self.key("unfinished", "islands"), name)
+        for used in filter(None, (run.instance, run.preference_name)):
+            pipe.srem(self.key(used, "users"), name)
 
     def get_ended(self, name: str) -> Run:
         """The run. Raises StateError if it has not ended."""

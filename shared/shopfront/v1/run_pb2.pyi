@@ -113,6 +113,7 @@ class Run(_message.Message):
     PREFERENCE_NAME_FIELD_NUMBER: _builtins.int
     URGENT_FIELD_NUMBER: _builtins.int
     REPLAN_FIELD_NUMBER: _builtins.int
+    QUEUE_POSITION_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """Output only. `runs/{id}`."""
     display_name: _builtins.str
@@ -136,7 +137,13 @@ class Run(_message.Message):
     stored run has both: the name, and a copy of the model in its options.
     """
     urgent: _builtins.bool
-    """If true, it goes ahead of all waiting runs that are not urgent."""
+    """If true, it goes ahead of its tenant's waiting runs that are not urgent.
+    Tenants take turns, whatever their runs say.
+    """
+    queue_position: _builtins.int
+    """Output only. While it is queued: its place among all that wait, from 1, if
+    the tenants go on taking turns. A new place is not a new revision.
+    """
     @_builtins.property
     def options(self) -> Global___SolveOptions:
         """How to search. A stored run shows the defaults filled in."""
@@ -188,10 +195,11 @@ class Run(_message.Message):
         preference_name: _builtins.str = ...,
         urgent: _builtins.bool = ...,
         replan: Global___Replan | None = ...,
+        queue_position: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["create_time", b"create_time", "end_time", b"end_time", "options", b"options", "progress", b"progress", "replan", b"replan", "result", b"result", "start_time", b"start_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["attempt", b"attempt", "cancel_requested", b"cancel_requested", "create_time", b"create_time", "display_name", b"display_name", "end_time", b"end_time", "failure", b"failure", "instance", b"instance", "name", b"name", "options", b"options", "preference_name", b"preference_name", "progress", b"progress", "replan", b"replan", "result", b"result", "revision", b"revision", "start_from", b"start_from", "start_time", b"start_time", "state", b"state", "urgent", b"urgent"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["attempt", b"attempt", "cancel_requested", b"cancel_requested", "create_time", b"create_time", "display_name", b"display_name", "end_time", b"end_time", "failure", b"failure", "instance", b"instance", "name", b"name", "options", b"options", "preference_name", b"preference_name", "progress", b"progress", "queue_position", b"queue_position", "replan", b"replan", "result", b"result", "revision", b"revision", "start_from", b"start_from", "start_time", b"start_time", "state", b"state", "urgent", b"urgent"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -269,7 +277,9 @@ class SolveOptions(_message.Message):
     max_plans: _builtins.int
     """Thin the front to so many plans. Default 100, fewer for large instances."""
     islands: _builtins.int
-    """Search on up to so many workers at once, exchanging plans. Default 1."""
+    """Search on up to so many workers at once, exchanging plans. Default 1. Each
+    counts as a run toward the tenant's quota and its share of the workers.
+    """
     timing: Global___Timing.ValueType
     """When work starts, within what the criteria leave free. Default EARLIEST."""
     delivery_first: _builtins.bool

@@ -29,15 +29,15 @@ from shopfront.v1 import plan_pb2 as shopfront_dot_v1_dot_plan__pb2
 from shopfront.v1 import run_pb2 as shopfront_dot_v1_dot_run__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1eshopfront/v1/run_service.proto\x12\x0cshopfront.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1bgoogle/protobuf/empty.proto\x1a\x17shopfront/v1/news.proto\x1a\x17shopfront/v1/plan.proto\x1a\x16shopfront/v1/run.proto\"]\n\x10\x43reateRunRequest\x12\x1e\n\x03run\x18\x01 \x01(\x0b\x32\x11.shopfront.v1.Run\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12\x15\n\rvalidate_only\x18\x03 \x01(\x08\"J\n\x16\x42\x61tchCreateRunsRequest\x12\x30\n\x08requests\x18\x01 \x03(\x0b\x32\x1e.shopfront.v1.CreateRunRequest\"J\n\x17\x42\x61tchCreateRunsResponse\x12/\n\x08statuses\x18\x01 \x03(\x0b\x32\x1d.shopfront.v1.CreateRunStatus\"\x80\x01\n\x0f\x43reateRunStatus\x12\x1e\n\x03run\x18\x01 \x01(\x0b\x32\x11.shopfront.v1.Run\x12\x0c\n\x04\x63ode\x18\x02 \x01(\x05\x12\x0f\n\x07message\x18\x03 \x01(\t\x12.\n\x0bretry_delay\x18\x04 \x01(\x0b\x32\x19.google.protobuf.Duration\"\xcf\x02\n\x11RescheduleRequest\x12\x15\n\rinstance_name\x18\x01 \x01(\t\x12\x13\n\tplan_name\x18\x02 \x01(\tH\x00\x12\"\n\x04plan\x18\x03 \x01(\x0b\x32\x12.shopfront.v1.PlanH\x00\x12 \n\x04news\x18\x04 \x01(\x0b\x32\x12.shopfront.v1.News\x12+\n\x07options\x18\x05 \x01(\x0b\x32\x1a.shopfront.v1.SolveOptions\x12\x12\n\nrequest_id\x18\x06 \x01(\t\x12\x15\n\rvalidate_only\x18\x07 \x01(\x08\x12\x17\n\x0fpreference_name\x18\x08 \x01(\t\x12\x0e\n\x06urgent\x18\t \x01(\x08\x12\x14\n\x0c\x64isplay_name\x18\n \x01(\t\x12\x12\n\ncarry_from\x18\x0b \x01(\t\x12\r\n\x05relax\x18\x0c \x01(\x08\x42\x0e\n\x0c\x65\x61rlier_plan\"\x1d\n\rGetRunRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"8\n\x0fListRunsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\"L\n\x10ListRunsResponse\x12\x1f\n\x04runs\x18\x01 \x03(\x0b\x32\x11.shopfront.v1.Run\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"7\n\x0fWatchRunRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x16\n\x0e\x61\x66ter_revision\x18\x02 \x01(\x03\" \n\x10\x43\x61ncelRunRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\" \n\x10\x44\x65leteRunRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"o\n\x10ListPlansRequest\x12\x0e\n\x06parent\x18\x01 \x01(\t\x12\x11\n\tpage_size\x18\x02 \x01(\x05\x12\x12\n\npage_token\x18\x03 \x01(\t\x12$\n\x04view\x18\x04 \x01(\x0e\x32\x16.shopfront.v1.PlanView\"O\n\x11ListPlansResponse\x12!\n\x05plans\x18\x01 \x03(\x0b\x32\x12.shopfront.v1.Plan\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\x1e\n\x0eGetPlanRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"T\n\x1bListPlacedOperationsRequest\x12\x0e\n\x06parent\x18\x01 \x01(\t\x12\x11\n\tpage_size\x18\x02 \x01(\x05\x12\x12\n\npage_token\x18\x03 \x01(\t\"j\n\x1cListPlacedOperationsResponse\x12\x31\n\noperations\x18\x01 \x03(\x0b\x32\x1d.shopfront.v1.PlacedOperation\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t*N\n\x08PlanView\x12\x19\n\x15PLAN_VIEW_UNSPECIFIED\x10\x00\x12\x13\n\x0fPLAN_VIEW_BASIC\x10\x01\x12\x12\n\x0ePLAN_VIEW_FULL\x10\x02\x32\xb2\x06\n\nRunService\x12>\n\tCreateRun\x12\x1e.shopfront.v1.CreateRunRequest\x1a\x11.shopfront.v1.Run\x12^\n\x0f\x42\x61tchCreateRuns\x12$.shopfront.v1.BatchCreateRunsRequest\x1a%.shopfront.v1.BatchCreateRunsResponse\x12@\n\nReschedule\x12\x1f.shopfront.v1.RescheduleRequest\x1a\x11.shopfront.v1.Run\x12\x38\n\x06GetRun\x12\x1b.shopfront.v1.GetRunRequest\x1a\x11.shopfront.v1.Run\x12I\n\x08ListRuns\x12\x1d.shopfront.v1.ListRunsRequest\x1a\x1e.shopfront.v1.ListRunsResponse\x12>\n\x08WatchRun\x12\x1d.shopfront.v1.WatchRunRequest\x1a\x11.shopfront.v1.Run0\x01\x12>\n\tCancelRun\x12\x1e.shopfront.v1.CancelRunRequest\x1a\x11.shopfront.v1.Run\x12\x43\n\tDeleteRun\x12\x1e.shopfront.v1.DeleteRunRequest\x1a\x16.google.protobuf.Empty\x12L\n\tListPlans\x12\x1e.shopfront.v1.ListPlansRequest\x1a\x1f.shopfront.v1.ListPlansResponse\x12;\n\x07GetPlan\x12\x1c.shopfront.v1.GetPlanRequest\x1a\x12.shopfront.v1.Plan\x12m\n\x14ListPlacedOperations\x12).shopfront.v1.ListPlacedOperationsRequest\x1a*.shopfront.v1.ListPlacedOperationsResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1eshopfront/v1/run_service.proto\x12\x0cshopfront.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1bgoogle/protobuf/empty.proto\x1a\x17shopfront/v1/news.proto\x1a\x17shopfront/v1/plan.proto\x1a\x16shopfront/v1/run.proto\"]\n\x10\x43reateRunRequest\x12\x1e\n\x03run\x18\x01 \x01(\x0b\x32\x11.shopfront.v1.Run\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12\x15\n\rvalidate_only\x18\x03 \x01(\x08\"J\n\x16\x42\x61tchCreateRunsRequest\x12\x30\n\x08requests\x18\x01 \x03(\x0b\x32\x1e.shopfront.v1.CreateRunRequest\"J\n\x17\x42\x61tchCreateRunsResponse\x12/\n\x08statuses\x18\x01 \x03(\x0b\x32\x1d.shopfront.v1.CreateRunStatus\"\x80\x01\n\x0f\x43reateRunStatus\x12\x1e\n\x03run\x18\x01 \x01(\x0b\x32\x11.shopfront.v1.Run\x12\x0c\n\x04\x63ode\x18\x02 \x01(\x05\x12\x0f\n\x07message\x18\x03 \x01(\t\x12.\n\x0bretry_delay\x18\x04 \x01(\x0b\x32\x19.google.protobuf.Duration\"\xcf\x02\n\x11RescheduleRequest\x12\x15\n\rinstance_name\x18\x01 \x01(\t\x12\x13\n\tplan_name\x18\x02 \x01(\tH\x00\x12\"\n\x04plan\x18\x03 \x01(\x0b\x32\x12.shopfront.v1.PlanH\x00\x12 \n\x04news\x18\x04 \x01(\x0b\x32\x12.shopfront.v1.News\x12+\n\x07options\x18\x05 \x01(\x0b\x32\x1a.shopfront.v1.SolveOptions\x12\x12\n\nrequest_id\x18\x06 \x01(\t\x12\x15\n\rvalidate_only\x18\x07 \x01(\x08\x12\x17\n\x0fpreference_name\x18\x08 \x01(\t\x12\x0e\n\x06urgent\x18\t \x01(\x08\x12\x14\n\x0c\x64isplay_name\x18\n \x01(\t\x12\x12\n\ncarry_from\x18\x0b \x01(\t\x12\r\n\x05relax\x18\x0c \x01(\x08\x42\x0e\n\x0c\x65\x61rlier_plan\"\x1d\n\rGetRunRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"8\n\x0fListRunsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\"L\n\x10ListRunsResponse\x12\x1f\n\x04runs\x18\x01 \x03(\x0b\x32\x11.shopfront.v1.Run\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"L\n\x0fWatchRunRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x16\n\x0e\x61\x66ter_revision\x18\x02 \x01(\x03\x12\x13\n\x0bqueue_moves\x18\x03 \x01(\x08\" \n\x10\x43\x61ncelRunRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\" \n\x10\x44\x65leteRunRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"o\n\x10ListPlansRequest\x12\x0e\n\x06parent\x18\x01 \x01(\t\x12\x11\n\tpage_size\x18\x02 \x01(\x05\x12\x12\n\npage_token\x18\x03 \x01(\t\x12$\n\x04view\x18\x04 \x01(\x0e\x32\x16.shopfront.v1.PlanView\"O\n\x11ListPlansResponse\x12!\n\x05plans\x18\x01 \x03(\x0b\x32\x12.shopfront.v1.Plan\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\x1e\n\x0eGetPlanRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"T\n\x1bListPlacedOperationsRequest\x12\x0e\n\x06parent\x18\x01 \x01(\t\x12\x11\n\tpage_size\x18\x02 \x01(\x05\x12\x12\n\npage_token\x18\x03 \x01(\t\"j\n\x1cListPlacedOperationsResponse\x12\x31\n\noperations\x18\x01 \x03(\x0b\x32\x1d.shopfront.v1.PlacedOperation\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t*N\n\x08PlanView\x12\x19\n\x15PLAN_VIEW_UNSPECIFIED\x10\x00\x12\x13\n\x0fPLAN_VIEW_BASIC\x10\x01\x12\x12\n\x0ePLAN_VIEW_FULL\x10\x02\x32\xb2\x06\n\nRunService\x12>\n\tCreateRun\x12\x1e.shopfront.v1.CreateRunRequest\x1a\x11.shopfront.v1.Run\x12^\n\x0f\x42\x61tchCreateRuns\x12$.shopfront.v1.BatchCreateRunsRequest\x1a%.shopfront.v1.BatchCreateRunsResponse\x12@\n\nReschedule\x12\x1f.shopfront.v1.RescheduleRequest\x1a\x11.shopfront.v1.Run\x12\x38\n\x06GetRun\x12\x1b.shopfront.v1.GetRunRequest\x1a\x11.shopfront.v1.Run\x12I\n\x08ListRuns\x12\x1d.shopfront.v1.ListRunsRequest\x1a\x1e.shopfront.v1.ListRunsResponse\x12>\n\x08WatchRun\x12\x1d.shopfront.v1.WatchRunRequest\x1a\x11.shopfront.v1.Run0\x01\x12>\n\tCancelRun\x12\x1e.shopfront.v1.CancelRunRequest\x1a\x11.shopfront.v1.Run\x12\x43\n\tDeleteRun\x12\x1e.shopfront.v1.DeleteRunRequest\x1a\x16.google.protobuf.Empty\x12L\n\tListPlans\x12\x1e.shopfront.v1.ListPlansRequest\x1a\x1f.shopfront.v1.ListPlansResponse\x12;\n\x07GetPlan\x12\x1c.shopfront.v1.GetPlanRequest\x1a\x12.shopfront.v1.Plan\x12m\n\x14ListPlacedOperations\x12).shopfront.v1.ListPlacedOperationsRequest\x1a*.shopfront.v1.ListPlacedOperationsResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'shopfront.v1.run_service_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_PLANVIEW']._serialized_start=1611
-  _globals['_PLANVIEW']._serialized_end=1689
+  _globals['_PLANVIEW']._serialized_start=1632
+  _globals['_PLANVIEW']._serialized_end=1710
   _globals['_CREATERUNREQUEST']._serialized_start=183
   _globals['_CREATERUNREQUEST']._serialized_end=276
   _globals['_BATCHCREATERUNSREQUEST']._serialized_start=278
@@ -55,21 +55,21 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_LISTRUNSRESPONSE']._serialized_start=988
   _globals['_LISTRUNSRESPONSE']._serialized_end=1064
   _globals['_WATCHRUNREQUEST']._serialized_start=1066
-  _globals['_WATCHRUNREQUEST']._serialized_end=1121
-  _globals['_CANCELRUNREQUEST']._serialized_start=1123
-  _globals['_CANCELRUNREQUEST']._serialized_end=1155
-  _globals['_DELETERUNREQUEST']._serialized_start=1157
-  _globals['_DELETERUNREQUEST']._serialized_end=1189
-  _globals['_LISTPLANSREQUEST']._serialized_start=1191
-  _globals['_LISTPLANSREQUEST']._serialized_end=1302
-  _globals['_LISTPLANSRESPONSE']._serialized_start=1304
-  _globals['_LISTPLANSRESPONSE']._serialized_end=1383
-  _globals['_GETPLANREQUEST']._serialized_start=1385
-  _globals['_GETPLANREQUEST']._serialized_end=1415
-  _globals['_LISTPLACEDOPERATIONSREQUEST']._serialized_start=1417
-  _globals['_LISTPLACEDOPERATIONSREQUEST']._serialized_end=1501
-  _globals['_LISTPLACEDOPERATIONSRESPONSE']._serialized_start=1503
-  _globals['_LISTPLACEDOPERATIONSRESPONSE']._serialized_end=1609
-  _globals['_RUNSERVICE']._serialized_start=1692
-  _globals['_RUNSERVICE']._serialized_end=2510
+  _globals['_WATCHRUNREQUEST']._serialized_end=1142
+  _globals['_CANCELRUNREQUEST']._serialized_start=1144
+  _globals['_CANCELRUNREQUEST']._serialized_end=1176
+  _globals['_DELETERUNREQUEST']._serialized_start=1178
+  _globals['_DELETERUNREQUEST']._serialized_end=1210
+  _globals['_LISTPLANSREQUEST']._serialized_start=1212
+  _globals['_LISTPLANSREQUEST']._serialized_end=1323
+  _globals['_LISTPLANSRESPONSE']._serialized_start=1325
+  _globals['_LISTPLANSRESPONSE']._serialized_end=1404
+  _globals['_GETPLANREQUEST']._serialized_start=1406
+  _globals['_GETPLANREQUEST']._serialized_end=1436
+  _globals['_LISTPLACEDOPERATIONSREQUEST']._serialized_start=1438
+  _globals['_LISTPLACEDOPERATIONSREQUEST']._serialized_end=1522
+  _globals['_LISTPLACEDOPERATIONSRESPONSE']._serialized_start=1524
+  _globals['_LISTPLACEDOPERATIONSRESPONSE']._serialized_end=1630
+  _globals['_RUNSERVICE']._serialized_start=1713
+  _globals['_RUNSERVICE']._serialized_end=2531
 # @@protoc_insertion_point(module_scope)

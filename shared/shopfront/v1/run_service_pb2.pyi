@@ -331,19 +331,25 @@ class WatchRunRequest(_message.Message):
 
     NAME_FIELD_NUMBER: _builtins.int
     AFTER_REVISION_FIELD_NUMBER: _builtins.int
+    QUEUE_MOVES_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """`runs/{id}`."""
     after_revision: _builtins.int
     """Resume after this revision. The final state is sent in any case."""
+    queue_moves: _builtins.bool
+    """Also send a queued run when only its `queue_position` has changed, under
+    the same revision.
+    """
     def __init__(
         self,
         *,
         name: _builtins.str = ...,
         after_revision: _builtins.int = ...,
+        queue_moves: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["after_revision", b"after_revision", "name", b"name"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["after_revision", b"after_revision", "name", b"name", "queue_moves", b"queue_moves"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

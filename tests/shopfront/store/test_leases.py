@@ -11,7 +11,7 @@ from shopfront.store.runs import Runs
 from shopfront.v1.result_pb2 import Result, SearchProgress
 from shopfront.v1.run_pb2 import Run, RunState
 from shopfront.v1.store_pb2 import Sketches
-from tests.support.shops import classic_shop
+from tests.support.stores import queued
 
 EXPIRED = -1
 FRONT = Sketches(plans=[{"machines": [0], "starts": [3]}])
@@ -20,12 +20,6 @@ FRONT = Sketches(plans=[{"machines": [0], "starts": [3]}])
 @pytest.fixture
 def runs(redis):
     return Runs(redis, "plant")
-
-
-def queued(runs, request_id=""):
-    shop = classic_shop(0, jobs=1)
-    draft = Run(instance=Instances(runs.redis, runs.tenant).create(names.creation("instances", "one", shop), shop).name)
-    return runs.create(names.creation("runs", request_id, draft), draft)[0].name
 
 
 def test_of_many_claims_one_wins(runs):

@@ -10,17 +10,19 @@ import structlog
 from shopfront.errors import NotFoundError, UnavailableError
 from shopfront.shop.model import Shop
 from shopfront.shop.shop_builder import build_shop
+from shopfront.store.backlog import Entry, next_entry
 from shopfront.store.connection import OUTAGES, Redis
-from shopfront.store.islands import IslandStream
-from shopfront.store.leases import Lease, LeaseLostError, read_checkpoint
+from shopfront.store.islands import IslandSeat, IslandStream, invite
+from shopfront.store.keys import NEWER, URGENT, Ref
+from shopfront.store.leases import Lease, LeaseLostError, new_holder, read_checkpoint
 from shopfront.store.queue import Queue
 from shopfront.store.resources import Instances
-from shopfront.store.runs import URGENT, RunRef, Runs
+from shopfront.store.runs import Runs
 from shopfront.v1.result_pb2 import Result, StopReason
 from shopfront.v1.run_pb2 import Run, RunState
 from shopfront_solver.search.warm_start import plan_placements, sketch_placements
 from shopfront_solver.solver import CancelledInSetUpError, Solver, cancelled_result, check_cancel, obstructed_result
-from shopfront_solver.worker.heartbeat import Heartbeat
+from shopfront_solver.worker.heartbeat import Heartbeat, IslandHeartbeat
 from shopfront_solver.worker.island_exchange import LEADER, IslandExchange
 from shopfront_solver.worker.replans import conclude_replan
 from shopfront_solver.worker.stored_plans import members_to_store, stored_form
@@ -57,17 +59,38 @@ class Executor:
                     raise LeaseLostError from None
                 time.sleep(_RETRY_SECONDS)
 
-    def execute_run(self, ref: RunRef) -> None:
-        """Claim a run and make one attempt at it. A run that cannot be claimed is left alone."""
-        runs = Runs(self._redis, ref.tenant)
-        with structlog.contextvars.bound_contextvars(run=ref.name, tenant=ref.tenant):
-            try:
-                if lease := self._retrying(lambda: Lease.claim(runs, ref.name, self._lease_seconds)):
-                    _log.info("run started", attempt=lease.run.attempt, algorithm=lease.run.options.algorithm)
-                    run = self._attempt(lease)
-                    _log.info("run left", state=RunState.Name(run.state), plans=len(run.result.plans))
-            except LeaseLostError:
-                _log.warning("lease lost; the run is no longer this worker's")
+    def take_turn(self, named: Ref) -> None:
+        """Take up the run or island that has its turn, which need not be the one that the message named."""
+        try:
+            self._retrying(lambda: Runs(self._redis, named.tenant).align_backlog(named.name))
+            while entry := self._retrying(lambda: next_entry(self._redis)):
+                with structlog.contextvars.bound_contextvars(run=entry.name, tenant=entry.tenant):
+                    if self._execute_island(entry) if entry.island else self._execute_run(entry):
+                        return
+        except LeaseLostError:
+            _log.warning("stopping while Redis is out; the reaper will send the message again")
+
+    def take_turn_with_island(self, island: Entry) -> None:
+        """As `take_turn`, for a message from a worker of release one, whose islands are in no backlog."""
+        with suppress(*OUTAGES):
+            invite(self._redis, island)
+        self.take_turn(Ref(island.tenant, island.name))
+
+    def _execute_run(self, entry: Entry) -> bool:
+        """Claim a run and make one attempt at it. False if it could not be claimed."""
+        runs = Runs(self._redis, entry.tenant)
+        holder = new_holder()
+        lease = self._retrying(lambda: Lease.claim(runs, entry.name, self._lease_seconds, holder))
+        if lease is None:
+            self._retrying(lambda: runs.align_backlog(entry.name))
+            return False
+        _log.info("run started", attempt=lease.run.attempt, algorithm=lease.run.options.algorithm)
+        try:
+            run = self._attempt(lease)
+            _log.info("run left", state=RunState.Name(run.state), plans=len(run.result.plans))
+        except LeaseLostError:
+            _log.warning("lease lost; the run is no longer this worker's")
+        return True
 
     def _attempt(self, lease: Lease) -> Run:
         """Finish the run, fail it, or hand it back to the queue. Returns it as it is then stored."""
@@ -87,8 +110,8 @@ class Executor:
                 return self._retrying(lambda: lease.finish(result, instance_name))
         run = self._retrying(lambda: lease.hand_back(heartbeat.progress, heartbeat.checkpoint))
         # If this fails, the reaper sends the message.
-        with suppress(UnavailableError):
-            self._queue.send_run(lease.runs.ref(run.name), URGENT)
+        with suppress(UnavailableError, *OUTAGES):
+            self._queue.send_run(lease.runs.ref(run.name), lease.runs.queue(run))
         return run
 
     def _load_shop(self, runs: Runs, run: Run) -> Shop:
@@ -134,7 +157,7 @@ class Executor:
             return None
         result = solver.result(lambda: heartbeat.cancelled)
         if exchange:
-            result.effort.islands += len(exchange.evaluations)
+            result.effort.islands += len({number % run.options.islands for number in exchange.evaluations})
             result.effort.evaluations += sum(exchange.evaluations.values())
         return result
 
@@ -142,34 +165,45 @@ class Executor:
         """Ask other workers to join, and return the leader's side of the exchange."""
         exchange = IslandExchange(solver, IslandStream(runs, run.name, LEADER))
         for island in range(1, run.options.islands):
-            with suppress(UnavailableError):
-                self._queue.send_island(runs.ref(run.name), run.attempt, island)
+            self._invite(Entry(runs.tenant, run.name, run.attempt, island))
         return exchange
 
-    def execute_island(self, ref: RunRef, attempt: int, island: int) -> None:
-        """Help with a run while it lasts. An island holds no lease: the run ends well without it."""
-        runs = Runs(self._redis, ref.tenant)
+    def _invite(self, island: Entry) -> None:
+        with suppress(UnavailableError, *OUTAGES):
+            invite(self._redis, island)
+            self._queue.send_run(str(Ref(island.tenant, island.name)), NEWER.queue(URGENT))
 
-        def run_if_current() -> Run | None:
-            run = runs.get(ref.name, "brief")
-            return run if run.state == RunState.RUN_STATE_RUNNING and run.attempt == attempt else None
+    def _execute_island(self, island: Entry) -> bool:
+        """Help with a run while it lasts, or until another tenant needs the worker. False if there was no seat."""
+        runs = Runs(self._redis, island.tenant)
+        seat = IslandSeat(runs, island, self._lease_seconds)
+        if not (run := self._retrying(seat.take)):
+            return False
+        _log.info("island joined", island=island.island)
+        with (
+            IslandHeartbeat(seat) as heartbeat,
+            suppress(NotFoundError, LeaseLostError, CancelledInSetUpError, *OUTAGES),
+        ):
+            self._search_island(runs, run, island.island, lambda: heartbeat.must_leave or self._is_draining())
+        if heartbeat.is_wanted_by_another:
+            _log.info("island made way for another tenant", island=island.island)
+            # Under a new number, since the others have heard this one's last word.
+            self._invite(island._replace(island=island.island + run.options.islands))
+        return True
 
-        with suppress(NotFoundError, LeaseLostError, CancelledInSetUpError, *OUTAGES):
-            if not (run := run_if_current()):
-                return
-            _log.info("island joined", run=ref.name, tenant=ref.tenant, island=island)
-            # The leader adds each island's evaluations to its own.
-            run.progress.effort.evaluations = 0
-            solver = self._resumed_solver(runs, run, self._load_shop(runs, run), island, self._is_draining)
-            exchange = IslandExchange(solver, IslandStream(runs, ref.name, island))
+    def _search_island(self, runs: Runs, run: Run, island: int, should_stop: Callable[[], bool]) -> None:
+        # The leader adds each island's evaluations to its own.
+        run.progress.effort.evaluations = 0
+        solver = self._resumed_solver(runs, run, self._load_shop(runs, run), island, should_stop)
+        exchange = IslandExchange(solver, IslandStream(runs, run.name, island))
 
-            def on_tick() -> None:
-                exchange.tick()
-                if LEADER in exchange.finished or self._is_draining() or not run_if_current():
-                    solver.cancel()
+        def on_tick() -> None:
+            exchange.tick()
+            if LEADER in exchange.finished or should_stop():
+                solver.cancel()
 
-            solver.run(on_tick)
-            exchange.post(is_last=True)
+        solver.run(on_tick)
+        exchange.post(is_last=True)
 
 
 def _search_with_checkpoints(

@@ -15,9 +15,10 @@ from prometheus_client import Gauge
 
 from shopfront.errors import ShopfrontError
 from shopfront.monitoring import monitoring, new_registry
+from shopfront.store.backlog import Entry
 from shopfront.store.connection import answers, check_format, connect, outages_named
+from shopfront.store.keys import Ref
 from shopfront.store.queue import ISLAND_TASK, RUN_TASK, Queue
-from shopfront.store.runs import RunRef
 from shopfront_solver.kernel_warmup import prepare_kernels
 from shopfront_solver.worker.executor import Executor
 
@@ -65,11 +66,11 @@ def _ignoring_sigterm() -> Iterator[None]:
 def _register_tasks(queue: Queue, executor: Executor) -> None:
     def run(ref: str) -> None:
         with _ignoring_sigterm():
-            executor.execute_run(RunRef.parse(ref))
+            executor.take_turn(Ref.parse(ref))
 
     def island(ref: str, attempt: int, number: int) -> None:
         with _ignoring_sigterm():
-            executor.execute_island(RunRef.parse(ref), attempt, number)
+            executor.take_turn_with_island(Entry(*Ref.parse(ref), attempt, number))
 
     queue.app.task(name=RUN_TASK)(run)
     queue.app.task(name=ISLAND_TASK)(island)
