@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
+from shopfront.bounds.bottlenecks import Bottlenecks
 from shopfront.bounds.capacity import capacity_bound
 from shopfront.bounds.relaxation import Relaxation
 from shopfront.bounds.setups import setup_bound
@@ -12,7 +13,6 @@ from shopfront.shop.model import Shop
 _LEAST_TELLING_SHARE = 0.1
 
 _STRONGER: dict[str, Callable[[Relaxation], float]] = {
-    "makespan": Relaxation.makespan,
     "total_workload": Relaxation.total_workload,
     "max_workload": Relaxation.max_workload,
     "setup_time": lambda relaxation: setup_bound(relaxation, "duration"),
@@ -23,16 +23,19 @@ _STRONGER: dict[str, Callable[[Relaxation], float]] = {
 def lower_bounds(shop: Shop, criteria: Sequence[str]) -> dict[str, float]:
     """A bound for each of the criteria, in a shop without obstacles."""
     relaxation = Relaxation(shop)
+    bottlenecks = Bottlenecks(relaxation)
     tally = relaxation.tally()
     bounds = {}
     for name in criteria:
         criterion = CRITERIA[name]
         bound = float(criterion.measure(tally))
-        if name in _STRONGER:
+        if name == "makespan":
+            bound = float(max(bound, relaxation.makespan(), *(each.makespan() for each in bottlenecks.beside_machines)))
+        elif name in _STRONGER:
             bound = max(bound, float(_STRONGER[name](relaxation)))
         elif isinstance(criterion, OverJobs) and criterion.fold != Fold.MAXIMUM:
-            bound = max(bound, capacity_bound(relaxation, criterion))
-        elif name == "workload_variance" and (relaxation.option_counts > 1).any():
+            bound = max(bound, capacity_bound(relaxation, bottlenecks, criterion))
+        elif name == "workload_variance" and not relaxation.has_fixed_loads():
             bound = 0.0
         bounds[name] = bound
     return bounds

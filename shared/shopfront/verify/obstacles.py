@@ -82,7 +82,7 @@ def _pins(empty: EmptyShop) -> Iterator[Violation]:
                 reason = "its machine is closed, busy with begun work, or not open long enough"
             problem = f"is pinned to {show(operation.pin_start)}, but {reason} until {show(empty.starts[index])}"
             yield operation_violation(shop, Rule.RULE_PIN, index, problem, operation.pin_machine)
-        elif len(slots) == 1 and slots[0].end > slots[0].start:
+        elif len(slots) == 1 and slots[0].end > slots[0].start and shop.machines[slots[0].machine].capacity == 1:
             pinned_slots[slots[0].machine].append((slots[0], index))
     for machine, pinned in pinned_slots.items():
         pinned.sort()
