@@ -5,15 +5,25 @@ from collections.abc import Sequence
 from shopfront.shop.criteria import CRITERIA, Fold, OverJobs, Term
 from shopfront.shop.model import Shop, ShopOperation, Slot
 from shopfront.shop.plan_builder import queue_entries
+from shopfront.shop.right_shift import shifted_right
 
 
 def latest_slots(shop: Shop, slots: Sequence[Slot], criteria: Sequence[str]) -> list[Slot]:
-    """A valid plan's slots, each moved as late as its successors and its place on its machine allow.
+    """A valid plan's slots, each moved as late as the rules and its place on its machine allow.
 
     No criterion gets worse, and no job ends later than both its due date and its completion in the given slots.
     """
-    latest = list(slots)
     job_limits = _completion_limits(shop, slots, criteria)
+    last_ends = [job_limits[operation.job] for operation in shop.operations]
+    last_starts = _start_limits(shop, slots, criteria, last_ends)
+    if shop.side_constraints:
+        return shifted_right(shop, slots, last_starts, last_ends)
+    return _shifted_on_machines(shop, slots, last_starts, last_ends)
+
+
+def _shifted_on_machines(shop: Shop, slots: Sequence[Slot], last_starts: list[int], last_ends: list[int]) -> list[Slot]:
+    """Without side constraints, one sweep from the last operation to the first does it."""
+    latest = list(slots)
     followers = {entry.previous: entry for entry in queue_entries(shop, slots)}
     # A stable sort by start keeps the order topological, also among operations that take no time.
     by_start = sorted(shop.topological_order, key=lambda index: slots[index].start)
@@ -22,14 +32,12 @@ def latest_slots(shop: Shop, slots: Sequence[Slot], criteria: Sequence[str]) -> 
         if operation.begun or operation.pin_start is not None:
             continue
         successor_limits = (latest[other].start - operation.lag for other in shop.successors[index])
-        end = min([job_limits[operation.job], *successor_limits])
+        end = min([last_ends[index], *successor_limits])
         if follower := followers.get(index):
             next_start = latest[follower.operation].start
             hours = shop.machines[slot.machine].hours
             end = min(end, hours.latest_start(next_start, follower.setup) if follower.setup else next_start)
-        counts_delay = "plan_delay" in criteria and operation.baseline_machine is not None
-        last_start = max(slot.start, operation.baseline_start) if counts_delay else end
-        latest[index] = _latest_slot(shop, operation, slot.machine, last_start, end)
+        latest[index] = _latest_slot(shop, operation, slot.machine, min(last_starts[index], end), end)
     return latest
 
 
@@ -43,6 +51,21 @@ def _latest_slot(shop: Shop, operation: ShopOperation, machine: int, last_start:
     else:
         start = min(hours.latest_start(last_end, duration), hours.latest_start(last_start + 1, 1))
     return Slot(machine, start, hours.finish(start, duration))
+
+
+def _start_limits(shop: Shop, slots: Sequence[Slot], criteria: Sequence[str], last_ends: list[int]) -> list[int]:
+    """For each operation, the latest start that keeps its pin, adds no plan delay, and keeps no begun work waiting."""
+    limits = list(last_ends)
+    counts_delay = "plan_delay" in criteria
+    for index, operation in enumerate(shop.operations):
+        if operation.pin_start is not None:
+            limits[index] = slots[index].start
+        elif counts_delay and operation.baseline_machine is not None:
+            limits[index] = min(limits[index], max(slots[index].start, operation.baseline_start))
+    for before, after, wait in shop.max_waits:
+        if shop.operations[before].begun:
+            limits[after] = min(limits[after], max(slots[after].start, slots[before].end + wait))
+    return limits
 
 
 def _completion_limits(shop: Shop, slots: Sequence[Slot], criteria: Sequence[str]) -> list[int]:
