@@ -11,15 +11,16 @@ from shopfront.shop.shop_builder import build_shop
 from shopfront.v1.instance_pb2 import Instance
 from shopfront.v1.plan_pb2 import Rule
 from shopfront.verify.verifier import verify
-from tests.support.shops import plan
+from tests.support.shops import HOURLY, plan
 
 _GIVE_UP = 2000
 
 
 def open_units(data, machine):
-    """A test of whether a machine is open during a whole unit, for units of an hour and shifts on the half hour."""
-    origin, zone = datetime.fromisoformat(data["clock"]["originTime"]), ZoneInfo(data["clock"]["timeZone"])
-    calendar = data["calendars"][0] if "calendar" in machine else {}
+    """A test of whether a machine or crew is open for a whole unit, for hourly units and shifts on the half hour."""
+    clock = data.get("clock", HOURLY)
+    origin, zone = datetime.fromisoformat(clock["originTime"]), ZoneInfo(clock.get("timeZone", "UTC"))
+    calendar = next((each for each in data.get("calendars", []) if each["id"] == machine.get("calendar")), {})
     holidays = calendar.get("holidays", [])
 
     def is_worked(moment):

@@ -41,7 +41,8 @@ class OpenHours:
         self._since = since
         self._horizon = horizon
         self._cycle = _CYCLE_DAYS * DAY // clock.unit + 1
-        self._regular_from = max((end for _, end in downtime + holidays + overtime), default=since)
+        # After the last downtime, holiday and overtime, only the shifts are left.
+        self.regular_from = max((end for _, end in downtime + holidays + overtime), default=since)
         self.always_open = not self._calendar and all(end <= since for _, end in self._closed)
         self._has_shifts = self._calendar is not None
         self._first_reach = since + _FIRST_REACH_DAYS * DAY // clock.unit + 1
@@ -76,6 +77,10 @@ class OpenHours:
             # Another thread may have got further meanwhile.
             self._known = max(self._known, known, key=lambda windows: windows.reach)
         return known
+
+    def cycle_end(self, time: int) -> int:
+        """A time by which the hours have shown all that they ever do after `time`."""
+        return max(time, self.regular_from) + self._cycle
 
     def _open_until(self, time: int) -> int:
         known = self._reaching(time)
@@ -130,7 +135,7 @@ class OpenHours:
             return ready
         if self.is_unbroken(ready, ready + unbroken):
             return ready
-        give_up = max(ready, self._regular_from) + self._cycle
+        give_up = self.cycle_end(ready)
         start = self.finish(ready, 1) - 1
         while (end := self.finish(start, unbroken)) != start + unbroken:
             if start > give_up:
@@ -171,7 +176,7 @@ class CombinedHours(OpenHours):
         self._horizon = parts[0]._horizon
         self._cycle = parts[0]._cycle
         self._first_reach = parts[0]._first_reach
-        self._regular_from = max(self._since, last_exception, *(part._regular_from for part in parts))
+        self.regular_from = max(self._since, last_exception, *(part.regular_from for part in parts))
         self._has_shifts = any(part._has_shifts for part in parts)
         self._known = self._expand(self._first_reach if self._has_shifts else self._horizon)
         self.always_open = self._known.starts == [self._since] and self._known.reach == FOREVER
@@ -179,7 +184,7 @@ class CombinedHours(OpenHours):
     def _windows_until(self, reach: int) -> tuple[int, list[Span]]:
         windows = self._combine(self._since, min(reach, self._horizon))
         # Shifts that have not met for a whole cycle never will.
-        is_over = reach > self._regular_from + self._cycle and all(end <= self._regular_from for _, end in windows)
+        is_over = reach > self.regular_from + self._cycle and all(end <= self.regular_from for _, end in windows)
         if is_over or reach >= self._horizon:
             return FOREVER, merged([*windows, (self._horizon, FOREVER)])
         return reach, windows

@@ -109,10 +109,7 @@ class Staffing:
 
     def _all_patterns(self, machine: int, needs: tuple[Need, ...]) -> Iterator[WorkPattern]:
         shop = self._shop
-        # One resource stands for all that have the same hours.
-        choices = [
-            list({shop.resources[each].supply.hours: each for each in self.able(need)}.values()) for need in needs
-        ]
+        choices = [[group[0] for group in self.alike(need)] for need in needs]
         is_exact = math.prod(map(len, choices)) <= _MOST_PATTERNS
         kept = [number for number, choice in enumerate(choices) if is_exact or len(choice) == 1]
         firsts = [needs[number].first for number in kept]
@@ -130,6 +127,14 @@ class Staffing:
     def able(self, need: Need) -> list[int]:
         """The candidates that have the need's amount at some time."""
         return [each for each in need.candidates if self._peak((each,), need.amount) >= need.amount]
+
+    def alike(self, need: Need) -> list[list[int]]:
+        """Its able candidates, in groups that have the same hours and are all people or all tools."""
+        groups: dict[tuple[OpenHours, bool], list[int]] = {}
+        for each in self.able(need):
+            resource = self._shop.resources[each]
+            groups.setdefault((resource.supply.hours, resource.is_tool), []).append(each)
+        return list(groups.values())
 
     def shortfall(self, needs: tuple[Need, ...]) -> Shortfall | None:
         """Why the needs can never be met together, if their amounts show it. All hold in the first unit of work."""
@@ -156,18 +161,13 @@ class Staffing:
             supplies = [shop.resources[each].supply for each in resources]
             ceiling = min(enough, sum(supply.capacity for supply in supplies))
             start, span, most = shop.now, _FIRST_LOOK_DAYS * DAY // shop.clock.unit + 1, 0
-            last = min(shop.horizon, max((cycle_end(each.hours, shop.now) for each in supplies), default=start))
+            last = min(shop.horizon, max((each.hours.cycle_end(shop.now) for each in supplies), default=start))
             while most < ceiling and start < last:
                 end = min(start + span, last)
                 most = max([most, *(level.amount for level in pooled_levels(supplies, start, end))])
                 start, span = end, 4 * span
             self._peaks[key] = most
         return self._peaks[key]
-
-
-def cycle_end(hours: OpenHours, time: int) -> int:
-    """A time by which the hours have shown all that they ever do after `time`."""
-    return max(time, hours._regular_from) + hours._cycle
 
 
 def pooled_levels(supplies: Sequence[Supply], start: int, end: int) -> list[Level]:

@@ -9,9 +9,9 @@ from ortools.sat.python import cp_model
 
 from shopfront.shop.model import Shop, Slot
 from shopfront_solver.exact.criterion_expressions import CriterionExpressions
-from shopfront_solver.exact.interval_model import Expression, IntervalModel
+from shopfront_solver.exact.interval_model import IntervalModel
 from shopfront_solver.exact.time_indexed_model import time_indexed_model
-from shopfront_solver.search.warm_start import Placements
+from shopfront_solver.exact.timeline import Expression
 
 _POLL_SECONDS = 0.02
 # Multiples of a query's effort. A refutation ends the search, and a confirmation has no presolve to help it.
@@ -25,7 +25,7 @@ _DEFAULT_LINEARIZATION, _FULL_LINEARIZATION = 1, 2
 
 
 class QueryResult(NamedTuple):
-    plans: list[Placements]  # the best that it found, if any
+    plans: list[list[Slot]]  # the best that it found, if any, with a slot for each of the shop's operations
     is_settled: bool  # that plan is optimal, or there is none
     bound: float | None  # a lower bound on the criterion that was minimized
     effort: float  # spent, in CP-SAT's deterministic time, whose unit is about a second
@@ -93,7 +93,7 @@ class CpSatQueries:
         bound = None
         if column is not None:
             bound = math.ceil(solver.best_objective_bound - _ROUNDING_ERROR) / self._expressions[column].scale
-        return QueryResult([self._intervals.placements(solver.value)], is_settled, bound, spent)
+        return QueryResult([self._intervals.slots(solver.value)], is_settled, bound, spent)
 
     def _restricted_model(
         self, below: Sequence[float], hint: Sequence[Slot] | None, keep_machines: bool
@@ -104,7 +104,7 @@ class CpSatQueries:
         model = self._intervals.model.clone()
         if hint and keep_machines:
             tasks = self._intervals.tasks
-            model.add_bool_and([task.chosen for task in tasks if task.machine == hint[task.operation].machine])
+            model.add_bool_and([~task.chosen for task in tasks if task.machine != hint[task.operation].machine])
         for criterion, limit in zip(self._expressions, below, strict=False):
             if limit < math.inf:
                 model.add(criterion.expression < round(limit * criterion.scale))

@@ -8,7 +8,8 @@ from typing import NamedTuple
 from ortools.sat.python import cp_model
 
 from shopfront.shop.criteria import CRITERIA, Fold, OverJobs, Term
-from shopfront_solver.exact.interval_model import Expression, IntervalModel
+from shopfront_solver.exact.interval_model import IntervalModel
+from shopfront_solver.exact.timeline import Expression
 
 # Weights are multiplied by the first of these that makes them all whole.
 _SCALES = (1, 10, 100, 1000, 10_000)
@@ -33,8 +34,10 @@ class CriterionExpressions:
         self._model = intervals.model
         self._shop = intervals.shop
         farthest_due = max(abs(job.due or 0) for job in self._shop.jobs)
-        # No time, difference of times or machine's load is larger than this.
+        # No time or difference of times is larger than this.
         self._largest = 2 * (abs(intervals.horizon) + abs(self._shop.now) + farthest_due + 1)
+        begun_work = sum(machine.remaining for machine in self._shop.machines)
+        self._most_work = begun_work + sum(task.duration for task in intervals.tasks)
 
     def named(self, criterion: str) -> ScaledExpression:
         """Add what a criterion needs to the model, and return its expression."""
@@ -44,9 +47,11 @@ class CriterionExpressions:
         method: Callable[[], ScaledExpression] = getattr(self, criterion)
         return method()
 
-    def _maximum(self, expressions: Iterable[Expression], lowest: int = 0) -> cp_model.IntVar:
+    def _maximum(
+        self, expressions: Iterable[Expression], lowest: int = 0, highest: int | None = None
+    ) -> cp_model.IntVar:
         """A variable for the largest of the expressions and `lowest`."""
-        maximum = self._model.new_int_var(lowest, self._largest, "")
+        maximum = self._model.new_int_var(lowest, self._largest if highest is None else highest, "")
         self._model.add_max_equality(maximum, [lowest, *expressions])
         return maximum
 
@@ -97,22 +102,22 @@ class CriterionExpressions:
     def makespan(self) -> ScaledExpression:
         makespan = self._maximum(self._intervals.completions, max(self._intervals.empty.completions))
         # Implied, but it gives the solver its best bounds: a machine's work must fit before the end.
-        for queue in self._intervals.queues if self._intervals.tasks else ():
-            first = min((self._intervals.empty.starts[task.operation] for task in queue), default=self._shop.now)
-            self._model.add(first + sum(task.duration * task.chosen for task in queue) <= makespan)
+        for machine, queue in zip(self._shop.machines, self._intervals.queues, strict=True):
+            if len(queue) >= machine.capacity:
+                first = min(self._intervals.empty.starts[task.operation] for task in queue)
+                work = sum(task.duration * task.chosen for task in queue)
+                self._model.add(work <= machine.capacity * (makespan - first))
         return ScaledExpression(makespan)
 
     def total_workload(self) -> ScaledExpression:
         return ScaledExpression(sum(self._loads))
 
     def max_workload(self) -> ScaledExpression:
-        return ScaledExpression(self._maximum(self._loads))
+        return ScaledExpression(self._maximum(self._loads, highest=self._most_work))
 
     def workload_variance(self) -> ScaledExpression:
         """n² times the variance is n Σ load² - (Σ load)²."""
-        count = len(self._loads)
-        begun_work = sum(machine.remaining for machine in self._shop.machines)
-        most_work = begun_work + sum(task.duration for task in self._intervals.tasks)
+        count, most_work = len(self._loads), self._most_work
 
         def square(expression: Expression) -> cp_model.IntVar:
             root = self._model.new_int_var(0, most_work, "")

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from shopfront_solver.exact.safe_horizon import safe_horizon
+from shopfront_solver.exact.safe_horizon import Horizon, ample_horizon
 from shopfront_solver.exact.search_region import local_upper_bounds
 from shopfront_solver.kernels import measures
 from shopfront_solver.kernels.arrays import NONE, Floats
@@ -13,7 +13,7 @@ from shopfront_solver.search.operators.toolbox import Operators
 from shopfront_solver.search.search_thread import SearchThread
 from shopfront_solver.search.session import SLICE_SECONDS, Session
 from shopfront_solver.search.strategies.strategy import Strategy
-from shopfront_solver.search.warm_start import genes_from
+from shopfront_solver.search.warm_start import genes_from, slot_placements
 
 if TYPE_CHECKING:
     from shopfront_solver.exact.cp_sat_queries import CpSatQueries, QueryResult
@@ -128,11 +128,11 @@ class Prover:
         def build() -> "CpSatQueries":
             from shopfront_solver.exact.cp_sat_queries import CpSatQueries
 
-            horizon = makespan if no_longer_plan_counts else safe_horizon(session.encoding)
-            is_safe = horizon is not None
-            if horizon is None:
-                # Half as long again as the known plan: room to find better ones, but no proof.
-                horizon = min(shop.horizon, makespan + max(0, makespan - shop.now) // 2)
+            ample = Horizon(makespan, is_safe=True) if no_longer_plan_counts else ample_horizon(shop)
+            horizon, is_safe = ample or (makespan, False)
+            if not is_safe:
+                # At least half as long again as the known plan: room to find better ones, but no proof.
+                horizon = max(horizon, min(shop.horizon, makespan + max(0, makespan - shop.now) // 2))
             check_stop = session.budget.raise_if_cut_short
             return CpSatQueries(shop, session.criteria, horizon, check_stop, is_horizon_safe=is_safe)
 
@@ -165,8 +165,8 @@ class Prover:
         budget.iterations += slices
         if budget.iteration_limit:
             budget.iterations = min(budget.iterations, budget.iteration_limit)
-        for placements in result.plans:
-            genes = genes_from(session.encoding, placements)
+        for slots in result.plans:
+            genes = genes_from(session.encoding, slot_placements(slots))
             session.arrivals.append(genes)
             found = thread.evaluate(session.plain_objective, genes)
             self._is_sound &= bool(found.values[measures.VIOLATION] == 0)

@@ -22,9 +22,12 @@ class _Placement(NamedTuple):
 
 
 def time_indexed_model(shop: Shop, end: int) -> cp_model.CpModel | None:
-    """A model that has a solution if a plan ends by `end`; it ignores setups and closed time. None if too large."""
+    """A model that has a solution if a plan ends by `end`; it ignores setups and closed time.
+
+    None if it is too large, or if the shop has side constraints: some would make it wrong, and the others weak.
+    """
     options = {index: each.allowed_options() for index, each in enumerate(shop.operations) if not each.begun}
-    if sum(map(len, options.values())) * (end - shop.now) > _MOST_VARIABLES:
+    if shop.side_constraints or sum(map(len, options.values())) * (end - shop.now) > _MOST_VARIABLES:
         return None
     predecessors = {index: options.keys() & shop.operations[index].predecessors for index in options}
     earliest_start = EmptyShop.of(shop).starts

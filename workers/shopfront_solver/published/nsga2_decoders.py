@@ -14,7 +14,7 @@ from shopfront_solver.search.operators.tabu import TabuSearch, tabu_suits
 from shopfront_solver.search.scalarization import depends_on_options_only
 from shopfront_solver.search.search_thread import SearchThread
 from shopfront_solver.search.session import Candidate
-from shopfront_solver.search.warm_start import genes_from
+from shopfront_solver.search.warm_start import genes_from, slot_placements
 
 if TYPE_CHECKING:
     from shopfront_solver.exact.cp_sat_queries import CpSatQueries
@@ -70,7 +70,7 @@ class Decoder:
 
         session, encoding = self._thread.session, self._thread.session.encoding
         criterion = dict(zip(session.values, session.criteria, strict=True)).get(self._lead, "makespan")
-        horizon = safe_horizon(encoding) or encoding.reach
+        horizon = safe_horizon(encoding.shop) or encoding.reach
         check_stop = session.budget.raise_if_cut_short
         return CpSatQueries(encoding.shop, [criterion], horizon, check_stop, is_horizon_safe=False)
 
@@ -85,5 +85,6 @@ class Decoder:
             hint=session.encoding.slots(thread.solution),
             keep_machines=True,
         )
-        exact = [thread.evaluate(self._objective, genes_from(session.encoding, plan)) for plan in result.plans]
+        plans = map(slot_placements, result.plans)
+        exact = [thread.evaluate(self._objective, genes_from(session.encoding, plan)) for plan in plans]
         return min([*exact, hint], key=lambda found: found.cost)

@@ -1,11 +1,11 @@
 """Warm starts: genes from plans that were made elsewhere: a baseline, an earlier run or another island."""
 
 import heapq
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from shopfront.shop.model import Shop
+from shopfront.shop.model import Shop, Slot
 from shopfront.shop.plan_clock import on_clock
 from shopfront.v1.plan_pb2 import Plan
 from shopfront.v1.store_pb2 import Sketch
@@ -33,6 +33,10 @@ def plan_placements(shop: Shop, plan: Plan) -> Placements:
         if index is not None and machine is not None:
             places[index] = (machine, shop.clock.read(placed, "start", round_up=False) or 0)
     return places
+
+
+def slot_placements(slots: Sequence[Slot]) -> Placements:
+    return {index: (slot.machine, slot.start) for index, slot in enumerate(slots)}
 
 
 def sketch_placements(sketch: Sketch) -> Placements:
