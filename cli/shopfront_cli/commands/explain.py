@@ -17,7 +17,7 @@ def explain(
     output: JsonOutput = None,
     server: OptionalServer = None,
 ) -> None:
-    """Say why orders are late, and which machine is the bottleneck."""
+    """Say why orders are late, and what the bottleneck is."""
     from shopfront.explanation.explainer import explain_plan
     from shopfront_cli.display.explanation import show_explanation
     from shopfront_cli.files.inputs import for_plan, load_instance, load_plans

@@ -1,1 +1,1 @@
-"""Why a plan is as it is: what holds each job up, and how busy each machine is."""
+"""Why a plan is as it is: what holds each job up, how busy machines and resources are, and the bottleneck."""

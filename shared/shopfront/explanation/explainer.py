@@ -1,18 +1,30 @@
-"""Explains a plan: which jobs are late and what holds them up, and how busy each machine is."""
+"""Explains a plan: which jobs are late and what holds them up, how busy the shop is, and its bottleneck."""
 
 from collections.abc import Sequence
 
 from shopfront.errors import Fault, Faults, InvalidInputError, unknown
+from shopfront.explanation.bottleneck import overall_bottleneck
 from shopfront.explanation.hold_tracer import HoldTracer
+from shopfront.explanation.plan_facts import PlanFacts
+from shopfront.explanation.usage import machine_uses, material_uses, resource_uses
 from shopfront.shop.empty_shop import EmptyShop
 from shopfront.shop.model import Shop, Slot
-from shopfront.shop.plan_builder import queue_entries
-from shopfront.v1.explanation_pb2 import Explanation, Hold, HoldCause, JobExplanation, MachineUse
+from shopfront.v1.explanation_pb2 import (
+    Bottleneck,
+    Explanation,
+    Hold,
+    HoldCause,
+    JobExplanation,
+    MachineUse,
+    ResourceUse,
+)
 from shopfront.v1.plan_pb2 import Plan, Rule
 from shopfront.verify.verifier import verify
 
 # About as many late jobs as a planner reads at one go.
 DEFAULT_MAX_JOBS = 20
+# The bottleneck is judged by the chains of so many late jobs.
+_TELLING_JOBS = 15
 
 
 def valid_slots(shop: Shop, plan: Plan) -> list[Slot]:
@@ -29,7 +41,7 @@ def cause_name(hold: Hold) -> str:
 
 
 def explain_plan(shop: Shop, plan: Plan, jobs: Sequence[str] = (), max_jobs: int = 0) -> Explanation:
-    """Explain the named jobs, or else up to `max_jobs` of the late ones, and the use of every machine."""
+    """Explain the named jobs, or else up to `max_jobs` of the late ones, and the use of all that the shop has."""
     faults = Faults()
     job_index = {job.id: index for index, job in enumerate(shop.jobs)}
     for number, name in enumerate(jobs):
@@ -49,6 +61,9 @@ def explain_plan(shop: Shop, plan: Plan, jobs: Sequence[str] = (), max_jobs: int
         late_job_count=len(late),
         machines=uses,
         bottleneck=busiest.machine if busiest.utilization else "",
+        resources=explainer.resource_uses(),
+        materials=material_uses(explainer.facts),
+        overall_bottleneck=explainer.bottleneck(),
     )
 
 
@@ -58,9 +73,11 @@ class Explainer:
     def __init__(self, shop: Shop, slots: Sequence[Slot]) -> None:
         self.shop = shop
         self.slots = slots
-        self.queue_entries = {entry.operation: entry for entry in queue_entries(shop, slots)}  # by operation
-        self._tracer = HoldTracer(shop, slots, self.queue_entries)
-        self.completions = [max(slots[index].end for index in job.operations) for job in shop.jobs]
+        self.facts = PlanFacts(shop, slots)
+        self.queue_entries = self.facts.queue_entries
+        self.completions = self.facts.completions
+        self._tracer = HoldTracer(self.facts)
+        self._chains: dict[int, list[Hold]] = {}
 
     def tardiness(self, job: int) -> int:
         due = self.shop.jobs[job].due
@@ -73,28 +90,37 @@ class Explainer:
 
     def machine_uses(self) -> list[MachineUse]:
         """Each machine's processing, setup and open time, from the present to the end of the plan."""
-        shop, end = self.shop, max(self.shop.now, *self.completions)
-        uses = [
-            MachineUse(machine=m.id, processing=m.remaining, open=m.hours.open_between(shop.now, end))
-            for m in shop.machines
-        ]
-        for entry in self.queue_entries.values():
-            machine = self.slots[entry.operation].machine
-            uses[machine].processing += shop.operations[entry.operation].options[machine].duration
-            uses[machine].setup += entry.setup
-        for use in uses:
-            use.utilization = round((use.processing + use.setup) / use.open, 4) if use.open else 0.0
-        return uses
+        return machine_uses(self.facts)
+
+    def resource_uses(self) -> list[ResourceUse]:
+        """What is held of each resource, and what there is, from the present to the end of the plan."""
+        return resource_uses(self.facts)
+
+    def bottleneck(self) -> Bottleneck | None:
+        """What limits the plan most, if there is work left."""
+        shop, holds = self.shop, []
+        if shop.resources or shop.materials:
+            telling = self.late_jobs()[:_TELLING_JOBS] or [self.completions.index(max(self.completions))]
+            holds = [hold for job in telling for hold in self.chain(job)]
+        return overall_bottleneck(shop, holds, self.machine_uses(), self.resource_uses())
+
+    def chain(self, job: int) -> list[Hold]:
+        """What holds a job up, in order of time."""
+        if job not in self._chains:
+            last = max(
+                self.shop.jobs[job].operations, key=lambda index: (self.slots[index].end, self.slots[index].start)
+            )
+            self._chains[job] = [hold for hold in self._tracer.chain(job, last) if hold.end > hold.start][::-1]
+        return self._chains[job]
 
     def job(self, number: int) -> JobExplanation:
         """A job's completion and tardiness, and the chain of holds that leads up to them, in order of time."""
         job = self.shop.jobs[number]
-        last = max(job.operations, key=lambda index: self.slots[index].end)
         return JobExplanation(
             job=job.id,
             completion=self.completions[number],
             due=job.due,
             tardiness=self.tardiness(number),
             earliest_completion=EmptyShop.of(self.shop).completions[number],
-            chain=reversed([hold for hold in self._tracer.chain(number, last) if hold.end > hold.start]),
+            chain=self.chain(number),
         )

@@ -1,135 +1,190 @@
 """Traces a job's completion back to the present, through the work and the waits that hold it up."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from shopfront.errors import quoted
-from shopfront.shop.model import Shop, Slot
-from shopfront.shop.plan_builder import QueueEntry
+from shopfront.explanation.barriers import QUEUES, Barrier, BarrierFinder, Delay, Lead
+from shopfront.explanation.holds import HoldWriter, Reason, resource_words
+from shopfront.explanation.plan_facts import PlanFacts, cut
+from shopfront.shop.task import Task
+from shopfront.shop.work import uses_in
 from shopfront.v1.explanation_pb2 import Hold, HoldCause
 
-_VERBS = {
-    HoldCause.HOLD_CAUSE_WORK: "works on",
-    HoldCause.HOLD_CAUSE_QUEUE: "queues behind",
-    HoldCause.HOLD_CAUSE_PREDECESSOR: "needs",
-}
+_WORKS = Reason(HoldCause.HOLD_CAUSE_WORK, "works on")
+_NEEDS = Reason(HoldCause.HOLD_CAUSE_PREDECESSOR, "needs")
+_RIVALRY = (HoldCause.HOLD_CAUSE_QUEUE, HoldCause.HOLD_CAUSE_RESOURCE, HoldCause.HOLD_CAUSE_WORK_CENTRE)
 
 
 class _Wait(NamedTuple):
-    """Why an operation starts no earlier."""
+    """Why an operation, or its setup, starts no earlier."""
 
-    holds: list[Hold]  # backwards in time
-    behind: int | None  # the operation that they lead back to
-    is_queue: bool  # whether that is ahead on the machine, rather than a predecessor
+    holds: Sequence[Hold]  # backwards in time
+    lead: Lead | None
+    is_idle: bool = False  # whether it could
 
 
 class HoldTracer:
     """Follows the critical chains of one valid plan."""
 
-    def __init__(self, shop: Shop, slots: Sequence[Slot], entries: Mapping[int, QueueEntry]) -> None:
-        self._shop = shop
-        self._slots = slots
-        self._queue_entries = entries
-        # By machine and end.
-        self._running = {
-            (begun.machine, begun.end): index
-            for index, operation in enumerate(shop.operations)
-            if (begun := operation.begun) and begun.end > shop.now
-        }
+    def __init__(self, facts: PlanFacts) -> None:
+        self._facts = facts
+        self._shop = facts.shop
+        self._slots = facts.slots
+        self._writer = HoldWriter(facts)
+        self._barriers = BarrierFinder(facts, self._writer)
+        # The chains of different jobs share much of their way.
+        self._known_waits: dict[tuple[int, bool], _Wait] = {}
 
     def chain(self, job: int, last: int) -> Iterator[Hold]:
         """The holds from a job's last operation back to `now` or to begun work, without gaps. Some may be empty."""
-        shop = self._shop
-        is_queued = False
-        index: int | None = last
-        while index is not None:
-            slot, operation = self._slots[index], shop.operations[index]
-            if operation.job == job:
-                cause = HoldCause.HOLD_CAUSE_WORK
-            else:
-                cause = HoldCause.HOLD_CAUSE_QUEUE if is_queued else HoldCause.HOLD_CAUSE_PREDECESSOR
-            words = f"{_VERBS[cause]} {shop.label(index)} on {shop.machine_label(slot.machine)}"
-            if operation.begun and operation.begun.resumes is not None:
-                yield from self._with_pauses(cause, index, operation.begun.resumes, slot.end, words)
-                index = self._running[slot.machine, operation.begun.resumes]
-                is_queued = True
+        inherited = _NEEDS
+        lead: Lead | None = Lead(last, self._slots[last].end)
+        while lead:
+            index, until, _, is_setup = lead
+            if lead.reason and lead.reason.cause in _RIVALRY:
+                inherited = QUEUES
+            reason = self._reason(lead, job, inherited)
+            begun = self._shop.operations[index].begun
+            if begun and begun.resumes is not None and begun.resumes < until:
+                yield from self._work(reason, index, begun.resumes, until)
+                lead = Lead(self._barriers.running[begun.machine, begun.resumes], begun.resumes, QUEUES)
                 continue
-            yield from self._with_pauses(cause, index, slot.start, slot.end, words)
-            if operation.begun:
+            if is_setup:
+                yield from self._setup(reason, index, until)
+            else:
+                yield from self._work(reason, index, self._slots[index].start, until)
+            if begun:
                 return
-            wait = self._wait(index)
-            yield from wait.holds
-            index = wait.behind
-            is_queued = is_queued or wait.is_queue
+            if (index, is_setup) not in self._known_waits:
+                self._known_waits[index, is_setup] = self._wait_of_setup(index) if is_setup else self._wait(index)
+            holds, lead, _ = self._known_waits[index, is_setup]
+            yield from holds
 
-    def _hold(self, cause: HoldCause.ValueType, index: int, start: int, end: int, words: str) -> Hold:
-        operation = self._shop.operations[index]
-        return Hold(
-            cause=cause,
-            start=start,
-            end=end,
-            job=self._shop.jobs[operation.job].id,
-            operation=operation.id,
-            machine=self._shop.machines[self._slots[index].machine].id,
-            description=words,
+    def _reason(self, lead: Lead, job: int, inherited: Reason) -> Reason:
+        """Why a job's chain runs through some work. A predecessor is there for the same reason as its successor."""
+        shop, index = self._shop, lead.operation
+        if lead.is_setup and not lead.reason:
+            return self._barriers.setup_reason(index)
+        reason = lead.reason or inherited
+        if shop.operations[index].job == job and not lead.is_setup and reason.resource is reason.material is None:
+            reason = _WORKS
+        name = f"the setup for {shop.label(index)}" if lead.is_setup else shop.label(index)
+        words = f"{reason.words} {name} on {shop.machine_label(self._slots[index].machine)}"
+        if reason is _WORKS and (staff := self._slots[index].resources):
+            words += " with " + " and ".join(resource_words(shop, each) for each in dict.fromkeys(staff))
+        return reason._replace(words=words)
+
+    def _work(self, reason: Reason, index: int, start: int, end: int) -> Iterator[Hold]:
+        uses = uses_in(self._shop, index, self._slots[index])
+        return self._writer.with_pauses(reason, index, (start, end), self._facts.stretches(index, start, end), uses)
+
+    def _setup(self, reason: Reason, index: int, until: int) -> Iterator[Hold]:
+        """A staffed setup up to a time. That lies after its end if its tool is waited for."""
+        work = self._facts.staffed_setups[index]
+        span = work.start, min(until, work.end)
+        yield self._writer.hold(reason, index, span[1], until)
+        yield from self._writer.with_pauses(
+            reason, index, span, cut(work.stretches, *span), self._setup_task(index).uses
         )
 
-    def _with_pauses(self, cause: HoldCause.ValueType, index: int, start: int, end: int, words: str) -> Iterator[Hold]:
-        """A stretch of work as holds, backwards in time, with one for each time that the machine is closed."""
-        machine = self._slots[index].machine
-        begun = self._shop.operations[index].begun
-        is_finished = begun and not begun.remaining
-        windows = [(start, end)] if is_finished else self._shop.machines[machine].hours.windows(start, end)
-        closed = f"{self._shop.machine_label(machine)} is closed"
-        for opens, closes in [*reversed(windows), (start, start)]:
-            yield self._hold(HoldCause.HOLD_CAUSE_CLOSED, index, closes, end, closed)
-            yield self._hold(cause, index, opens, closes, words)
-            end = opens
+    def _setup_task(self, index: int) -> Task:
+        return Task.of_setup(self._shop, index, self._slots[index], self._facts.queue_entries[index].setup)
+
+    def _wait_of_setup(self, index: int) -> _Wait:
+        """What comes before a staffed setup: the work ahead on its machine, its setters and its tools."""
+        task, start = self._setup_task(index), self._facts.staffed_setups[index].start
+        queue = self._barriers.machine(index)
+        span = task.starting_hours.earliest_start(queue.time), start
+        limits = [queue, *self._barriers.resources(index, task, span, for_setup=True)]
+        return self._wait_for(limits, index, task, start, is_setup=True)
 
     def _wait(self, index: int) -> _Wait:
-        """What comes before an operation's start: a pin, or its routing or queue and then closed and idle time."""
-        shop = self._shop
-        operation = shop.operations[index]
-        number, start, end = self._slots[index][:3]
-        if operation.pin_start is not None:
-            pin = self._hold(HoldCause.HOLD_CAUSE_PIN, index, shop.now, start, f"{shop.label(index)} is pinned")
-            return _Wait([pin], None, is_queue=False)
+        """What comes before an operation's start: a pin, or the last of its limits and then closed and idle time."""
+        shop, slot = self._shop, self._slots[index]
+        if shop.operations[index].pin_start is not None:
+            pin = Reason(HoldCause.HOLD_CAUSE_PIN, f"{shop.label(index)} is pinned")
+            return _Wait([self._writer.hold(pin, index, shop.now, slot.start)], None)
+        task = Task.of_work(shop, index, slot)
+        limits = [*self._limits(index, task), *self._max_waits(index, task)]
+        wait = self._wait_for(limits, index, task, slot.start)
+        # A staffed setup may be late only because the work is, so it is blamed only if nothing else explains the start.
+        if wait.is_idle and slot.setup_start is not None:
+            return self._wait_for([*limits, self._barriers.staffed_setup(index)], index, task, slot.start)
+        return wait
 
-        machine = shop.machines[number]
-        where = shop.machine_label(number)
-        ready, wait = self._wait_in_routing(index)
-        earliest = ready
-        if entry := self._queue_entries.get(index):
-            free = machine.free_from if entry.previous is None else self._slots[entry.previous].end
-            if (set_up := machine.hours.finish(free, entry.setup)) > ready:
-                ready = set_up
-                behind = self._running.get((number, free)) if entry.previous is None else entry.previous
-                words = f"{where} is set up for family {quoted(operation.family)}"
-                holds = list(self._with_pauses(HoldCause.HOLD_CAUSE_SETUP, index, free, ready, words))
-                wait = _Wait(holds, behind, is_queue=True)
-            earliest = machine.hours.earliest_start(ready, end - start if operation.uninterrupted else 1)
-        too_short = machine.hours.open_between(ready, earliest) > 0
-        closed = f"{where} has no window long enough for {shop.label(index)}" if too_short else f"{where} is closed"
-        idle = f"the plan starts {shop.label(index)} later than it could"
-        last_holds = [
-            self._hold(HoldCause.HOLD_CAUSE_IDLE, index, earliest, start, idle),
-            self._hold(HoldCause.HOLD_CAUSE_CLOSED, index, ready, earliest, closed),
-        ]
-        return wait._replace(holds=last_holds + wait.holds)
+    def _limits(self, index: int, task: Task) -> list[Barrier | Delay]:
+        """What keeps an operation from starting earlier, but for a staffed setup and for its successors."""
+        barriers, slot = self._barriers, self._slots[index]
+        is_in_centre = self._shop.machines[slot.machine].capacity > 1
+        limits: list[Barrier | Delay] = [barriers.routing(index)]
+        if task.duration and not is_in_centre:
+            limits.append(barriers.floating_setup(index) if slot.setup_start is None else barriers.machine(index))
+        if self._shop.side_constraints:
+            ready = max(limit.time for limit in limits)
+            first_chance = task.starting_hours.earliest_start(ready) if task.duration else ready
+            if task.duration and is_in_centre:
+                limits += barriers.centre(index, (first_chance, slot.start))
+            limits += barriers.resources(index, task, (first_chance, slot.start))
+            limits += barriers.materials(index, first_chance)
+            limits += barriers.transfers(index, task)
+        return limits
 
-    def _wait_in_routing(self, index: int) -> tuple[int, _Wait]:
-        """When an operation's release and its predecessors let it start, and the wait for the last of them."""
+    def _max_waits(self, index: int, task: Task) -> Iterator[Delay]:
         shop = self._shop
-        operation = shop.operations[index]
-        job = shop.jobs[operation.job]
-        ready = max(shop.now, operation.release)
-        withheld = shop.label(index) if operation.release > job.release else f"job {quoted(job.id)}"
-        hold = self._hold(HoldCause.HOLD_CAUSE_RELEASE, index, shop.now, ready, f"{withheld} is not yet released")
-        behind = None
-        for other in operation.predecessors:
-            if (lag_end := self._slots[other].end + shop.operations[other].lag) >= ready:
-                ready = lag_end
-                behind = other
-                words = f"the lag after {shop.label(other)} passes"
-                hold = self._hold(HoldCause.HOLD_CAUSE_LAG, other, self._slots[other].end, ready, words)
-        return ready, _Wait([hold], behind, is_queue=False)
+        for time, after, wait in self._barriers.max_waits(index, task):
+            how_soon = f"within {shop.clock.show_duration(wait)}" if wait else "at once"
+            words = f"{shop.label(index)} is held back, since {shop.label(after)} must follow {how_soon}"
+            if subject := self._awaited_by(after):
+                words += f" and waits for {subject}"
+            yield Delay(time, "", Reason(HoldCause.HOLD_CAUSE_MAX_WAIT, words))
+
+    def _awaited_by(self, index: int) -> str:
+        """What, beside its predecessors, keeps an operation from starting a moment earlier, if anything does."""
+        shop, slot = self._shop, self._slots[index]
+        task = Task.of_work(shop, index, slot)
+        moment = slot.start - 1, slot.start
+        limits: list[Barrier | Delay] = [*self._barriers.materials(index, moment[0])]
+        if task.duration:
+            if not shop.machines[slot.machine].hours.is_unbroken(*moment):
+                return f"{shop.machine_label(slot.machine)} to open"
+            for use in task.uses:
+                if not shop.resources[use.resource].supply.hours.is_unbroken(*moment):
+                    return resource_words(shop, use.resource)
+            if shop.machines[slot.machine].capacity > 1:
+                limits += self._barriers.centre(index, moment)
+            else:
+                limits.append(self._barriers.floating_setup(index))
+            limits += self._barriers.resources(index, task, moment)
+        return next((limit.subject for limit in limits if limit.time == slot.start), "")
+
+    def _wait_for(
+        self, limits: Sequence[Barrier | Delay], index: int, task: Task, start: int, *, is_setup: bool = False
+    ) -> _Wait:
+        """The last barrier, each delay that lasts longer, and then closed and idle time up to a start."""
+        shop, writer = self._shop, self._writer
+        ready, _, lead, earlier_holds = max((each for each in limits if isinstance(each, Barrier)), key=_time_of)
+        holds = list(earlier_holds)
+        for delay in sorted((each for each in limits if isinstance(each, Delay)), key=_time_of):
+            if delay.time > ready:
+                holds.insert(0, writer.hold(delay.reason, index, ready, delay.time))
+                ready = delay.time
+
+        opens = task.starting_hours.earliest_start(ready) if task.duration else ready
+        earliest = opens
+        if task.duration and not is_setup and shop.operations[index].uninterrupted:
+            while len(stretches := task.work_from(earliest).stretches) > 1:
+                earliest = task.starting_hours.earliest_start(stretches[1][0])
+        if earliest > opens:
+            names = [shop.machine_label(task.machine), *(resource_words(shop, use.resource) for use in task.uses)]
+            words = f"{' with '.join(names)} has no window long enough for {shop.label(index)}"
+            closed = [writer.hold(Reason(HoldCause.HOLD_CAUSE_CLOSED, words), index, ready, earliest)]
+        else:
+            closed = writer.closed(index, ready, earliest, task.uses)
+
+        name = f"the setup for {shop.label(index)}" if is_setup else shop.label(index)
+        idle = Reason(HoldCause.HOLD_CAUSE_IDLE, f"the plan starts {name} later than it could")
+        return _Wait([writer.hold(idle, index, earliest, start), *closed, *holds], lead, is_idle=earliest < start)
+
+
+def _time_of(limit: Barrier | Delay) -> int:
+    return limit.time

@@ -19,6 +19,46 @@ else:
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
+class _BottleneckKind:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _BottleneckKindEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_BottleneckKind.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    BOTTLENECK_KIND_UNSPECIFIED: _BottleneckKind.ValueType  # 0
+    """Not used."""
+    BOTTLENECK_KIND_MACHINE: _BottleneckKind.ValueType  # 1
+    """A machine that holds one operation at a time."""
+    BOTTLENECK_KIND_WORK_CENTRE: _BottleneckKind.ValueType  # 2
+    """A machine that holds several."""
+    BOTTLENECK_KIND_PERSON: _BottleneckKind.ValueType  # 3
+    """A resource that is one person."""
+    BOTTLENECK_KIND_CREW: _BottleneckKind.ValueType  # 4
+    """A resource that is several people."""
+    BOTTLENECK_KIND_TOOL: _BottleneckKind.ValueType  # 5
+    """A resource that is a tool."""
+    BOTTLENECK_KIND_MATERIAL: _BottleneckKind.ValueType  # 6
+    """A material."""
+
+class BottleneckKind(_BottleneckKind, metaclass=_BottleneckKindEnumTypeWrapper):
+    """What a bottleneck is."""
+
+BOTTLENECK_KIND_UNSPECIFIED: BottleneckKind.ValueType  # 0
+"""Not used."""
+BOTTLENECK_KIND_MACHINE: BottleneckKind.ValueType  # 1
+"""A machine that holds one operation at a time."""
+BOTTLENECK_KIND_WORK_CENTRE: BottleneckKind.ValueType  # 2
+"""A machine that holds several."""
+BOTTLENECK_KIND_PERSON: BottleneckKind.ValueType  # 3
+"""A resource that is one person."""
+BOTTLENECK_KIND_CREW: BottleneckKind.ValueType  # 4
+"""A resource that is several people."""
+BOTTLENECK_KIND_TOOL: BottleneckKind.ValueType  # 5
+"""A resource that is a tool."""
+BOTTLENECK_KIND_MATERIAL: BottleneckKind.ValueType  # 6
+"""A material."""
+Global___BottleneckKind: _TypeAlias = BottleneckKind  # noqa: Y015
+
 class _HoldCause:
     ValueType = _typing.NewType("ValueType", _builtins.int)
     V: _TypeAlias = ValueType  # noqa: Y015
@@ -45,6 +85,18 @@ class _HoldCauseEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_HoldCause.V
     """The operation is pinned to a later start."""
     HOLD_CAUSE_IDLE: _HoldCause.ValueType  # 9
     """Nothing: the plan starts it later than it could."""
+    HOLD_CAUSE_RESOURCE: _HoldCause.ValueType  # 10
+    """A person, a crew or a tool that the work or its setup needs is busy with other work."""
+    HOLD_CAUSE_SHIFT: _HoldCause.ValueType  # 11
+    """A resource is off shift or away, or too little of it is there."""
+    HOLD_CAUSE_WORK_CENTRE: _HoldCause.ValueType  # 12
+    """Other work takes every place in the work centre."""
+    HOLD_CAUSE_MATERIAL: _HoldCause.ValueType  # 13
+    """A material has yet to be delivered or produced."""
+    HOLD_CAUSE_MAX_WAIT: _HoldCause.ValueType  # 14
+    """The operation is held back, since its successor could not follow within the maximum wait."""
+    HOLD_CAUSE_TRANSFER: _HoldCause.ValueType  # 15
+    """The operation is held back, since it would end before the predecessor that hands its parts on."""
 
 class HoldCause(_HoldCause, metaclass=_HoldCauseEnumTypeWrapper):
     """What takes the time in a link of a chain."""
@@ -69,6 +121,18 @@ HOLD_CAUSE_PIN: HoldCause.ValueType  # 8
 """The operation is pinned to a later start."""
 HOLD_CAUSE_IDLE: HoldCause.ValueType  # 9
 """Nothing: the plan starts it later than it could."""
+HOLD_CAUSE_RESOURCE: HoldCause.ValueType  # 10
+"""A person, a crew or a tool that the work or its setup needs is busy with other work."""
+HOLD_CAUSE_SHIFT: HoldCause.ValueType  # 11
+"""A resource is off shift or away, or too little of it is there."""
+HOLD_CAUSE_WORK_CENTRE: HoldCause.ValueType  # 12
+"""Other work takes every place in the work centre."""
+HOLD_CAUSE_MATERIAL: HoldCause.ValueType  # 13
+"""A material has yet to be delivered or produced."""
+HOLD_CAUSE_MAX_WAIT: HoldCause.ValueType  # 14
+"""The operation is held back, since its successor could not follow within the maximum wait."""
+HOLD_CAUSE_TRANSFER: HoldCause.ValueType  # 15
+"""The operation is held back, since it would end before the predecessor that hands its parts on."""
 Global___HoldCause: _TypeAlias = HoldCause  # noqa: Y015
 
 @_typing.final
@@ -81,6 +145,9 @@ class Explanation(_message.Message):
     LATE_JOB_COUNT_FIELD_NUMBER: _builtins.int
     MACHINES_FIELD_NUMBER: _builtins.int
     BOTTLENECK_FIELD_NUMBER: _builtins.int
+    RESOURCES_FIELD_NUMBER: _builtins.int
+    MATERIALS_FIELD_NUMBER: _builtins.int
+    OVERALL_BOTTLENECK_FIELD_NUMBER: _builtins.int
     late_job_count: _builtins.int
     """How many jobs are late in all."""
     bottleneck: _builtins.str
@@ -93,6 +160,18 @@ class Explanation(_message.Message):
     def machines(self) -> _containers.RepeatedCompositeFieldContainer[Global___MachineUse]:
         """Every machine, in the instance's order."""
 
+    @_builtins.property
+    def resources(self) -> _containers.RepeatedCompositeFieldContainer[Global___ResourceUse]:
+        """Every resource, in the instance's order."""
+
+    @_builtins.property
+    def materials(self) -> _containers.RepeatedCompositeFieldContainer[Global___MaterialUse]:
+        """Every material, in the instance's order."""
+
+    @_builtins.property
+    def overall_bottleneck(self) -> Global___Bottleneck:
+        """What limits the plan most among machines, resources and materials. Absent if there is no work left."""
+
     def __init__(
         self,
         *,
@@ -100,14 +179,50 @@ class Explanation(_message.Message):
         late_job_count: _builtins.int = ...,
         machines: _abc.Iterable[Global___MachineUse] | None = ...,
         bottleneck: _builtins.str = ...,
+        resources: _abc.Iterable[Global___ResourceUse] | None = ...,
+        materials: _abc.Iterable[Global___MaterialUse] | None = ...,
+        overall_bottleneck: Global___Bottleneck | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["overall_bottleneck", b"overall_bottleneck"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["bottleneck", b"bottleneck", "jobs", b"jobs", "late_job_count", b"late_job_count", "machines", b"machines"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["bottleneck", b"bottleneck", "jobs", b"jobs", "late_job_count", b"late_job_count", "machines", b"machines", "materials", b"materials", "overall_bottleneck", b"overall_bottleneck", "resources", b"resources"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Explanation: _TypeAlias = Explanation  # noqa: Y015
+
+@_typing.final
+class Bottleneck(_message.Message):
+    """What limits a plan most. It is judged by the chains of the gravest late jobs, or else of the job that ends last.
+    It is a material if they wait longer for materials than for machines and resources. Otherwise it is whichever has
+    the highest utilization among the machines and the resources that they wait for.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    KIND_FIELD_NUMBER: _builtins.int
+    ID_FIELD_NUMBER: _builtins.int
+    EVIDENCE_FIELD_NUMBER: _builtins.int
+    kind: Global___BottleneckKind.ValueType
+    """What it is."""
+    id: _builtins.str
+    """The id of the machine, the resource or the material."""
+    evidence: _builtins.str
+    """Why, in a planner's words, such as "busy 92% of its open time"."""
+    def __init__(
+        self,
+        *,
+        kind: Global___BottleneckKind.ValueType = ...,
+        id: _builtins.str = ...,
+        evidence: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["evidence", b"evidence", "id", b"id", "kind", b"kind"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Bottleneck: _TypeAlias = Bottleneck  # noqa: Y015
 
 @_typing.final
 class JobExplanation(_message.Message):
@@ -168,6 +283,8 @@ class Hold(_message.Message):
     OPERATION_FIELD_NUMBER: _builtins.int
     MACHINE_FIELD_NUMBER: _builtins.int
     DESCRIPTION_FIELD_NUMBER: _builtins.int
+    RESOURCE_FIELD_NUMBER: _builtins.int
+    MATERIAL_FIELD_NUMBER: _builtins.int
     cause: Global___HoldCause.ValueType
     """What takes the time."""
     start: _builtins.int
@@ -182,6 +299,10 @@ class Hold(_message.Message):
     """The machine concerned, if any."""
     description: _builtins.str
     """The link in a planner's words."""
+    resource: _builtins.str
+    """The resource that is waited for, if any."""
+    material: _builtins.str
+    """The material that is waited for, if any."""
     def __init__(
         self,
         *,
@@ -192,10 +313,12 @@ class Hold(_message.Message):
         operation: _builtins.str = ...,
         machine: _builtins.str = ...,
         description: _builtins.str = ...,
+        resource: _builtins.str = ...,
+        material: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cause", b"cause", "description", b"description", "end", b"end", "job", b"job", "machine", b"machine", "operation", b"operation", "start", b"start"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cause", b"cause", "description", b"description", "end", b"end", "job", b"job", "machine", b"machine", "material", b"material", "operation", b"operation", "resource", b"resource", "start", b"start"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -212,6 +335,7 @@ class MachineUse(_message.Message):
     SETUP_FIELD_NUMBER: _builtins.int
     OPEN_FIELD_NUMBER: _builtins.int
     UTILIZATION_FIELD_NUMBER: _builtins.int
+    CAPACITY_FIELD_NUMBER: _builtins.int
     machine: _builtins.str
     """The machine's id."""
     processing: _builtins.int
@@ -221,7 +345,9 @@ class MachineUse(_message.Message):
     open: _builtins.int
     """Time for which it is open."""
     utilization: _builtins.float
-    """(processing + setup) / open."""
+    """(processing + setup) / (open * capacity)."""
+    capacity: _builtins.int
+    """How many operations it holds at once."""
     def __init__(
         self,
         *,
@@ -230,11 +356,94 @@ class MachineUse(_message.Message):
         setup: _builtins.int = ...,
         open: _builtins.int = ...,
         utilization: _builtins.float = ...,
+        capacity: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["machine", b"machine", "open", b"open", "processing", b"processing", "setup", b"setup", "utilization", b"utilization"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["capacity", b"capacity", "machine", b"machine", "open", b"open", "processing", b"processing", "setup", b"setup", "utilization", b"utilization"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___MachineUse: _TypeAlias = MachineUse  # noqa: Y015
+
+@_typing.final
+class ResourceUse(_message.Message):
+    """How a resource spends the time from `now` to the end of the plan. Each figure is an amount times a time, so two
+    people for 30 units are 60. Time in which the resource is closed is not counted.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    RESOURCE_FIELD_NUMBER: _builtins.int
+    PROCESSING_FIELD_NUMBER: _builtins.int
+    SETUP_FIELD_NUMBER: _builtins.int
+    SUPPLY_FIELD_NUMBER: _builtins.int
+    UTILIZATION_FIELD_NUMBER: _builtins.int
+    resource: _builtins.str
+    """The resource's id."""
+    processing: _builtins.float
+    """What operations hold of it."""
+    setup: _builtins.float
+    """What setups hold of it."""
+    supply: _builtins.float
+    """What there is of it."""
+    utilization: _builtins.float
+    """(processing + setup) / supply."""
+    def __init__(
+        self,
+        *,
+        resource: _builtins.str = ...,
+        processing: _builtins.float = ...,
+        setup: _builtins.float = ...,
+        supply: _builtins.float = ...,
+        utilization: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["processing", b"processing", "resource", b"resource", "setup", b"setup", "supply", b"supply", "utilization", b"utilization"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ResourceUse: _TypeAlias = ResourceUse  # noqa: Y015
+
+@_typing.final
+class MaterialUse(_message.Message):
+    """How a material's stock moves from `now` on."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MATERIAL_FIELD_NUMBER: _builtins.int
+    STOCK_FIELD_NUMBER: _builtins.int
+    RECEIVED_FIELD_NUMBER: _builtins.int
+    PRODUCED_FIELD_NUMBER: _builtins.int
+    CONSUMED_FIELD_NUMBER: _builtins.int
+    LOWEST_STOCK_FIELD_NUMBER: _builtins.int
+    material: _builtins.str
+    """The material's id."""
+    stock: _builtins.float
+    """The stock at `now`."""
+    received: _builtins.float
+    """The sum of its receipts."""
+    produced: _builtins.float
+    """What the plan produces."""
+    consumed: _builtins.float
+    """What the plan consumes."""
+    lowest_stock: _builtins.float
+    """The least stock at any time."""
+    def __init__(
+        self,
+        *,
+        material: _builtins.str = ...,
+        stock: _builtins.float = ...,
+        received: _builtins.float = ...,
+        produced: _builtins.float = ...,
+        consumed: _builtins.float = ...,
+        lowest_stock: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["consumed", b"consumed", "lowest_stock", b"lowest_stock", "material", b"material", "produced", b"produced", "received", b"received", "stock", b"stock"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___MaterialUse: _TypeAlias = MaterialUse  # noqa: Y015
