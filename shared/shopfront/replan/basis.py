@@ -5,16 +5,26 @@ from typing import cast
 
 import numpy as np
 
-from shopfront.replan.checksums import Checksums, begun_work_checksums, machine_checksums, operation_checksums, packed
+from shopfront.replan.checksums import (
+    Checksums,
+    begun_work_checksums,
+    hand_over_checksums,
+    machine_checksums,
+    operation_checksums,
+    packed,
+    resource_checksums,
+)
+from shopfront.shop.calendars import FOREVER
 from shopfront.shop.clock import SECOND, set_moment
 from shopfront.shop.columns import ABSENT, Columns, Integers, integers
-from shopfront.shop.model import Shop, Slot
-from shopfront.v1.instance_pb2 import Predecessor, SetupUnderWay
-from shopfront.v1.plan_pb2 import LaggedLink, MachineSetup, Plan, PlanBasis
+from shopfront.shop.model import Shop, ShopOperation, Slot
+from shopfront.shop.resources import ONE
+from shopfront.v1.instance_pb2 import Predecessor, Receipt, SetupUnderWay
+from shopfront.v1.plan_pb2 import LaggedLink, MachineSetup, MaterialBasis, Plan, PlanBasis
 
 
 def record_basis(plan: Plan, shop: Shop, slots: Sequence[Slot]) -> None:
-    """Give a plan that is spelled out in the shop's order its basis, and its operations their families and lags."""
+    """Give a plan that is spelled out in the shop's order its basis, and its operations what they remember."""
     if _Recorder not in shop.memo:
         shop.memo[_Recorder] = _Recorder(shop)
     cast(_Recorder, shop.memo[_Recorder]).record(plan, slots)
@@ -27,6 +37,24 @@ def completions(shop: Shop, slots: Sequence[Slot]) -> list[int]:
     return latest
 
 
+def closing_stocks(shop: Shop) -> dict[int, int]:
+    """For each material that the work still to do consumes: what is left once all has arrived and all is done."""
+    closing = [material.stock + sum(quantity for _, quantity in material.receipts) for material in shop.materials]
+    consumed = set()
+    for operation in shop.operations if shop.materials else ():
+        for material, quantity in () if operation.begun else operation.consumes:
+            closing[material] -= quantity
+            consumed.add(material)
+        for material, quantity in () if operation.begun and not operation.begun.remaining else operation.produces:
+            closing[material] += quantity
+    return {material: closing[material] for material in sorted(consumed)}
+
+
+def has_first_needs(operation: ShopOperation) -> bool:
+    """Whether an operation has a need that ends before it does."""
+    return any(need.first != FOREVER for option in operation.staffed_options for need in option.needs)
+
+
 class _Recorder:
     """Records the basis of one shop's plans, and works out only once what they have in common."""
 
@@ -34,9 +62,13 @@ class _Recorder:
         self._shop = shop
         self._columns = Columns.of(shop)
         self._operation_checksums = packed(_checksums_of_all_work(shop))
+        self._operation_checksums += packed(hand_over_checksums(shop, range(len(shop.operations))))
         self._machine_checksums: dict[int, bytes] = {}  # by the end of the open time that they cover
         self._has_setups = np.array([machine.setups is not None for machine in shop.machines])
         self._common = PlanBasis(now=shop.now, machine_setups=_machine_setups(shop), lagged_links=_lagged_links(shop))
+        self._common.materials.extend(_materials(shop))
+        self._max_waits = {index: o.max_wait for index, o in enumerate(shop.operations) if o.max_wait is not None}
+        self._remaining = _remaining_after_loading(shop)
         if shop.clock.has_origin:
             set_moment(self._common.clock.origin_time, shop.clock.origin)
             self._common.clock.unit.seconds, self._common.clock.unit.nanos = divmod(shop.clock.unit, SECOND)
@@ -50,6 +82,10 @@ class _Recorder:
         )
         self._record_checksums(plan.basis, max(ends))
         self._record_families_and_lags(plan, integers([slot.machine for slot in slots]))
+        for index, wait in self._max_waits.items():
+            plan.operations[index].max_wait_after = wait
+        for index, remaining in self._remaining.items():
+            plan.operations[index].remaining = remaining
 
     def _record_checksums(self, basis: PlanBasis, makespan: int) -> None:
         shop = self._shop
@@ -58,6 +94,7 @@ class _Recorder:
         end = min(shop.horizon, shop.now + reach)
         if end not in self._machine_checksums:
             self._machine_checksums[end] = packed(machine_checksums(shop, range(len(shop.machines)), end))
+            self._machine_checksums[end] += packed(resource_checksums(shop, range(len(shop.resources)), end))
         basis.checksums = self._operation_checksums + self._machine_checksums[end]
         basis.checksums_end = end
 
@@ -82,6 +119,24 @@ def _checksums_of_all_work(shop: Shop) -> Checksums:
     return checksums
 
 
+def _materials(shop: Shop) -> Iterator[MaterialBasis]:
+    for number, closing in closing_stocks(shop).items():
+        material = shop.materials[number]
+        receipts = [Receipt(arrival=arrival, quantity=quantity / ONE) for arrival, quantity in material.receipts]
+        yield MaterialBasis(
+            material=material.id, stock=material.stock / ONE, receipts=receipts, closing_stock=closing / ONE
+        )
+
+
+def _remaining_after_loading(shop: Shop) -> dict[int, int]:
+    """What remains of the running work whose needs `for_first` count as over."""
+    return {
+        index: operation.begun.remaining
+        for index, operation in enumerate(shop.operations if shop.resources else ())
+        if operation.begun and operation.begun.remaining and has_first_needs(operation)
+    }
+
+
 def _machine_setups(shop: Shop) -> Iterator[MachineSetup]:
     """The state of each machine that has an initial family which still holds, or a setup under way."""
     used = {operation.begun.machine for operation in shop.operations if operation.begun}
@@ -93,12 +148,13 @@ def _machine_setups(shop: Shop) -> Iterator[MachineSetup]:
 
 
 def _lagged_links(shop: Shop) -> Iterator[LaggedLink]:
-    """The links that carry a lag, by predecessor, but for those to the job's next step, which a plan's order shows."""
+    """The links that carry a lag or a maximum wait, but for those to a job's next step."""
     columns = Columns.of(shop)
     predecessors, successors = columns.link_predecessors, columns.link_successors
     is_to_next_step = (successors == predecessors + 1) & (columns.jobs[successors] == columns.jobs[predecessors])
     is_listed = (columns.lags[predecessors] != 0) & ~is_to_next_step
-    links = zip(predecessors[is_listed].tolist(), successors[is_listed].tolist(), strict=True)
+    links = set(zip(predecessors[is_listed].tolist(), successors[is_listed].tolist(), strict=True))
+    links.update((a, b) for a, b, _ in shop.max_waits if b != a + 1 or columns.jobs[a] != columns.jobs[b])
     for predecessor, successor in sorted(links):
         after = Predecessor(job=columns.job_ids[predecessor], operation=columns.operation_ids[predecessor])
         yield LaggedLink(job=columns.job_ids[successor], operation=columns.operation_ids[successor], after=after)

@@ -1,14 +1,16 @@
 """Carries what the shop floor has said from the last revised instance into a fresh export."""
 
+from collections import Counter
+
 from google.protobuf.message import Message
 
 from shopfront.errors import InvalidInputError, invalid, quoted
 from shopfront.replan.earlier_plan import in_units, keyed_operations
-from shopfront.replan.progress_fields import date_report, downtime_span, is_reported
+from shopfront.replan.progress_fields import date_report, downtime_key, is_reported
 from shopfront.shop.clock import Clock, set_moment
 from shopfront.shop.model import operation_label
 from shopfront.shop.shop_builder import build_shop
-from shopfront.v1.instance_pb2 import Downtime, Instance, Operation, Progress
+from shopfront.v1.instance_pb2 import Downtime, Instance, Machine, Operation, Progress, Resource
 
 # A notice names this many orders, so that it stays one line long.
 _MOST_NAMED = 3
@@ -40,11 +42,12 @@ class CarryOver:
         shared = [(key, operation) for key, _, operation in keyed_operations(draft) if key in carried]
         if not shared:
             raise invalid("carry_from", "it has no operation in common with the instance. Is it for another shop?")
+        resources = {resource.id for resource in draft.resources}
         notices = []
         for key, operation in shared:
             source = carried[key]
             if is_reported(source):
-                self._carry_progress(source.progress, operation)
+                self._carry_progress(source.progress, operation, resources)
             if not source.HasField("pin") or operation.HasField("pin") or is_reported(operation):
                 continue
             if source.pin.machine in ("", *(option.machine for option in operation.options)):
@@ -66,22 +69,42 @@ class CarryOver:
         return [f"The instance still has {jobs}, which earlier news cancelled. To drop an order, cancel it."]
 
     def _carry_downtime(self, draft: Instance) -> None:
-        sources = {machine.id: machine for machine in self._revised.machines}
+        machines = {machine.id: machine for machine in self._revised.machines}
         for machine in draft.machines:
-            known = {downtime_span(period, self._clock) for period in machine.downtime}
-            for source in sources[machine.id].downtime if machine.id in sources else ():
-                period = Downtime()
-                self._copy_time(source, period, "start", round_up=False, default=0)
-                self._copy_time(source, period, "end", round_up=True)
-                if downtime_span(period, self._clock) not in known:
-                    machine.downtime.append(period)
+            if machine.id in machines:
+                self._add_missing_downtime(machines[machine.id], machine)
+        resources = {resource.id: resource for resource in self._revised.resources}
+        for resource in draft.resources:
+            if resource.id in resources:
+                self._add_missing_downtime(resources[resource.id], resource)
 
-    def _carry_progress(self, source: Progress, operation: Operation) -> None:
+    def _add_missing_downtime(self, source: Machine | Resource, target: Machine | Resource) -> None:
+        carried = Counter[tuple[int, int, int | None]]()
+        periods = {}
+        for stated in source.downtime:
+            period = Downtime(amount=stated.amount if stated.HasField("amount") else None)
+            self._copy_time(stated, period, "start", round_up=False, default=0)
+            self._copy_time(stated, period, "end", round_up=True)
+            key = downtime_key(period, self._clock)
+            carried[key] += 1
+            periods[key] = period
+        known = Counter(downtime_key(period, self._clock) for period in target.downtime)
+        # Partial absences add up. One that has only another end in the export is the same, and must not count twice.
+        restated = Counter((start, amount) for start, _, amount in (known - carried).elements())
+        for key in (carried - known).elements():
+            if key[2] is not None and restated[key[0], key[2]]:
+                restated[key[0], key[2]] -= 1
+            else:
+                target.downtime.append(periods[key])
+
+    def _carry_progress(self, source: Progress, operation: Operation, resources: set[str]) -> None:
         """Give an operation of the export the reported progress, on the export's clock, unless its own is newer."""
         dated = Progress()
         dated.CopyFrom(source)
         date_report(dated, self._shop.now)
         progress = Progress(machine=dated.machine)
+        if resources.issuperset(dated.resources) and len(dated.resources) in _need_counts(operation, dated.machine):
+            progress.resources.extend(dated.resources)
         self._copy_time(dated, progress, "start", round_up=False, default=0)
         if dated.HasField("last_report"):
             progress.remaining = in_units(dated.last_report.remaining * self._own_clock.unit, self._clock)
@@ -91,6 +114,8 @@ class CarryOver:
             self._copy_time(dated, progress, "end", round_up=True)
         if not is_reported(operation) or self._is_newer(progress, operation.progress):
             operation.progress.CopyFrom(progress)
+        elif not operation.progress.resources and operation.progress.machine == progress.machine:
+            operation.progress.resources.extend(progress.resources)
 
     def _is_newer(self, carried: Progress, exported: Progress) -> bool:
         """Whether carried progress beats the export's: only if that shows as running what was reported on since."""
@@ -120,3 +145,9 @@ class CarryOver:
             set_moment(getattr(target, f"{field}_time"), moment)
         else:
             setattr(target, field, max(self._clock.first, min(self._clock.last, rounded)))
+
+
+def _need_counts(operation: Operation, machine: str) -> set[int]:
+    """How many resources an operation may have on a machine."""
+    own = len(operation.needs)
+    return {own + len(option.needs) for option in operation.options if option.machine == machine} or {own}

@@ -1,12 +1,15 @@
 """What a replan says beside its plans: what moved, what was relaxed, and the way out if there is no plan."""
 
+from collections import Counter
+
+from shopfront.replan.earlier_plan import keyed_operations
 from shopfront.shop.model import Shop
 from shopfront.v1.instance_pb2 import Instance
 from shopfront.v1.plan_pb2 import Plan, Rule
-from shopfront.v1.result_pb2 import JobOutcome, MovedOperation, PlanChanges, Result, StopReason
+from shopfront.v1.result_pb2 import JobOutcome, MovedOperation, PlanChanges, ReassignedOperation, Result, StopReason
 from shopfront.v1.run_pb2 import Replan
 
-# The three lists then stay far below the 4 MiB that a Run may take.
+# The four lists then stay far below the 4 MiB that a Run may take.
 MOST_LISTED = 1000
 _SUGGESTION = "To plan anyway, give --relax: it turns the deadlines and pins that cannot be met into wishes."
 
@@ -35,6 +38,7 @@ def plan_changes(revised: Instance, shop: Shop, plan: Plan) -> PlanChanges:
     """How a plan that is spelled out in the shop's order differs from the baselines of the revised instance."""
     late, on_time = _changed_jobs(revised, shop, plan)
     moved = _moved_operations(shop, plan)
+    reassigned = _reassigned_operations(revised, plan) if shop.resources else []
     return PlanChanges(
         late_jobs=late[:MOST_LISTED],
         late_job_count=len(late),
@@ -42,6 +46,8 @@ def plan_changes(revised: Instance, shop: Shop, plan: Plan) -> PlanChanges:
         on_time_job_count=len(on_time),
         moved_operations=moved[:MOST_LISTED],
         moved_operation_count=len(moved),
+        reassigned_operations=reassigned[:MOST_LISTED],
+        reassigned_operation_count=len(reassigned),
     )
 
 
@@ -73,3 +79,22 @@ def _moved_operations(shop: Shop, plan: Plan) -> list[MovedOperation]:
             moved.append((placed.start, move))
     moved.sort(key=lambda item: item[0])
     return [move for _, move in moved]
+
+
+def _reassigned_operations(revised: Instance, plan: Plan) -> list[ReassignedOperation]:
+    """The operations that have other people or tools than their baselines name, in order of start."""
+    reassigned: list[tuple[int, ReassignedOperation]] = []
+    for (_, _, operation), placed in zip(keyed_operations(revised), plan.operations, strict=True):
+        if not operation.baseline.resources or operation.HasField("progress"):
+            continue
+        before, after = Counter(operation.baseline.resources), Counter(placed.resources)
+        if before != after:
+            change = ReassignedOperation(
+                job=placed.job,
+                operation=placed.operation,
+                from_resources=(before - after).elements(),
+                to_resources=(after - before).elements(),
+            )
+            reassigned.append((placed.start, change))
+    reassigned.sort(key=lambda item: item[0])
+    return [change for _, change in reassigned]

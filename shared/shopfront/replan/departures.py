@@ -1,7 +1,8 @@
 """Orders, steps and machines that the earlier plan has and a fresh export has not.
 
-A finished step still decides its machine's family, and its lag may still be running. For as long as either matters
-it stays in the revised instance, as assumed progress without options. The next plan then remembers it in turn.
+A finished step still decides its machine's family, and its lag or its maximum wait may still be running. For as long
+as any of that matters it stays in the revised instance, as assumed progress without options. The next plan then
+remembers it in turn.
 """
 
 from collections import defaultdict
@@ -59,7 +60,7 @@ def remove_unused_machines(draft: Instance, departed: Collection[str]) -> None:
 def keep_what_still_matters(
     draft: Instance, clock: Clock, earlier: EarlierPlan, done: Mapping[OperationKey, tuple[str, ReplayedWork]], now: int
 ) -> None:
-    """Put the departed steps back that set a machine's family or whose lag is running. Progress must be written."""
+    """Put the departed steps back that set a machine's family or bind a successor. Progress must be written."""
     if not done:
         return
     jobs = {job.id: job for job in draft.jobs}
@@ -81,12 +82,18 @@ def keep_what_still_matters(
             # A plan does not list the link to the next step. A needless wait is the lesser harm.
             successors.append((job_id, later_steps[0]))
         is_lagging = lag > 0 and work.end + lag > now and bool(later_steps or successors)
-        if not is_lagging and key not in setters:
+        max_wait = earlier.operations[key].max_wait
+        is_next = bool(later_steps) and _was_next_listed(routing, operation_id, later_steps[0])
+        bound = [*successors, (job_id, later_steps[0])] if is_next else successors
+        is_awaited = max_wait is not None and not all(operations[other].HasField("progress") for other in bound)
+        if not is_lagging and not is_awaited and key not in setters:
             continue
         if job_id not in jobs:
             jobs[job_id] = draft.jobs.add(id=job_id)
         step = Operation(id=operation_id, family=work.family or "", progress=assumed_progress(machine, work))
-        if is_lagging:
+        if is_awaited and max_wait is not None:
+            step.max_wait_after = max_wait
+        if is_lagging or is_awaited:
             step.lag_after = lag
             for successor in successors:
                 operations[successor].after.add(job=job_id, operation=operation_id)

@@ -4,11 +4,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from google.protobuf.message import Message
+
+from shopfront import limits
 from shopfront.errors import Faults
 from shopfront.shop.assumed_present import remembered_present
 from shopfront.shop.clock import Clock
 from shopfront.shop.model import SetupUnderWay, operation_label
-from shopfront.shop.plan_clock import foreign_scale, on_clock, stated_time
+from shopfront.shop.plan_clock import TimeScale, foreign_scale, on_clock, stated_time
+from shopfront.shop.resources import Receipt, thousandths
 from shopfront.v1.instance_pb2 import Instance, Job, Operation
 from shopfront.v1.plan_pb2 import PlacedOperation, Plan, PlanBasis
 
@@ -25,6 +29,18 @@ class PlannedOperation(NamedTuple):
     setup_start: int | None = None
     family: str | None = None
     lag: int = 0
+    resources: tuple[str, ...] = ()
+    setup_resources: tuple[str, ...] = ()
+    max_wait: int | None = None
+    remaining: int | None = None
+
+
+class PlannedMaterial(NamedTuple):
+    """What the earlier plan counted on of a material, in thousandths."""
+
+    stock: int
+    receipts: list[Receipt]
+    closing_stock: int
 
 
 @dataclass
@@ -38,6 +54,7 @@ class EarlierPlan:
     checksums_end: int
     setups_under_way: dict[str, SetupUnderWay]
     remembers_late_jobs: bool
+    materials: dict[str, PlannedMaterial]
 
 
 def keyed_operations(instance: Instance) -> Iterator[tuple[OperationKey, Job, Operation]]:
@@ -53,7 +70,8 @@ def read_earlier_plan(plan: Plan, instance: Instance, clock: Clock) -> EarlierPl
     Raises InvalidInputError, placed under `plan`, if it is malformed or shares nothing with the instance.
     """
     restated = on_clock(plan, clock)
-    operations = _read_operations(restated, clock)
+    scale = foreign_scale(plan, clock) or TimeScale(clock.origin, clock.unit)
+    operations = _read_operations(restated, scale.unit, clock)
     known = {key: operation for key, _, operation in keyed_operations(instance)}
     faults = Faults()
     if not operations.keys() & known.keys():
@@ -70,18 +88,31 @@ def read_earlier_plan(plan: Plan, instance: Instance, clock: Clock) -> EarlierPl
             if key not in known or not known[key].HasField("progress")
         ]
         now = min([clock.read(instance, "now", round_up=True) or 0, *starts])
-    scale = foreign_scale(plan, clock)
-    checksums_end = clock.round_down(scale.moment(plan.basis.checksums_end)) if scale else plan.basis.checksums_end
-    own_unit = scale.unit if scale else clock.unit
     return EarlierPlan(
         operations,
         now,
         values=dict(restated.values),
         basis=plan.basis,
-        checksums_end=checksums_end,
-        setups_under_way=_setups_under_way(plan.basis, own_unit, clock),
+        checksums_end=clock.round_down(scale.moment(plan.basis.checksums_end)),
+        setups_under_way=_setups_under_way(plan.basis, scale.unit, clock),
         remembers_late_jobs=plan.HasField("basis"),
+        materials=_materials(plan.basis, scale, clock),
     )
+
+
+def _materials(basis: PlanBasis, scale: TimeScale, clock: Clock) -> dict[str, PlannedMaterial]:
+    """The materials that a plan remembers, by id. One whose figures make no sense is forgotten."""
+    materials = {}
+    for each in basis.materials:
+        quantities = [each.stock, each.closing_stock, *(receipt.quantity for receipt in each.receipts)]
+        if all(abs(quantity) <= limits.MAX_AMOUNT for quantity in quantities):
+            receipts = [
+                Receipt(clock.round_up(scale.moment(r.arrival)), thousandths(r.quantity)) for r in each.receipts
+            ]
+            materials[each.material] = PlannedMaterial(
+                thousandths(each.stock), receipts, thousandths(each.closing_stock)
+            )
+    return materials
 
 
 def _setups_under_way(basis: PlanBasis, own_unit: int, clock: Clock) -> dict[str, SetupUnderWay]:
@@ -99,7 +130,7 @@ def in_units(nanoseconds: int, clock: Clock) -> int:
     return -(-nanoseconds // clock.unit)
 
 
-def _read_operations(plan: Plan, clock: Clock) -> dict[OperationKey, PlannedOperation]:
+def _read_operations(plan: Plan, own_unit: int, clock: Clock) -> dict[OperationKey, PlannedOperation]:
     faults = Faults()
     operations: dict[OperationKey, PlannedOperation] = {}
     if not plan.operations:
@@ -121,10 +152,21 @@ def _read_operations(plan: Plan, clock: Clock) -> dict[OperationKey, PlannedOper
                 end=None if end is None else max(start, end),
                 setup_start=_time(placed, "setup_start", clock),
                 family=placed.family if placed.HasField("family") else None,
-                lag=max(0, placed.lag_after),
+                lag=_length(placed, "lag_after", own_unit, clock) or 0,
+                resources=tuple(placed.resources),
+                setup_resources=tuple(placed.setup_resources),
+                max_wait=_length(placed, "max_wait_after", own_unit, clock),
+                remaining=_length(placed, "remaining", own_unit, clock),
             )
     faults.raise_any()
     return operations
+
+
+def _length(placed: Message, field: str, own_unit: int, clock: Clock) -> int | None:
+    """A length of time that the plan states in its own unit, in the clock's."""
+    if not placed.HasField(field):
+        return None
+    return min(limits.MAX_TIME, in_units(max(0, getattr(placed, field)) * own_unit, clock))
 
 
 def _time(placed: PlacedOperation, field: str, clock: Clock, *, round_up: bool = False) -> int | None:

@@ -3,6 +3,7 @@
 from shopfront.bounds.lower_bounds import lower_bounds
 from shopfront.fronts.verified_plans import add_verified_plan, state_bounds
 from shopfront.replan.changes import annotate
+from shopfront.replan.missed_waits import missed_wait_notices
 from shopfront.replan.revision import Revision
 from shopfront.v1.result_pb2 import Outcome, Result, StopReason
 from shopfront.v1.run_pb2 import SolveOptions
@@ -18,5 +19,6 @@ def kept_result(revision: Revision, options: SolveOptions) -> Result | None:
     )
     add_verified_plan(result, revision.shop, revision.kept_slots)
     state_bounds(result, lower_bounds(revision.shop, options.criteria))
+    result.notices.extend(missed_wait_notices(revision.shop, revision.kept_slots))
     annotate(result, revision.instance, revision.shop, revision.replan)
     return result

@@ -4,9 +4,10 @@ from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from shopfront.replan.staffing import Staffing, joined, units_of, work_until
 from shopfront.shop.calendars import FOREVER, Span
 from shopfront.shop.model import SetupUnderWay, ShopMachine
-from shopfront.shop.open_hours import OpenHours
+from shopfront.shop.work import Work
 
 
 class ReplayedWork(NamedTuple):
@@ -29,6 +30,7 @@ class QueuedWork(NamedTuple):
     start: int
     setup_start: int | None
     family: str
+    staffing: Staffing
 
 
 class KnownSetup(NamedTuple):
@@ -47,25 +49,25 @@ class RemainingSetup(NamedTuple):
     duration: int
 
 
-def work_around(
-    hours: OpenHours, start: int, duration: int, others: Iterable[ReplayedWork], now: int
-) -> tuple[int, int]:
-    """The end of work that pauses for the `others`, given in order of start, and what remains of it at `now`."""
-    stretches: list[Span] = []
+def work_around(staffing: Staffing, start: int, duration: int, others: Iterable[ReplayedWork]) -> Work:
+    """Work of a positive duration that pauses for the `others`, given in order of start."""
+    done = Work([], [])
+    rest = staffing.work(start, duration)
     for other in others:
-        if hours.finish(start, duration) <= other.start:
+        if rest.end <= other.start:
             break
         if other.end > max(start, other.start):
-            stretches.append((start, max(start, other.start)))
-            duration -= hours.open_between(*stretches[-1])
+            done = joined(done, work_until(rest, other.start))
             start = other.end
-    end = hours.finish(start, duration)
-    stretches.append((start, end))
-    return end, sum(hours.open_between(max(begin, now), until) for begin, until in stretches if until > now)
+            rest = staffing.work(start, duration - units_of(done), units_of(done))
+    return joined(done, rest)
 
 
 class MachineTimeline:
-    """A machine's past, built up from its planned queue in order. Reported work stands where it was reported."""
+    """A machine's past, built up from its planned queue in order. Reported work stands where it was reported.
+
+    A work centre has no queue, so its timeline takes nothing in, and only its open time holds work up.
+    """
 
     def __init__(
         self,
@@ -79,7 +81,8 @@ class MachineTimeline:
         self.machine = machine
         self.last: ReplayedWork | None = None
         self.waiting: QueuedWork | None = None  # the first of the queue that has not begun; it holds up the rest
-        self._reported = reported
+        self._has_queue = machine.capacity == 1
+        self._reported = reported if self._has_queue else ()
         self._passed = 0  # how many of the reported have begun by the end of `last`
         self._known_setup = known_setup
         self._new_outages = new_outages
@@ -88,7 +91,6 @@ class MachineTimeline:
 
     def earliest_start(self, queued: QueuedWork, ready: int, *, uninterrupted_for: int = 0) -> int:
         """When the next of the queue can have begun: as planned, unless something held it up."""
-        hours = self.machine.hours
         last = self.last
         passed = self._passed
         start = max(queued.start, ready)
@@ -98,20 +100,22 @@ class MachineTimeline:
             start = max(start, self._setup_end(queued, last))
             # A breakdown that nobody foresaw does not keep work from starting as planned.
             unbroken = 1 if start == queued.start else max(1, uninterrupted_for)
-            start = hours.earliest_start(start, unbroken)
+            start = queued.staffing.earliest_start(start, unbroken)
             if passed == len(self._reported) or self._reported[passed].start > start:
                 return start
             while passed < len(self._reported) and self._reported[passed].start <= start:
                 last = _later(last, self._reported[passed])
                 passed += 1
 
-    def finish(self, start: int, duration: int, now: int) -> tuple[int, int]:
-        """The end of work that reported work may have interrupted, and what remains of it at `now`."""
+    def work(self, staffing: Staffing, start: int, duration: int) -> Work:
+        """The next work of the queue, which reported work may have interrupted."""
         later = (self._reported[position] for position in range(self._passed, len(self._reported)))
-        return work_around(self.machine.hours, start, duration, later, now)
+        return work_around(staffing, start, duration, later)
 
     def add(self, work: ReplayedWork) -> None:
         """Take in the next work of the queue that has begun."""
+        if not self._has_queue:
+            return
         self.pass_reported(work.start)
         self.last = _later(self.last, work)
         self._gap = FOREVER
@@ -125,7 +129,7 @@ class MachineTimeline:
     def skip(self, queued: QueuedWork, *, holds_up_the_rest: bool) -> None:
         """Pass over the next work of the queue, which has not begun, or not on this machine."""
         self._gap = min(self._gap, queued.start)
-        if holds_up_the_rest and self.waiting is None:
+        if holds_up_the_rest and self._has_queue and self.waiting is None:
             self.waiting = queued
         known = self._known_setup
         if known and known.assumed and queued.start < known.since:
@@ -139,9 +143,11 @@ class MachineTimeline:
             earliest, duration = self.setup_before(queued, self.last)
             planned = hours.latest_start(queued.start, duration) if queued.setup_start is None else queued.setup_start
             begin = max(earliest, planned)
-            worked = hours.open_between(begin, now) if begin < now else 0
-            if duration and worked:
-                return SetupUnderWay(queued.family, max(0, duration - worked))
+            if duration and begin < now:
+                setup = queued.staffing.setup(begin, duration)
+                queued.staffing.occupancy.book(setup.bookings, as_planned=False)
+                if setup.start < now:
+                    return SetupUnderWay(queued.family, units_of(setup, now))
         known = self._setup_still_known(self.last)
         if known is None:
             return None
@@ -161,9 +167,13 @@ class MachineTimeline:
         # A plan's own past needs no second proof: what it knew of the machine then may have left the instance.
         if queued.start < self._planned_at and not self._is_disturbed(last, queued.start):
             return queued.start
+        begin, duration = self.planned_setup(queued, last)
+        return queued.staffing.setup(begin, duration).end if duration else begin
+
+    def planned_setup(self, queued: QueuedWork, last: ReplayedWork | None) -> RemainingSetup:
+        """As `setup_before`, but no earlier than the plan has it."""
         earliest, duration = self.setup_before(queued, last)
-        begin = earliest if queued.setup_start is None else max(earliest, queued.setup_start)
-        return self.machine.hours.finish(begin, duration)
+        return RemainingSetup(earliest if queued.setup_start is None else max(earliest, queued.setup_start), duration)
 
     def has_report_in(self, since: int, until: int) -> bool:
         """Whether reported work began between two points."""

@@ -1,34 +1,39 @@
 """Checks news and writes its facts into the draft of a revised instance."""
 
 import re
-from collections import defaultdict
+from collections.abc import Mapping
 
 from shopfront import limits
 from shopfront.errors import Fault, Faults, InvalidInputError, quoted, unknown
 from shopfront.replan.earlier_plan import EarlierPlan, OperationKey
 from shopfront.replan.evidence import NewsFindings
-from shopfront.replan.progress_fields import date_report, downtime_span
-from shopfront.shop.calendars import Span
+from shopfront.replan.outage_news import OutageNews
+from shopfront.replan.progress_fields import date_report, is_reported
+from shopfront.replan.stock_ledger import StockLedger, movements_so_far
+from shopfront.replan.stock_news import StockNews
 from shopfront.shop.clock import Clock
 from shopfront.shop.model import operation_label
-from shopfront.v1.instance_pb2 import Downtime, Instance, Job, Machine, Operation, Progress
+from shopfront.v1.instance_pb2 import Instance, Job, Machine, Operation, Progress
 from shopfront.v1.news_pb2 import News
 
 
 class NewsApplier:
-    """Applies news to a draft. The same news twice changes nothing more."""
+    """Applies news to a draft and its stock ledgers. The same news twice changes nothing more."""
 
-    def __init__(self, draft: Instance, clock: Clock, earlier: EarlierPlan, now: int) -> None:
+    def __init__(
+        self, draft: Instance, clock: Clock, earlier: EarlierPlan, now: int, ledgers: Mapping[str, StockLedger]
+    ) -> None:
         self._draft = draft
         self._clock = clock
         self._earlier = earlier
         self._now = now
+        self._ledgers = ledgers
         self._faults = Faults()
         self._jobs = {job.id: job for job in draft.jobs}
         self._machines = {machine.id: machine for machine in draft.machines}
-        self._new_outages: dict[str, list[Span]] = defaultdict(list)
-        self.findings = NewsFindings(set(), {}, self._new_outages)
         self.notices: list[str] = []
+        self._outages = OutageNews(draft, clock, now, self._faults, self.notices)
+        self.findings = NewsFindings(set(), {}, self._outages.new_outages, self._outages.new_absences, {})
 
     def apply(self, news: News) -> None:
         """Write the news into the draft. Cancelled jobs are only listed there; their work is dropped later.
@@ -36,13 +41,14 @@ class NewsApplier:
         Raises InvalidInputError, placed under `news`.
         """
         self._add_jobs(news)
-        self._end_outages(news)
-        self._add_outages(news)
+        self._outages.apply(news)
         self._add_reports(news)
         self._change_jobs(news)
         self._change_pins(news)
         self._list_cancellations(news)
+        StockNews(self._ledgers, self._clock, self._now, self._faults).apply(news)
         self._faults.raise_any()
+        self.findings.stock_periods.update({name: each.periods(self._now) for name, each in self._ledgers.items()})
 
     def _add_jobs(self, news: News) -> None:
         for number, job in enumerate(news.added_jobs):
@@ -63,43 +69,6 @@ class NewsApplier:
         if name not in self._machines:
             self._faults.add(f"{path}.machine", unknown("machine", name, self._machines))
         return self._machines.get(name)
-
-    def _span(self, period: Downtime) -> Span:
-        return downtime_span(period, self._clock)
-
-    def _end_outages(self, news: News) -> None:
-        for number, repair in enumerate(news.repairs):
-            path = f"news.repairs[{number}]"
-            stated = self._clock.read_checked(repair, "end", path, self._faults, round_up=True)
-            back = self._now if stated is None else stated
-            machine = self._machine(repair.machine, path)
-            if machine is None:
-                continue
-            spans = [self._span(period) for period in machine.downtime]
-            if not any(start <= back <= end for start, end in spans):
-                when = self._clock.show(back)
-                self.notices.append(f"Machine {quoted(machine.id)} is not down at {when}, so there is nothing to end.")
-            for index, (start, end) in reversed(list(enumerate(spans))):
-                if start == back < end:
-                    del machine.downtime[index]
-                elif start < back < end:
-                    machine.downtime[index].end = back
-
-    def _add_outages(self, news: News) -> None:
-        for number, outage in enumerate(news.outages):
-            path = f"news.outages[{number}]"
-            start = self._clock.read_checked(outage.downtime, "start", f"{path}.downtime", self._faults, round_up=False)
-            end = self._clock.read_checked(outage.downtime, "end", f"{path}.downtime", self._faults, round_up=True)
-            start = self._now if start is None else start
-            machine = self._machine(outage.machine, path)
-            if machine is None:
-                continue
-            if end is None or end < start:
-                cause = f"machine {quoted(outage.machine)} needs an end after its start, {self._clock.show(start)}."
-                self._faults.add(f"{path}.downtime.end", f"the outage of {cause}")
-            elif (start, end) not in map(self._span, machine.downtime):
-                machine.downtime.add(start=start, end=end)
-                self._new_outages[machine.id].append((start, end))
 
     def _operation(self, key: OperationKey, path: str) -> Operation | None:
         """The draft's operation. None if it has left or was cancelled, and None with a fault if it is unknown."""
@@ -127,11 +96,29 @@ class NewsApplier:
             if not report.HasField("progress"):
                 self.findings.not_begun.add(key)
                 if operation is not None:
-                    operation.ClearField("progress")
+                    self._replace_progress(operation, None)
             elif operation is not None:
-                operation.progress.CopyFrom(self._dated(key, report.progress, operation))
+                self._replace_progress(operation, self._dated(key, report.progress, operation))
             else:
                 self._add_departed_report(key, self._dated(key, report.progress, Operation()), f"{path}.progress")
+
+    def _replace_progress(self, operation: Operation, progress: Progress | None) -> None:
+        """A stock goes with the progress that was stated beside it, so it is corrected along with that."""
+        was_stated = is_reported(operation)
+        if was_stated:
+            self._correct_counts(operation, -1)
+        operation.ClearField("progress")
+        if progress is not None:
+            operation.progress.CopyFrom(progress)
+        if was_stated:
+            self._correct_counts(operation, 1)
+
+    def _correct_counts(self, operation: Operation, sign: int) -> None:
+        """Add to each count, or take from it, the operation's movements that it includes."""
+        for material, (unit, quantity) in movements_so_far(operation, self._clock, self._now):
+            ledger = self._ledgers.get(material)
+            if ledger and unit < ledger.count.time and not ledger.is_present:
+                ledger.count = ledger.count._replace(stock=ledger.count.stock + sign * quantity)
 
     def _add_departed_report(self, key: OperationKey, progress: Progress, path: str) -> None:
         start = self._clock.read_checked(progress, "start", path, self._faults, round_up=False)
@@ -151,6 +138,8 @@ class NewsApplier:
         progress.assumed = False
         progress.ClearField("last_report")
         date_report(progress, self._now)
+        if not progress.resources and operation.progress.machine == progress.machine and is_reported(operation):
+            progress.resources.extend(operation.progress.resources)
         if progress.WhichOneof("start_point"):
             return progress
         bounds = [self._now, self._clock.read(progress, "end", round_up=True)]

@@ -1,7 +1,8 @@
 """Brings the progress of an instance up to the present: gathers the evidence, replays it, and writes the outcome."""
 
 from shopfront.replan.earlier_plan import EarlierPlan, OperationKey, keyed_operations
-from shopfront.replan.evidence import NewsFindings, ReplanTimes, ReportedWork, gather_evidence
+from shopfront.replan.evidence import NewsFindings, ReplanTimes, ReportedWork
+from shopfront.replan.evidence_gathering import gather_evidence
 from shopfront.replan.machine_timeline import ReplayedWork
 from shopfront.replan.progress_fields import assumed_progress
 from shopfront.replan.replay import Replay
@@ -21,11 +22,14 @@ def advance_progress(
     replay = Replay(shop, evidence)
 
     for index, (_, _, operation) in enumerate(keyed_operations(draft)):
-        if index in evidence.reports:
-            _write_reported(operation.progress, evidence.reports[index], replay.begun[index][1], times.now)
+        if report := evidence.reports.get(index):
+            _write_reported(operation.progress, report, replay.begun[index][1], times.now)
+            if not operation.progress.resources:
+                operation.progress.resources.extend(shop.resources[each].id for each in report.assignment.resources)
         elif index in replay.begun:
             number, work = replay.begun[index]
-            operation.progress.CopyFrom(assumed_progress(shop.machines[number].id, work))
+            resources = (shop.resources[each].id for each in evidence.planned_work[index].assignment.resources)
+            operation.progress.CopyFrom(assumed_progress(shop.machines[number].id, work, resources))
         else:
             operation.ClearField("progress")
     for machine, setup in zip(draft.machines, replay.setups_under_way(), strict=True):

@@ -1,6 +1,6 @@
 """Makes the instance to replan, from an instance or a fresh export, the earlier plan and the news since."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from shopfront.errors import InvalidInputError, quoted
@@ -13,16 +13,21 @@ from shopfront.replan.departures import (
     remove_unused_machines,
 )
 from shopfront.replan.earlier_plan import EarlierPlan, keyed_operations, read_earlier_plan
-from shopfront.replan.evidence import fill_in_ends
+from shopfront.replan.evidence_gathering import fill_in_ends
 from shopfront.replan.kept_plan import kept_slots
 from shopfront.replan.news_applier import NewsApplier, located_in_news
+from shopfront.replan.news_ids import match_ids
 from shopfront.replan.progress_fields import date_report, is_reported
 from shopfront.replan.progress_update import advance_progress
 from shopfront.replan.relaxation import relax_obstacles
+from shopfront.replan.slipped_deliveries import recognize_slips
 from shopfront.replan.starting_point import StartingPoint, starting_point
+from shopfront.replan.stock_ledger import StockLedger, movements_by_material
+from shopfront.replan.stock_opening import open_ledgers
 from shopfront.shop.clock import Clock
 from shopfront.shop.criteria import STABILITY
 from shopfront.shop.model import Shop, Slot
+from shopfront.shop.resources import show_amount
 from shopfront.shop.shop_builder import build_shop
 from shopfront.v1.instance_pb2 import Instance
 from shopfront.v1.news_pb2 import News
@@ -53,8 +58,8 @@ def revise(
 ) -> Revision:
     """Bring an instance up to the present. The arguments stay as they are.
 
-    `carry_from` is the last revised instance, if `instance` is a fresh export. With `relax`, the deadlines and pins
-    that can be seen to be out of reach become wishes.
+    `carry_from` is the last revised instance, if `instance` is a fresh export. With `relax`, the rules that can be seen
+    to be out of reach are given up.
 
     Faults are placed under `instance`, `plan`, `news` or `carry_from`.
     """
@@ -64,6 +69,7 @@ def revise(
     news = start.news
     now = start.times.now
     earlier = read_earlier_plan(plan, draft, clock)
+    ledgers = open_ledgers(start, earlier, carry_from)
     _date_running_work(start, earlier)
     remove_departed(draft, earlier)
     notices = CarryOver(carry_from, clock).apply(draft) if carry_from is not None else []
@@ -74,7 +80,12 @@ def revise(
     before_news.CopyFrom(draft)
     fill_in_ends(earlier, before_news)
 
-    applier = NewsApplier(draft, clock, earlier, now)
+    if recent := [name for name, ledger in ledgers.items() if ledger.is_present]:
+        notices.append(f"Stock that differs from what was planned with was taken as today's: {_short_list(recent)}.")
+    notices += recognize_slips(ledgers, draft, earlier, clock)
+    spelling_notices = match_ids(news, draft, earlier)
+
+    applier = NewsApplier(draft, clock, earlier, now, ledgers)
     applier.apply(news)
     if news.added_jobs or news.reports:
         try:
@@ -84,6 +95,7 @@ def revise(
     notices += [*applier.notices, *_departure_notices(draft, earlier, departed_machines, now)]
 
     departed_work = advance_progress(draft, clock, earlier, start.times, applier.findings)
+    notices += [*_write_stock(draft, clock, ledgers, now), *spelling_notices]
     _set_baselines(draft, clock, earlier)
     drop_cancelled_work(draft)
     keep_what_still_matters(draft, clock, earlier, departed_work, now)
@@ -95,7 +107,7 @@ def revise(
     except InvalidInputError as error:
         raise error.within("instance") from None
 
-    kept = kept_slots(shop, before_news, earlier)
+    kept = kept_slots(shop, draft, before_news, earlier, news)
     if kept is None and carry_from is None and _may_have_forgotten(instance, plan):
         notices.insert(0, _CARRY_HINT)
     replan = Replan(relax=relax, notices=notices[:_MOST_NOTICES])
@@ -129,6 +141,17 @@ def _date_running_work(start: StartingPoint, earlier: EarlierPlan) -> None:
         date_report(progress, time)
 
 
+def _write_stock(draft: Instance, clock: Clock, ledgers: Mapping[str, StockLedger], now: int) -> list[str]:
+    """Bring each material up to the present, once the progress is. Returns notices."""
+    movements = movements_by_material(draft, clock, now)
+    return [
+        f"The work that has begun used {show_amount(missing)} more of material {quoted(material.id)} than there was. "
+        "Its stock was taken as 0. If a delivery came early, say so; otherwise count the stock."
+        for material in draft.materials
+        if (missing := ledgers[material.id].write(material, movements[material.id], now))
+    ]
+
+
 def _set_baselines(draft: Instance, clock: Clock, earlier: EarlierPlan) -> None:
     """Say where the earlier plan had the work that is still to do, and which orders it had late."""
     were_late = set(earlier.basis.late_jobs)
@@ -144,6 +167,7 @@ def _set_baselines(draft: Instance, clock: Clock, earlier: EarlierPlan) -> None:
         if key in earlier.operations and not operation.HasField("progress"):
             operation.baseline.machine = earlier.operations[key].machine
             operation.baseline.start = earlier.operations[key].start
+            operation.baseline.resources.extend(earlier.operations[key].resources)
 
 
 def _departure_notices(draft: Instance, earlier: EarlierPlan, machines: list[str], now: int) -> Iterator[str]:

@@ -22,6 +22,7 @@ class StartingPoint(NamedTuple):
     clock: Clock
     times: ReplanTimes
     was_assumed: bool  # whether the instance's own present was only assumed, and has given way to the plan's
+    states_present: bool  # whether somebody gave the instance a `now`
 
 
 def default_present(instance: Instance, plan: Plan, carry_from: Instance | None = None) -> int:
@@ -75,7 +76,8 @@ def starting_point(instance: Instance, plan: Plan, news: News, carry_from: Insta
     if clock.origin != given_clock.origin:
         stamp_times(own_news, given_clock)
     times = ReplanTimes(now=clock.round_up(moment), of_instance=clock.round_up(min(own_moment, moment)))
-    return StartingPoint(draft, own_news, clock, times, instance.now_assumed)
+    states_present = instance.HasField("now_point") and not instance.now_assumed
+    return StartingPoint(draft, own_news, clock, times, instance.now_assumed, states_present)
 
 
 def _earliest_present(instance: Instance, plan: Plan, carry_from: Instance | None, clock: Clock) -> int:

@@ -626,6 +626,7 @@ class Material(_message.Message):
     ID_FIELD_NUMBER: _builtins.int
     STOCK_FIELD_NUMBER: _builtins.int
     RECEIPTS_FIELD_NUMBER: _builtins.int
+    STOCK_ORIGIN_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Unique among materials."""
     stock: _builtins.float
@@ -636,20 +637,67 @@ class Material(_message.Message):
     def receipts(self) -> _containers.RepeatedCompositeFieldContainer[Global___Receipt]:
         """Deliveries that are not part of `stock`."""
 
+    @_builtins.property
+    def stock_origin(self) -> Global___StockOrigin:
+        """Set by a replan: what it worked `stock` out from. The next replan does that
+        afresh. If `stock` has been edited since, it counts as it stands.
+        """
+
     def __init__(
         self,
         *,
         id: _builtins.str = ...,
         stock: _builtins.float = ...,
         receipts: _abc.Iterable[Global___Receipt] | None = ...,
+        stock_origin: Global___StockOrigin | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["stock_origin", b"stock_origin"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["id", b"id", "receipts", b"receipts", "stock", b"stock"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["id", b"id", "receipts", b"receipts", "stock", b"stock", "stock_origin", b"stock_origin"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Material: _TypeAlias = Material  # noqa: Y015
+
+@_typing.final
+class StockOrigin(_message.Message):
+    """The last stock of a material that was a fact, and what has arrived since."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    COUNT_FIELD_NUMBER: _builtins.int
+    COUNT_TIME_FIELD_NUMBER: _builtins.int
+    STOCK_FIELD_NUMBER: _builtins.int
+    RECEIPTS_FIELD_NUMBER: _builtins.int
+    count: _builtins.int
+    """In units."""
+    stock: _builtins.float
+    """What there was then, before the work that started at that moment."""
+    @_builtins.property
+    def count_time(self) -> _timestamp_pb2.Timestamp:
+        """As a Timestamp, rounded up."""
+
+    @_builtins.property
+    def receipts(self) -> _containers.RepeatedCompositeFieldContainer[Global___Receipt]:
+        """The deliveries since. They are part of the material's `stock`."""
+
+    def __init__(
+        self,
+        *,
+        count: _builtins.int = ...,
+        count_time: _timestamp_pb2.Timestamp | None = ...,
+        stock: _builtins.float = ...,
+        receipts: _abc.Iterable[Global___Receipt] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["count", b"count", "count_point", b"count_point", "count_time", b"count_time"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["count", b"count", "count_point", b"count_point", "count_time", b"count_time", "receipts", b"receipts", "stock", b"stock"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType_count_point: _TypeAlias = _typing.Literal["count", "count_time"]  # noqa: Y015
+    _WhichOneofArgType_count_point: _TypeAlias = _typing.Literal["count_point", b"count_point"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_count_point) -> _WhichOneofReturnType_count_point | None: ...
+
+Global___StockOrigin: _TypeAlias = StockOrigin  # noqa: Y015
 
 @_typing.final
 class Receipt(_message.Message):
@@ -660,10 +708,15 @@ class Receipt(_message.Message):
     ARRIVAL_FIELD_NUMBER: _builtins.int
     ARRIVAL_TIME_FIELD_NUMBER: _builtins.int
     QUANTITY_FIELD_NUMBER: _builtins.int
+    ASSUMED_FIELD_NUMBER: _builtins.int
     arrival: _builtins.int
     """In units."""
     quantity: _builtins.float
     """How much it adds."""
+    assumed: _builtins.bool
+    """Nobody announced it: a replan put it in to cover a shortage. The next replan
+    works it out afresh.
+    """
     @_builtins.property
     def arrival_time(self) -> _timestamp_pb2.Timestamp:
         """As a Timestamp, rounded up."""
@@ -674,10 +727,11 @@ class Receipt(_message.Message):
         arrival: _builtins.int = ...,
         arrival_time: _timestamp_pb2.Timestamp | None = ...,
         quantity: _builtins.float = ...,
+        assumed: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["arrival", b"arrival", "arrival_point", b"arrival_point", "arrival_time", b"arrival_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["arrival", b"arrival", "arrival_point", b"arrival_point", "arrival_time", b"arrival_time", "quantity", b"quantity"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["arrival", b"arrival", "arrival_point", b"arrival_point", "arrival_time", b"arrival_time", "assumed", b"assumed", "quantity", b"quantity"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType_arrival_point: _TypeAlias = _typing.Literal["arrival", "arrival_time"]  # noqa: Y015
     _WhichOneofArgType_arrival_point: _TypeAlias = _typing.Literal["arrival_point", b"arrival_point"]  # noqa: Y015

@@ -23,7 +23,8 @@ DESCRIPTOR: _descriptor.FileDescriptor
 @_typing.final
 class News(_message.Message):
     """What has happened since a plan was made. Work that is not reported is taken
-    to have followed the plan, as far as the reports and downtime let it.
+    to have followed the plan, as far as the reports, downtime and stock let it.
+    An id matches as in a spreadsheet: "SAW" is "saw", unless both are defined.
     """
 
     DESCRIPTOR: _descriptor.Descriptor
@@ -37,6 +38,8 @@ class News(_message.Message):
     REPAIRS_FIELD_NUMBER: _builtins.int
     JOB_CHANGES_FIELD_NUMBER: _builtins.int
     PIN_CHANGES_FIELD_NUMBER: _builtins.int
+    DELIVERIES_FIELD_NUMBER: _builtins.int
+    STOCK_COUNTS_FIELD_NUMBER: _builtins.int
     now: _builtins.int
     """In units."""
     @_builtins.property
@@ -49,7 +52,7 @@ class News(_message.Message):
 
     @_builtins.property
     def outages(self) -> _containers.RepeatedCompositeFieldContainer[Global___Outage]:
-        """Machines that are, were or will be down."""
+        """Machines, people and tools that are, were or will be down or away."""
 
     @_builtins.property
     def added_jobs(self) -> _containers.RepeatedCompositeFieldContainer[_instance_pb2.Job]:
@@ -61,7 +64,7 @@ class News(_message.Message):
 
     @_builtins.property
     def repairs(self) -> _containers.RepeatedCompositeFieldContainer[Global___Repair]:
-        """Machines that are back before their downtime was to end. Repairs are
+        """Those that are back before their downtime was to end. Repairs are
         applied before `outages`, so the two together replace an estimate.
         """
 
@@ -72,6 +75,14 @@ class News(_message.Message):
     @_builtins.property
     def pin_changes(self) -> _containers.RepeatedCompositeFieldContainer[Global___PinChange]:
         """Pins to set or remove."""
+
+    @_builtins.property
+    def deliveries(self) -> _containers.RepeatedCompositeFieldContainer[Global___Delivery]:
+        """Deliveries that are new, have moved, or bring another quantity."""
+
+    @_builtins.property
+    def stock_counts(self) -> _containers.RepeatedCompositeFieldContainer[Global___StockCount]:
+        """Stock that was counted."""
 
     def __init__(
         self,
@@ -85,10 +96,12 @@ class News(_message.Message):
         repairs: _abc.Iterable[Global___Repair] | None = ...,
         job_changes: _abc.Iterable[Global___JobChange] | None = ...,
         pin_changes: _abc.Iterable[Global___PinChange] | None = ...,
+        deliveries: _abc.Iterable[Global___Delivery] | None = ...,
+        stock_counts: _abc.Iterable[Global___StockCount] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["now", b"now", "now_point", b"now_point", "now_time", b"now_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["added_jobs", b"added_jobs", "cancelled_jobs", b"cancelled_jobs", "job_changes", b"job_changes", "now", b"now", "now_point", b"now_point", "now_time", b"now_time", "outages", b"outages", "pin_changes", b"pin_changes", "repairs", b"repairs", "reports", b"reports"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["added_jobs", b"added_jobs", "cancelled_jobs", b"cancelled_jobs", "deliveries", b"deliveries", "job_changes", b"job_changes", "now", b"now", "now_point", b"now_point", "now_time", b"now_time", "outages", b"outages", "pin_changes", b"pin_changes", "repairs", b"repairs", "reports", b"reports", "stock_counts", b"stock_counts"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType_now_point: _TypeAlias = _typing.Literal["now", "now_time"]  # noqa: Y015
     _WhichOneofArgType_now_point: _TypeAlias = _typing.Literal["now_point", b"now_point"]  # noqa: Y015
@@ -97,18 +110,123 @@ class News(_message.Message):
 Global___News: _TypeAlias = News  # noqa: Y015
 
 @_typing.final
+class Delivery(_message.Message):
+    """Sets a delivery. All of a material that arrives at one time is one delivery."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MATERIAL_FIELD_NUMBER: _builtins.int
+    EXPECTED_FIELD_NUMBER: _builtins.int
+    EXPECTED_TIME_FIELD_NUMBER: _builtins.int
+    ARRIVAL_FIELD_NUMBER: _builtins.int
+    ARRIVAL_TIME_FIELD_NUMBER: _builtins.int
+    QUANTITY_FIELD_NUMBER: _builtins.int
+    material: _builtins.str
+    """The material's id."""
+    expected: _builtins.int
+    """In units."""
+    arrival: _builtins.int
+    """In units."""
+    quantity: _builtins.float
+    """How much it brings. 0 cancels it. Required unless `expected` is set."""
+    @_builtins.property
+    def expected_time(self) -> _timestamp_pb2.Timestamp:
+        """As a Timestamp, rounded up."""
+
+    @_builtins.property
+    def arrival_time(self) -> _timestamp_pb2.Timestamp:
+        """As a Timestamp, rounded up."""
+
+    def __init__(
+        self,
+        *,
+        material: _builtins.str = ...,
+        expected: _builtins.int = ...,
+        expected_time: _timestamp_pb2.Timestamp | None = ...,
+        arrival: _builtins.int = ...,
+        arrival_time: _timestamp_pb2.Timestamp | None = ...,
+        quantity: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_quantity", b"_quantity", "arrival", b"arrival", "arrival_point", b"arrival_point", "arrival_time", b"arrival_time", "expected", b"expected", "expected_point", b"expected_point", "expected_time", b"expected_time", "quantity", b"quantity"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_quantity", b"_quantity", "arrival", b"arrival", "arrival_point", b"arrival_point", "arrival_time", b"arrival_time", "expected", b"expected", "expected_point", b"expected_point", "expected_time", b"expected_time", "material", b"material", "quantity", b"quantity"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__quantity: _TypeAlias = _typing.Literal["quantity"]  # noqa: Y015
+    _WhichOneofArgType__quantity: _TypeAlias = _typing.Literal["_quantity", b"_quantity"]  # noqa: Y015
+    _WhichOneofReturnType_arrival_point: _TypeAlias = _typing.Literal["arrival", "arrival_time"]  # noqa: Y015
+    _WhichOneofArgType_arrival_point: _TypeAlias = _typing.Literal["arrival_point", b"arrival_point"]  # noqa: Y015
+    _WhichOneofReturnType_expected_point: _TypeAlias = _typing.Literal["expected", "expected_time"]  # noqa: Y015
+    _WhichOneofArgType_expected_point: _TypeAlias = _typing.Literal["expected_point", b"expected_point"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__quantity) -> _WhichOneofReturnType__quantity | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_arrival_point) -> _WhichOneofReturnType_arrival_point | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_expected_point) -> _WhichOneofReturnType_expected_point | None: ...
+
+Global___Delivery: _TypeAlias = Delivery  # noqa: Y015
+
+@_typing.final
+class StockCount(_message.Message):
+    """Replaces the stock that would be worked out."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MATERIAL_FIELD_NUMBER: _builtins.int
+    STOCK_FIELD_NUMBER: _builtins.int
+    COUNT_FIELD_NUMBER: _builtins.int
+    COUNT_TIME_FIELD_NUMBER: _builtins.int
+    material: _builtins.str
+    """The material's id."""
+    stock: _builtins.float
+    """What there was, with all that had arrived and without what begun work had
+    taken. Required.
+    """
+    count: _builtins.int
+    """In units."""
+    @_builtins.property
+    def count_time(self) -> _timestamp_pb2.Timestamp:
+        """As a Timestamp, rounded up."""
+
+    def __init__(
+        self,
+        *,
+        material: _builtins.str = ...,
+        stock: _builtins.float | None = ...,
+        count: _builtins.int = ...,
+        count_time: _timestamp_pb2.Timestamp | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_stock", b"_stock", "count", b"count", "count_point", b"count_point", "count_time", b"count_time", "stock", b"stock"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_stock", b"_stock", "count", b"count", "count_point", b"count_point", "count_time", b"count_time", "material", b"material", "stock", b"stock"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__stock: _TypeAlias = _typing.Literal["stock"]  # noqa: Y015
+    _WhichOneofArgType__stock: _TypeAlias = _typing.Literal["_stock", b"_stock"]  # noqa: Y015
+    _WhichOneofReturnType_count_point: _TypeAlias = _typing.Literal["count", "count_time"]  # noqa: Y015
+    _WhichOneofArgType_count_point: _TypeAlias = _typing.Literal["count_point", b"count_point"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__stock) -> _WhichOneofReturnType__stock | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_count_point) -> _WhichOneofReturnType_count_point | None: ...
+
+Global___StockCount: _TypeAlias = StockCount  # noqa: Y015
+
+@_typing.final
 class Repair(_message.Message):
-    """Ends a machine's downtime early."""
+    """Ends the downtime of a machine or a resource early."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
     MACHINE_FIELD_NUMBER: _builtins.int
     END_FIELD_NUMBER: _builtins.int
     END_TIME_FIELD_NUMBER: _builtins.int
+    RESOURCE_FIELD_NUMBER: _builtins.int
     machine: _builtins.str
-    """The machine's id."""
+    """The machine's id. Not together with `resource`."""
     end: _builtins.int
     """In units."""
+    resource: _builtins.str
+    """The id of a person, a pool or a tool. All of it is back."""
     @_builtins.property
     def end_time(self) -> _timestamp_pb2.Timestamp:
         """As a Timestamp, rounded up."""
@@ -119,10 +237,11 @@ class Repair(_message.Message):
         machine: _builtins.str = ...,
         end: _builtins.int = ...,
         end_time: _timestamp_pb2.Timestamp | None = ...,
+        resource: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["end", b"end", "end_point", b"end_point", "end_time", b"end_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["end", b"end", "end_point", b"end_point", "end_time", b"end_time", "machine", b"machine"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["end", b"end", "end_point", b"end_point", "end_time", b"end_time", "machine", b"machine", "resource", b"resource"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType_end_point: _TypeAlias = _typing.Literal["end", "end_time"]  # noqa: Y015
     _WhichOneofArgType_end_point: _TypeAlias = _typing.Literal["end_point", b"end_point"]  # noqa: Y015
@@ -226,7 +345,7 @@ class ProgressReport(_message.Message):
     def progress(self) -> _instance_pb2.Progress:
         """Unset says that it has not begun, whatever the plan had. Without a start it
         began as known or planned on that machine, but at the latest at its end or
-        at `now`.
+        at `now`. Without resources it has those known or planned, if they fit.
         """
 
     def __init__(
@@ -246,27 +365,31 @@ Global___ProgressReport: _TypeAlias = ProgressReport  # noqa: Y015
 
 @_typing.final
 class Outage(_message.Message):
-    """More downtime for one machine."""
+    """More downtime for one machine or resource."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
     MACHINE_FIELD_NUMBER: _builtins.int
     DOWNTIME_FIELD_NUMBER: _builtins.int
+    RESOURCE_FIELD_NUMBER: _builtins.int
     machine: _builtins.str
-    """The machine's id."""
+    """The machine's id. Not together with `resource`."""
+    resource: _builtins.str
+    """The id of a person, a pool or a tool."""
     @_builtins.property
     def downtime(self) -> _instance_pb2.Downtime:
-        """When. Without a start it begins at `now`."""
+        """When, and how much of a pool. Without a start it begins at `now`."""
 
     def __init__(
         self,
         *,
         machine: _builtins.str = ...,
         downtime: _instance_pb2.Downtime | None = ...,
+        resource: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["downtime", b"downtime"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["downtime", b"downtime", "machine", b"machine"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["downtime", b"downtime", "machine", b"machine", "resource", b"resource"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

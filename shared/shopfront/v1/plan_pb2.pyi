@@ -186,12 +186,13 @@ class PlanBasis(_message.Message):
     LATE_JOBS_FIELD_NUMBER: _builtins.int
     MACHINE_SETUPS_FIELD_NUMBER: _builtins.int
     LAGGED_LINKS_FIELD_NUMBER: _builtins.int
+    MATERIALS_FIELD_NUMBER: _builtins.int
     now: _builtins.int
     """The instance's present."""
     checksums: _builtins.bytes
-    """Opaque. A checksum of each operation and of each machine."""
+    """Opaque. A checksum of each operation, each machine and each resource."""
     checksums_end: _builtins.int
-    """The checksums cover the machines' open time from `now` until then."""
+    """The checksums cover open time and supplies from `now` until then."""
     @_builtins.property
     def clock(self) -> _instance_pb2.Clock:
         """The clock that the plan's numbers count on. For an instance with another
@@ -208,9 +209,13 @@ class PlanBasis(_message.Message):
 
     @_builtins.property
     def lagged_links(self) -> _containers.RepeatedCompositeFieldContainer[Global___LaggedLink]:
-        """The links that carry a lag, except those from one listed operation of a job
-        to the next.
+        """The links that carry a lag or a maximum wait, except those from one listed
+        operation of a job to the next.
         """
+
+    @_builtins.property
+    def materials(self) -> _containers.RepeatedCompositeFieldContainer[Global___MaterialBasis]:
+        """The materials that the work still to do consumes."""
 
     def __init__(
         self,
@@ -222,16 +227,53 @@ class PlanBasis(_message.Message):
         late_jobs: _abc.Iterable[_builtins.str] | None = ...,
         machine_setups: _abc.Iterable[Global___MachineSetup] | None = ...,
         lagged_links: _abc.Iterable[Global___LaggedLink] | None = ...,
+        materials: _abc.Iterable[Global___MaterialBasis] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_now", b"_now", "clock", b"clock", "now", b"now"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_now", b"_now", "checksums", b"checksums", "checksums_end", b"checksums_end", "clock", b"clock", "lagged_links", b"lagged_links", "late_jobs", b"late_jobs", "machine_setups", b"machine_setups", "now", b"now"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_now", b"_now", "checksums", b"checksums", "checksums_end", b"checksums_end", "clock", b"clock", "lagged_links", b"lagged_links", "late_jobs", b"late_jobs", "machine_setups", b"machine_setups", "materials", b"materials", "now", b"now"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__now: _TypeAlias = _typing.Literal["now"]  # noqa: Y015
     _WhichOneofArgType__now: _TypeAlias = _typing.Literal["_now", b"_now"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType__now) -> _WhichOneofReturnType__now | None: ...
 
 Global___PlanBasis: _TypeAlias = PlanBasis  # noqa: Y015
+
+@_typing.final
+class MaterialBasis(_message.Message):
+    """What a plan counted on of a material."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MATERIAL_FIELD_NUMBER: _builtins.int
+    STOCK_FIELD_NUMBER: _builtins.int
+    RECEIPTS_FIELD_NUMBER: _builtins.int
+    CLOSING_STOCK_FIELD_NUMBER: _builtins.int
+    material: _builtins.str
+    """The material's id."""
+    stock: _builtins.float
+    """As in Material."""
+    closing_stock: _builtins.float
+    """What is left once all has arrived and all work is done."""
+    @_builtins.property
+    def receipts(self) -> _containers.RepeatedCompositeFieldContainer[_instance_pb2.Receipt]:
+        """As in Material, in the plan's units."""
+
+    def __init__(
+        self,
+        *,
+        material: _builtins.str = ...,
+        stock: _builtins.float = ...,
+        receipts: _abc.Iterable[_instance_pb2.Receipt] | None = ...,
+        closing_stock: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["closing_stock", b"closing_stock", "material", b"material", "receipts", b"receipts", "stock", b"stock"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___MaterialBasis: _TypeAlias = MaterialBasis  # noqa: Y015
 
 @_typing.final
 class MachineSetup(_message.Message):
@@ -269,7 +311,7 @@ Global___MachineSetup: _TypeAlias = MachineSetup  # noqa: Y015
 
 @_typing.final
 class LaggedLink(_message.Message):
-    """An operation that waits for another's `lag_after`."""
+    """An operation that is bound by another's `lag_after` or `max_wait_after`."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -282,7 +324,7 @@ class LaggedLink(_message.Message):
     """The id of the operation that waits."""
     @_builtins.property
     def after(self) -> _instance_pb2.Predecessor:
-        """The operation that has the lag."""
+        """The operation that has the lag or the maximum wait."""
 
     def __init__(
         self,
@@ -321,6 +363,8 @@ class PlacedOperation(_message.Message):
     LAG_AFTER_FIELD_NUMBER: _builtins.int
     RESOURCES_FIELD_NUMBER: _builtins.int
     SETUP_RESOURCES_FIELD_NUMBER: _builtins.int
+    MAX_WAIT_AFTER_FIELD_NUMBER: _builtins.int
+    REMAINING_FIELD_NUMBER: _builtins.int
     job: _builtins.str
     """The job's id."""
     operation: _builtins.str
@@ -341,6 +385,12 @@ class PlacedOperation(_message.Message):
     """
     lag_after: _builtins.int
     """Output only. Its `lag_after`, if it has one, for the same reason."""
+    max_wait_after: _builtins.int
+    """Output only. Its `max_wait_after`, if it has one, as with `lag_after`."""
+    remaining: _builtins.int
+    """Output only. Of running work that had a need `for_first`: the open time that
+    it still needed at the plan's present.
+    """
     @_builtins.property
     def segments(self) -> _containers.RepeatedCompositeFieldContainer[Global___Segment]:
         """The stretches that are worked. Empty unless the work pauses."""
@@ -382,10 +432,12 @@ class PlacedOperation(_message.Message):
         lag_after: _builtins.int | None = ...,
         resources: _abc.Iterable[_builtins.str] | None = ...,
         setup_resources: _abc.Iterable[_builtins.str] | None = ...,
+        max_wait_after: _builtins.int | None = ...,
+        remaining: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_end", b"_end", "_family", b"_family", "_lag_after", b"_lag_after", "_setup_start", b"_setup_start", "_start", b"_start", "end", b"end", "end_time", b"end_time", "family", b"family", "lag_after", b"lag_after", "setup_start", b"setup_start", "setup_start_time", b"setup_start_time", "start", b"start", "start_time", b"start_time"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_end", b"_end", "_family", b"_family", "_lag_after", b"_lag_after", "_max_wait_after", b"_max_wait_after", "_remaining", b"_remaining", "_setup_start", b"_setup_start", "_start", b"_start", "end", b"end", "end_time", b"end_time", "family", b"family", "lag_after", b"lag_after", "max_wait_after", b"max_wait_after", "remaining", b"remaining", "setup_start", b"setup_start", "setup_start_time", b"setup_start_time", "start", b"start", "start_time", b"start_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_end", b"_end", "_family", b"_family", "_lag_after", b"_lag_after", "_setup_start", b"_setup_start", "_start", b"_start", "end", b"end", "end_time", b"end_time", "family", b"family", "job", b"job", "lag_after", b"lag_after", "machine", b"machine", "operation", b"operation", "resources", b"resources", "segments", b"segments", "setup_resources", b"setup_resources", "setup_start", b"setup_start", "setup_start_time", b"setup_start_time", "start", b"start", "start_time", b"start_time"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_end", b"_end", "_family", b"_family", "_lag_after", b"_lag_after", "_max_wait_after", b"_max_wait_after", "_remaining", b"_remaining", "_setup_start", b"_setup_start", "_start", b"_start", "end", b"end", "end_time", b"end_time", "family", b"family", "job", b"job", "lag_after", b"lag_after", "machine", b"machine", "max_wait_after", b"max_wait_after", "operation", b"operation", "remaining", b"remaining", "resources", b"resources", "segments", b"segments", "setup_resources", b"setup_resources", "setup_start", b"setup_start", "setup_start_time", b"setup_start_time", "start", b"start", "start_time", b"start_time"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__end: _TypeAlias = _typing.Literal["end"]  # noqa: Y015
     _WhichOneofArgType__end: _TypeAlias = _typing.Literal["_end", b"_end"]  # noqa: Y015
@@ -393,6 +445,10 @@ class PlacedOperation(_message.Message):
     _WhichOneofArgType__family: _TypeAlias = _typing.Literal["_family", b"_family"]  # noqa: Y015
     _WhichOneofReturnType__lag_after: _TypeAlias = _typing.Literal["lag_after"]  # noqa: Y015
     _WhichOneofArgType__lag_after: _TypeAlias = _typing.Literal["_lag_after", b"_lag_after"]  # noqa: Y015
+    _WhichOneofReturnType__max_wait_after: _TypeAlias = _typing.Literal["max_wait_after"]  # noqa: Y015
+    _WhichOneofArgType__max_wait_after: _TypeAlias = _typing.Literal["_max_wait_after", b"_max_wait_after"]  # noqa: Y015
+    _WhichOneofReturnType__remaining: _TypeAlias = _typing.Literal["remaining"]  # noqa: Y015
+    _WhichOneofArgType__remaining: _TypeAlias = _typing.Literal["_remaining", b"_remaining"]  # noqa: Y015
     _WhichOneofReturnType__setup_start: _TypeAlias = _typing.Literal["setup_start"]  # noqa: Y015
     _WhichOneofArgType__setup_start: _TypeAlias = _typing.Literal["_setup_start", b"_setup_start"]  # noqa: Y015
     _WhichOneofReturnType__start: _TypeAlias = _typing.Literal["start"]  # noqa: Y015
@@ -403,6 +459,10 @@ class PlacedOperation(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__family) -> _WhichOneofReturnType__family | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__lag_after) -> _WhichOneofReturnType__lag_after | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_wait_after) -> _WhichOneofReturnType__max_wait_after | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__remaining) -> _WhichOneofReturnType__remaining | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__setup_start) -> _WhichOneofReturnType__setup_start | None: ...
     @_typing.overload

@@ -203,8 +203,9 @@ class Result(_message.Message):
 
     @_builtins.property
     def relaxed_rules(self) -> _containers.RepeatedCompositeFieldContainer[_plan_pb2.Violation]:
-        """Of a replan with `relax`: the deadlines and pins that became wishes, each
-        with the reason. The first 1,000.
+        """Of a replan with `relax`: the deadlines, pins and maximum waits that were
+        given up and the shortages that were covered, each with the reason. The
+        first 1,000.
         """
 
     def __init__(
@@ -245,12 +246,16 @@ class PlanChanges(_message.Message):
     ON_TIME_JOB_COUNT_FIELD_NUMBER: _builtins.int
     MOVED_OPERATIONS_FIELD_NUMBER: _builtins.int
     MOVED_OPERATION_COUNT_FIELD_NUMBER: _builtins.int
+    REASSIGNED_OPERATIONS_FIELD_NUMBER: _builtins.int
+    REASSIGNED_OPERATION_COUNT_FIELD_NUMBER: _builtins.int
     late_job_count: _builtins.int
     """How many orders became late."""
     on_time_job_count: _builtins.int
     """How many orders became on time."""
     moved_operation_count: _builtins.int
     """How many operations changed machine."""
+    reassigned_operation_count: _builtins.int
+    """How many operations changed people or tools."""
     @_builtins.property
     def late_jobs(self) -> _containers.RepeatedCompositeFieldContainer[Global___JobOutcome]:
         """Orders that are late now, and were on time or not yet planned. The greatest
@@ -265,6 +270,12 @@ class PlanChanges(_message.Message):
     def moved_operations(self) -> _containers.RepeatedCompositeFieldContainer[Global___MovedOperation]:
         """Operations still to do that have another machine now, the earliest first."""
 
+    @_builtins.property
+    def reassigned_operations(self) -> _containers.RepeatedCompositeFieldContainer[Global___ReassignedOperation]:
+        """Operations still to do that have other people or tools now, the earliest
+        first.
+        """
+
     def __init__(
         self,
         *,
@@ -274,14 +285,54 @@ class PlanChanges(_message.Message):
         on_time_job_count: _builtins.int = ...,
         moved_operations: _abc.Iterable[Global___MovedOperation] | None = ...,
         moved_operation_count: _builtins.int = ...,
+        reassigned_operations: _abc.Iterable[Global___ReassignedOperation] | None = ...,
+        reassigned_operation_count: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["late_job_count", b"late_job_count", "late_jobs", b"late_jobs", "moved_operation_count", b"moved_operation_count", "moved_operations", b"moved_operations", "on_time_job_count", b"on_time_job_count", "on_time_jobs", b"on_time_jobs"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["late_job_count", b"late_job_count", "late_jobs", b"late_jobs", "moved_operation_count", b"moved_operation_count", "moved_operations", b"moved_operations", "on_time_job_count", b"on_time_job_count", "on_time_jobs", b"on_time_jobs", "reassigned_operation_count", b"reassigned_operation_count", "reassigned_operations", b"reassigned_operations"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___PlanChanges: _TypeAlias = PlanChanges  # noqa: Y015
+
+@_typing.final
+class ReassignedOperation(_message.Message):
+    """An operation that changed people or tools."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    JOB_FIELD_NUMBER: _builtins.int
+    OPERATION_FIELD_NUMBER: _builtins.int
+    FROM_RESOURCES_FIELD_NUMBER: _builtins.int
+    TO_RESOURCES_FIELD_NUMBER: _builtins.int
+    job: _builtins.str
+    """The job's id."""
+    operation: _builtins.str
+    """The operation's id."""
+    @_builtins.property
+    def from_resources(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The ids of the resources that it has no more."""
+
+    @_builtins.property
+    def to_resources(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The ids of those that it has instead."""
+
+    def __init__(
+        self,
+        *,
+        job: _builtins.str = ...,
+        operation: _builtins.str = ...,
+        from_resources: _abc.Iterable[_builtins.str] | None = ...,
+        to_resources: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["from_resources", b"from_resources", "job", b"job", "operation", b"operation", "to_resources", b"to_resources"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ReassignedOperation: _TypeAlias = ReassignedOperation  # noqa: Y015
 
 @_typing.final
 class JobOutcome(_message.Message):
