@@ -30,14 +30,18 @@ def reschedule(
     report: ReportOutput = None,
     search: SearchFlags,
     relax: Annotated[
-        bool, switch("--relax", "Turn the deadlines and pins that can no longer be met into wishes.")
+        bool,
+        switch(
+            "--relax",
+            "Give up the deadlines, pins and maximum waits that can no longer be met, and plan past shortages.",
+        ),
     ] = False,
     happened: NewsFlags,
     carry_from: Annotated[
         Path | None,
         flag(
             "REVISED",
-            "For a fresh export: keep the outages, pins and reports of the last --revised file.",
+            "For a fresh export: keep the outages, absences, pins and reports of the last --revised file.",
             Section.NEWS,
         ),
     ] = None,
@@ -52,6 +56,7 @@ def reschedule(
     from shopfront.formats.registry import WRITERS
     from shopfront.formats.text import write_bytes
     from shopfront.replan.starting_point import default_present
+    from shopfront.replan.stock_opening import known_deliveries
     from shopfront_cli.display.terminal import print_notice
     from shopfront_cli.files.inputs import indexed, load_instance, load_plans, load_revised
     from shopfront_cli.files.outputs import check_apart, check_suffix, check_writable
@@ -69,7 +74,7 @@ def reschedule(
     earlier = load_plans(plan_file, plan, loaded.shop, reading, for_replan=True)[plan]
     carried = load_revised(carry_from) if carry_from else None
     latest = default_present(loaded.instance, earlier, carried)
-    news = gather_news(loaded.shop, happened, latest)
+    news = gather_news(loaded.shop, happened, latest, known_deliveries(loaded.instance, earlier))
     present = loaded.shop.clock.show(present_of(news, loaded.shop.clock, latest))
     unmoved = "" if news.WhichOneof("now_point") else ", the latest known present, since --now is not given"
     print_notice(f"Replanning plan {plan} of {plan_file} from {present}{unmoved}.")

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
 from shopfront.bounds.lower_bounds import is_telling
+from shopfront.v1.plan_pb2 import Rule
 from shopfront.v1.result_pb2 import Outcome, PlanChanges, Result, StopReason
 from shopfront_cli.display.evaluation import show_violations
 from shopfront_cli.display.terminal import counted, format_number, print_line, print_table
@@ -47,7 +48,8 @@ def show_result(result: Result) -> None:
         print_line(f"Plan 1 {result.plans[0].reason}.")
     if result.relaxed_rules:
         print_line()
-        print_line("These rules can no longer be met, and are wishes now:")
+        are_dates = all(each.rule in (Rule.RULE_DEADLINE, Rule.RULE_PIN) for each in result.relaxed_rules)
+        print_line(f"These rules can no longer be met, and {'are wishes now' if are_dates else 'were given up'}:")
         show_violations(result.relaxed_rules)
     if result.HasField("changes"):
         print_line()
@@ -55,7 +57,8 @@ def show_result(result: Result) -> None:
 
 
 def _show_changes(changes: PlanChanges, unit: str) -> None:
-    if not (changes.late_job_count or changes.on_time_job_count or changes.moved_operation_count):
+    moved_count = changes.moved_operation_count + changes.reassigned_operation_count
+    if not (changes.late_job_count or changes.on_time_job_count or moved_count):
         print_line("Against the old plan, no order became late or on time, and no operation changed machine.")
         return
     print_line("Against the old plan, in plan 1:")
@@ -64,6 +67,15 @@ def _show_changes(changes: PlanChanges, unit: str) -> None:
     _show_list(changes.on_time_job_count, "order", "became on time", (each.job for each in changes.on_time_jobs))
     moves = (f"{m.job}/{m.operation}: {m.from_machine} to {m.to_machine}" for m in changes.moved_operations)
     _show_list(changes.moved_operation_count, "operation", "changed machine", moves)
+    reassignments = (
+        f"{each.job}/{each.operation}: {_names(each.from_resources)} to {_names(each.to_resources)}"
+        for each in changes.reassigned_operations
+    )
+    _show_list(changes.reassigned_operation_count, "operation", "changed people or tools", reassignments)
+
+
+def _names(resources: Iterable[str]) -> str:
+    return " and ".join(resources) or "none"
 
 
 def _show_list(count: int, noun: str, what: str, lines: Iterable[str]) -> None:

@@ -12,6 +12,7 @@ class Section(StrEnum):
 
     EVERYDAY = "Everyday options"
     NEWS = "What has happened"
+    SUPPLY_NEWS = "What has happened to people, tools and materials"
     SEARCH = "Tuning the search"
     QUESTIONS = "Tuning the questions"
     READING = "Reading spreadsheets and other files"

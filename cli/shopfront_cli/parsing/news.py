@@ -1,52 +1,61 @@
 """News from a file and from flags."""
 
-import math
-import re
-from contextlib import suppress
-from datetime import UTC, date, datetime, timedelta
-from fractions import Fraction
+from collections.abc import Mapping, Sequence
+from datetime import date, timedelta
 
 from shopfront.errors import Faults, invalid, quoted, unknown
-from shopfront.formats.durations import duration_parts
 from shopfront.formats.messages import read_message
-from shopfront.shop.clock import SECOND, Clock
+from shopfront.replan.news_ids import KnownIds
+from shopfront.shop.clock import Clock
 from shopfront.shop.model import Shop
-from shopfront.v1.instance_pb2 import Pin
+from shopfront.v1.instance_pb2 import Downtime, Pin
 from shopfront.v1.news_pb2 import News
 from shopfront_cli.flags.news import NewsFlags
+from shopfront_cli.parsing.news_of_stock import add_stock_news
+from shopfront_cli.parsing.news_values import day_of, known_id, number, split_after_id, time_in_units, time_or_length
 from shopfront_cli.parsing.values import assignment
 
 _NO_DUE_DATE = "none"
-_DECIMAL = re.compile(r"[0-9]{1,9}(\.[0-9]{1,9})?")
 
 
-def gather_news(shop: Shop, given: NewsFlags, default_now: int) -> News:
-    """The news of the file, with that of the flags added. `default_now` is the present if neither names one."""
+def gather_news(
+    shop: Shop, given: NewsFlags, default_now: int, deliveries: Mapping[str, Sequence[int]] | None = None
+) -> News:
+    """The news of the file, with that of the flags added. `default_now` is the present if neither names one.
+
+    `deliveries` has, by material, the times of those that are known beside the shop's receipts.
+    """
     clock = shop.clock
     news = read_message(given.news, News) if given.news else News()
     if given.now is not None:
-        news.now = _time_in_units(clock, given.now, "--now")
-    for outage in given.down or ():
-        machine, until = assignment(outage, "--down")
-        end = _outage_end(clock, until, present_of(news, clock, default_now))
-        news.outages.add(machine=_machine(shop, machine, "--down")).downtime.end = end
-    for text in given.up or ():
-        machine = text
-        back = ""
-        if "=" in text and text not in shop.machine_index:
-            machine, back = assignment(text, "--up")
-        end_of_repair = _time_in_units(clock, back, "--up") if back else None
-        news.repairs.add(machine=_machine(shop, machine, "--up"), end=end_of_repair)
+        news.now = time_in_units(clock, given.now, "--now")
+    now = present_of(news, clock, default_now)
+    for flag_name, texts in (("--down", given.down), ("--absent", given.absent)):
+        for text in texts or ():
+            _add_outage(news, shop, text, now, flag_name)
+    for flag_name, texts in (("--up", given.up), ("--back", given.back)):
+        for text in texts or ():
+            name, back = split_after_id(text, "=", [*shop.machine_index, *shop.resource_index])
+            machine, resource = _machine_or_resource(shop, name, flag_name)
+            end = time_in_units(clock, back, flag_name) if back else None
+            news.repairs.add(machine=machine, resource=resource, end=end)
+    _add_order_news(news, shop, given)
+    add_stock_news(news, shop, given, now, deliveries or {})
+    return news
+
+
+def _add_order_news(news: News, shop: Shop, given: NewsFlags) -> None:
     news.cancelled_jobs.extend(given.cancel or ())
+    jobs = [*(job.id for job in shop.jobs), *(job.id for job in news.added_jobs)]
     for text in given.due or ():
         job, due = assignment(text, "--due")
         if due.lower() == _NO_DUE_DATE:
-            news.job_changes.add(job=_job(shop, news, job, "--due"), remove_due=True)
+            news.job_changes.add(job=known_id("job", job, jobs, "--due"), remove_due=True)
         else:
-            news.job_changes.add(job=_job(shop, news, job, "--due"), due=_due(clock, due))
+            news.job_changes.add(job=known_id("job", job, jobs, "--due"), due=_due(shop.clock, due))
     for text in given.weight or ():
         job, weight = assignment(text, "--weight")
-        news.job_changes.add(job=_job(shop, news, job, "--weight"), weight=_weight(weight))
+        news.job_changes.add(job=known_id("job", job, jobs, "--weight"), weight=number(weight, "a weight", "--weight"))
     for text in given.unpin or ():
         job, operation = _operation(shop, news, text, "--unpin")
         news.pin_changes.add(job=job, operation=operation)
@@ -54,7 +63,6 @@ def gather_news(shop: Shop, given: NewsFlags, default_now: int) -> News:
         name, place = assignment(text, "--pin")
         job, operation = _operation(shop, news, name, "--pin")
         news.pin_changes.add(job=job, operation=operation, pin=_pin(shop, place))
-    return news
 
 
 def present_of(news: News, clock: Clock, default_now: int) -> int:
@@ -65,87 +73,67 @@ def present_of(news: News, clock: Clock, default_now: int) -> int:
     return default_now if now is None else now
 
 
-def _machine(shop: Shop, name: str, flag_name: str) -> str:
-    if name not in shop.machine_index:
-        raise invalid(flag_name, unknown("machine", name, shop.machine_index))
-    return name
+def _add_outage(news: News, shop: Shop, text: str, now: int, flag_name: str) -> None:
+    """From NAME[:AMOUNT]=[FROM..]UNTIL."""
+    who, period = assignment(text, flag_name)
+    name, amount = split_after_id(who, ":", [*shop.machine_index, *shop.resource_index])
+    machine, resource = _machine_or_resource(shop, name, flag_name)
+    downtime = _downtime(shop.clock, period, now, flag_name)
+    if amount and machine:
+        raise invalid(flag_name, f"machine {quoted(machine)} is down as a whole. Only people and tools have an amount.")
+    if amount:
+        downtime.amount = number(amount, "an amount", flag_name)
+    news.outages.add(machine=machine, resource=resource, downtime=downtime)
 
 
-def _job(shop: Shop, news: News, name: str, flag_name: str) -> str:
-    known = [*(job.id for job in shop.jobs), *(job.id for job in news.added_jobs)]
-    if name not in known:
-        raise invalid(flag_name, unknown("job", name, known))
-    return name
+def _downtime(clock: Clock, text: str, now: int, flag_name: str) -> Downtime:
+    since, has_start, until = (part.strip() for part in text.rpartition(".."))
+    start = time_in_units(clock, since, flag_name, round_up=False) if has_start else now
+    end = time_or_length(clock, until, start, flag_name)
+    if not max(start, clock.first) <= end <= clock.last:
+        between = f"{'its start' if has_start else 'now'}, {clock.show(start)}, and the horizon"
+        raise invalid(flag_name, f"{quoted(until)} ends at {clock.show(end)}, which is not between {between}.")
+    return Downtime(start=start, end=end) if has_start else Downtime(end=end)
+
+
+def _machine_or_resource(shop: Shop, name: str, flag_name: str) -> tuple[str, str]:
+    """The id of a machine and that of a resource, one of them empty. If both match, the flag decides."""
+    machine, resource = KnownIds(shop.machine_index).match(name), KnownIds(shop.resource_index).match(name)
+    means_machine = flag_name in ("--down", "--up")
+    if machine and (means_machine or not resource):
+        return machine, ""
+    if resource:
+        return "", resource
+    kind = "machine" if means_machine else "resource"
+    raise invalid(flag_name, unknown(kind, name, [*shop.machine_index, *shop.resource_index]))
 
 
 def _operation(shop: Shop, news: News, text: str, flag_name: str) -> tuple[str, str]:
     """From JOB/OPERATION, where either id may hold a slash of its own."""
     keys = [*shop.operation_index, *((job.id, step.id) for job in news.added_jobs for step in job.operations)]
     known = {f"{job}/{operation}": (job, operation) for job, operation in keys}
-    if text not in known:
-        raise invalid(flag_name, f"{unknown('operation', text, known)} Write it as JOB/OPERATION.")
-    return known[text]
+    if text in known:
+        return known[text]
+    jobs = KnownIds(job for job, _ in keys)
+    for position in (position for position, each in enumerate(text) if each == "/"):
+        job = jobs.match(text[:position].strip())
+        operation = KnownIds(step for owner, step in keys if owner == job).match(text[position + 1 :].strip())
+        if job and operation:
+            return job, operation
+    raise invalid(flag_name, f"{unknown('operation', text, known)} Write it as JOB/OPERATION.")
 
 
 def _pin(shop: Shop, text: str) -> Pin:
     """From MACHINE, @TIME or MACHINE@TIME."""
-    if text in shop.machine_index or "@" not in text:
-        return Pin(machine=_machine(shop, text, "--pin"))
-    machine, _, start = (part.strip() for part in text.rpartition("@"))
-    return Pin(machine=machine and _machine(shop, machine, "--pin"), start=_time_in_units(shop.clock, start, "--pin"))
-
-
-def _weight(text: str) -> float:
-    if not _DECIMAL.fullmatch(text):
-        raise invalid("--weight", f"{quoted(text)} is not a weight such as 5 or 0.5.")
-    return float(text)
+    machine, start = split_after_id(text, "@", shop.machine_index)
+    pin = Pin(start=time_in_units(shop.clock, start, "--pin")) if start else Pin()
+    if machine or not start:
+        pin.machine = known_id("machine", machine, shop.machine_index, "--pin")
+    return pin
 
 
 def _due(clock: Clock, text: str) -> int:
     """As in a spreadsheet, a date without a time is the end of that day."""
-    if clock.has_origin and re.fullmatch(r"[0-9]{4}-[0-9]{2}-[0-9]{2}", text):
-        with suppress(ValueError, OverflowError):
-            text = f"{date.fromisoformat(text) + timedelta(days=1)}T00:00"
-    return _time_in_units(clock, text, "--due", round_up=False)
-
-
-def _outage_end(clock: Clock, text: str, now: int) -> int:
-    """When an outage ends, from a time or from a length such as "4h" that counts from `now`."""
-    parts = duration_parts(text)
-    is_length = parts and all(size and _DECIMAL.fullmatch(amount) for amount, size in parts)
-    if is_length and clock.has_origin:
-        seconds = sum(Fraction(amount) * size for amount, size in parts)
-        end = now + math.ceil(seconds * SECOND / clock.unit)
-    else:
-        end = _time_in_units(clock, text, "--down")
-    if not max(now, clock.first) <= end <= clock.last:
-        cause = (
-            f"{quoted(text)} ends at {clock.show(end)}, which is not between now, {clock.show(now)}, and the horizon."
-        )
-        raise invalid("--down", cause)
-    return end
-
-
-def _time_in_units(clock: Clock, text: str, flag_name: str, *, round_up: bool = True) -> int:
-    """From a whole number of units, or a date and time that is local unless it has an offset."""
-    if re.fullmatch(r"-?[0-9]{1,12}", text):
-        units = int(text)
-    elif not clock.has_origin:
-        raise invalid(flag_name, f"{quoted(text)} is not a whole number, and the instance has no clock for dates.")
-    else:
-        try:
-            moment = datetime.fromisoformat(text)
-        except ValueError:
-            raise invalid(
-                flag_name, f"{quoted(text)} is neither a number of units nor a time such as 2027-03-22T14:30."
-            ) from None
-        if len(text) <= len("2027-03-22"):
-            raise invalid(
-                flag_name, f"{quoted(text)} may be the start or the end of that day. Add a time, as in {text}T06:00."
-            )
-        since_1970 = moment.replace(tzinfo=moment.tzinfo or clock.zone) - datetime.fromtimestamp(0, UTC)
-        nanoseconds = since_1970 // timedelta(microseconds=1) * 1000
-        units = clock.round_up(nanoseconds) if round_up else clock.round_down(nanoseconds)
-    if not clock.first <= units <= clock.last:
-        raise invalid(flag_name, f"{quoted(text)} is past the limit of the horizon.")
-    return units
+    if (day := day_of(clock, text)) and day < date.max:
+        text = f"{day + timedelta(days=1)}T00:00"
+    return time_in_units(clock, text, "--due", round_up=False)

@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from shopfront.replan.basis import closing_stocks
 from shopfront.replan.earlier_plan import keyed_operations
 from shopfront.shop.model import Shop
 from shopfront.v1.instance_pb2 import Instance
@@ -11,7 +12,10 @@ from shopfront.v1.run_pb2 import Replan
 
 # The four lists then stay far below the 4 MiB that a Run may take.
 MOST_LISTED = 1000
-_SUGGESTION = "To plan anyway, give --relax: it turns the deadlines and pins that cannot be met into wishes."
+_SUGGESTION = "To plan anyway, give --relax: it gives up the deadlines, pins and maximum waits that cannot be met."
+_SHORTAGE_SUGGESTION = (
+    "To plan anyway, add a delivery, cancel an order, or give --relax: it plans the work that lacks material last."
+)
 
 
 def annotate(result: Result, revised: Instance, shop: Shop, replan: Replan) -> None:
@@ -20,18 +24,22 @@ def annotate(result: Result, revised: Instance, shop: Shop, replan: Replan) -> N
     result.relaxed_rules.extend(replan.relaxed_rules)
     if result.plans:
         result.changes.CopyFrom(plan_changes(revised, shop, result.plans[0]))
+    elif not replan.relax and min(closing_stocks(shop).values(), default=0) < 0:
+        result.notices.append(_SHORTAGE_SUGGESTION)
     elif not replan.relax and _may_be_relaxed(result, shop):
         result.notices.append(_SUGGESTION)
 
 
 def _may_be_relaxed(result: Result, shop: Shop) -> bool:
-    """Whether a run without plans might have one if its deadlines and pins were relaxed."""
+    """Whether a run without plans might have one if its deadlines, pins and maximum waits were relaxed."""
     if result.stop_reason == StopReason.STOP_REASON_CANCELLED:
         return False
     if result.violations:
-        return any(violation.rule in (Rule.RULE_DEADLINE, Rule.RULE_PIN) for violation in result.violations)
+        return any(
+            violation.rule in (Rule.RULE_DEADLINE, Rule.RULE_PIN, Rule.RULE_MAX_WAIT) for violation in result.violations
+        )
     has_pins = any(operation.pin_start is not None and not operation.begun for operation in shop.operations)
-    return has_pins or any(job.deadline is not None for job in shop.jobs)
+    return has_pins or bool(shop.max_waits) or any(job.deadline is not None for job in shop.jobs)
 
 
 def plan_changes(revised: Instance, shop: Shop, plan: Plan) -> PlanChanges:

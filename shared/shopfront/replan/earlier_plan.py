@@ -56,6 +56,10 @@ class EarlierPlan:
     remembers_late_jobs: bool
     materials: dict[str, PlannedMaterial]
 
+    @property
+    def end(self) -> int:
+        return max(planned.start if planned.end is None else planned.end for planned in self.operations.values())
+
 
 def keyed_operations(instance: Instance) -> Iterator[tuple[OperationKey, Job, Operation]]:
     """Each operation of an instance, with its key and its job."""
@@ -70,7 +74,7 @@ def read_earlier_plan(plan: Plan, instance: Instance, clock: Clock) -> EarlierPl
     Raises InvalidInputError, placed under `plan`, if it is malformed or shares nothing with the instance.
     """
     restated = on_clock(plan, clock)
-    scale = foreign_scale(plan, clock) or TimeScale(clock.origin, clock.unit)
+    scale = _scale_of(plan, clock)
     operations = _read_operations(restated, scale.unit, clock)
     known = {key: operation for key, _, operation in keyed_operations(instance)}
     faults = Faults()
@@ -96,14 +100,19 @@ def read_earlier_plan(plan: Plan, instance: Instance, clock: Clock) -> EarlierPl
         checksums_end=clock.round_down(scale.moment(plan.basis.checksums_end)),
         setups_under_way=_setups_under_way(plan.basis, scale.unit, clock),
         remembers_late_jobs=plan.HasField("basis"),
-        materials=_materials(plan.basis, scale, clock),
+        materials=planned_materials(plan, clock),
     )
 
 
-def _materials(basis: PlanBasis, scale: TimeScale, clock: Clock) -> dict[str, PlannedMaterial]:
+def _scale_of(plan: Plan, clock: Clock) -> TimeScale:
+    return foreign_scale(plan, clock) or TimeScale(clock.origin, clock.unit)
+
+
+def planned_materials(plan: Plan, clock: Clock) -> dict[str, PlannedMaterial]:
     """The materials that a plan remembers, by id. One whose figures make no sense is forgotten."""
+    scale = _scale_of(plan, clock)
     materials = {}
-    for each in basis.materials:
+    for each in plan.basis.materials:
         quantities = [each.stock, each.closing_stock, *(receipt.quantity for receipt in each.receipts)]
         if all(abs(quantity) <= limits.MAX_AMOUNT for quantity in quantities):
             receipts = [

@@ -4,9 +4,9 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from shopfront.replan.assignment import Assignment
 from shopfront.replan.earlier_plan import OperationKey
 from shopfront.replan.machine_timeline import KnownSetup
-from shopfront.replan.staffing import Assignment
 from shopfront.replan.stock_history import StockPeriod
 from shopfront.shop.calendars import Span
 from shopfront.shop.resources import Level, Use

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 
 from shopfront.errors import invalid
+from shopfront.replan.assignment import Assignment, assignment_of, resource_indices, setup_uses_of
 from shopfront.replan.earlier_plan import EarlierPlan, OperationKey, PlannedOperation, keyed_operations
 from shopfront.replan.evidence import Evidence, NewsFindings, PlannedWork, ReplanTimes, ReportedWork
 from shopfront.replan.machine_timeline import KnownSetup
 from shopfront.replan.planned_past import PlannedPast
 from shopfront.replan.progress_fields import downtime_span, is_reported
-from shopfront.replan.staffing import Assignment, assignment_of, resource_indices, setup_uses_of
 from shopfront.shop.calendars import FOREVER
 from shopfront.shop.clock import Clock
 from shopfront.shop.model import SetupUnderWay, Shop, operation_label

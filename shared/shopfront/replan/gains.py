@@ -21,8 +21,7 @@ def has_gained_time(shop: Shop, before_news: Instance, earlier: EarlierPlan) -> 
     before = build_shop(at_plan)
     needed = {number for operation in shop.operations if not operation.begun for number in operation.options}
     pairs = [(shop.machines[number], before.machine_index[shop.machines[number].id]) for number in needed]
-    planned_end = max(planned.end or planned.start for planned in earlier.operations.values())
-    end = min(before.horizon, max(earlier.checksums_end, planned_end))
+    end = min(before.horizon, max(earlier.checksums_end, earlier.end))
     for hours, earlier_hours in {(machine.hours, before.machines[number].hours) for machine, number in pairs}:
         if without(hours.windows(shop.now, end), earlier_hours.windows(shop.now, end)):
             return True

@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from shopfront.replan.staffing import Staffing, joined, units_of, work_until
+from shopfront.replan.assignment import Workplace, joined, units_of, work_until
 from shopfront.shop.calendars import FOREVER, Span
 from shopfront.shop.model import SetupUnderWay, ShopMachine
 from shopfront.shop.work import Work
@@ -30,7 +30,7 @@ class QueuedWork(NamedTuple):
     start: int
     setup_start: int | None
     family: str
-    staffing: Staffing
+    workplace: Workplace
 
 
 class KnownSetup(NamedTuple):
@@ -49,17 +49,17 @@ class RemainingSetup(NamedTuple):
     duration: int
 
 
-def work_around(staffing: Staffing, start: int, duration: int, others: Iterable[ReplayedWork]) -> Work:
+def work_around(workplace: Workplace, start: int, duration: int, others: Iterable[ReplayedWork]) -> Work:
     """Work of a positive duration that pauses for the `others`, given in order of start."""
     done = Work([], [])
-    rest = staffing.work(start, duration)
+    rest = workplace.work(start, duration)
     for other in others:
         if rest.end <= other.start:
             break
         if other.end > max(start, other.start):
             done = joined(done, work_until(rest, other.start))
             start = other.end
-            rest = staffing.work(start, duration - units_of(done), units_of(done))
+            rest = workplace.work(start, duration - units_of(done), units_of(done))
     return joined(done, rest)
 
 
@@ -100,17 +100,17 @@ class MachineTimeline:
             start = max(start, self._setup_end(queued, last))
             # A breakdown that nobody foresaw does not keep work from starting as planned.
             unbroken = 1 if start == queued.start else max(1, uninterrupted_for)
-            start = queued.staffing.earliest_start(start, unbroken)
+            start = queued.workplace.earliest_start(start, unbroken)
             if passed == len(self._reported) or self._reported[passed].start > start:
                 return start
             while passed < len(self._reported) and self._reported[passed].start <= start:
                 last = _later(last, self._reported[passed])
                 passed += 1
 
-    def work(self, staffing: Staffing, start: int, duration: int) -> Work:
+    def work(self, workplace: Workplace, start: int, duration: int) -> Work:
         """The next work of the queue, which reported work may have interrupted."""
         later = (self._reported[position] for position in range(self._passed, len(self._reported)))
-        return work_around(staffing, start, duration, later)
+        return work_around(workplace, start, duration, later)
 
     def add(self, work: ReplayedWork) -> None:
         """Take in the next work of the queue that has begun."""
@@ -144,8 +144,8 @@ class MachineTimeline:
             planned = hours.latest_start(queued.start, duration) if queued.setup_start is None else queued.setup_start
             begin = max(earliest, planned)
             if duration and begin < now:
-                setup = queued.staffing.setup(begin, duration)
-                queued.staffing.occupancy.book(setup.bookings, as_planned=False)
+                setup = queued.workplace.setup(begin, duration)
+                queued.workplace.resources.book(setup.bookings, as_planned=False)
                 if setup.start < now:
                     return SetupUnderWay(queued.family, units_of(setup, now))
         known = self._setup_still_known(self.last)
@@ -168,7 +168,7 @@ class MachineTimeline:
         if queued.start < self._planned_at and not self._is_disturbed(last, queued.start):
             return queued.start
         begin, duration = self.planned_setup(queued, last)
-        return queued.staffing.setup(begin, duration).end if duration else begin
+        return queued.workplace.setup(begin, duration).end if duration else begin
 
     def planned_setup(self, queued: QueuedWork, last: ReplayedWork | None) -> RemainingSetup:
         """As `setup_before`, but no earlier than the plan has it."""

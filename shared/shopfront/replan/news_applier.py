@@ -46,7 +46,7 @@ class NewsApplier:
         self._change_jobs(news)
         self._change_pins(news)
         self._list_cancellations(news)
-        StockNews(self._ledgers, self._clock, self._now, self._faults).apply(news)
+        StockNews(self._ledgers, self._clock, self._now, self._faults, self.notices).apply(news)
         self._faults.raise_any()
         self.findings.stock_periods.update({name: each.periods(self._now) for name, each in self._ledgers.items()})
 

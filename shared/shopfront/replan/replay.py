@@ -6,11 +6,11 @@ Every replay starts afresh from the reports, so what an earlier one assumed give
 from collections import defaultdict
 from typing import NamedTuple
 
+from shopfront.replan.assignment import Workplace, joined, units_of, work_until
 from shopfront.replan.evidence import Evidence, ReportedWork
 from shopfront.replan.implied_times import implied_by_later_steps, starts_of_followers
 from shopfront.replan.machine_timeline import MachineTimeline, QueuedWork, ReplayedWork, work_around
-from shopfront.replan.occupancy import Occupancy
-from shopfront.replan.staffing import Staffing, joined, units_of, work_until
+from shopfront.replan.resource_history import ResourceHistory
 from shopfront.replan.stock_history import StockHistory
 from shopfront.shop.calendars import FOREVER
 from shopfront.shop.model import SetupUnderWay, Shop
@@ -44,7 +44,7 @@ class Replay:
         self._reports = evidence.reports
         self.begun: dict[int, tuple[int, ReplayedWork]] = {}
         self._handed_on: dict[int, int] = {}  # for work with a transfer share: when that share had been worked
-        self._occupancy = Occupancy(shop, evidence.partial_absences, evidence.new_absences, evidence.now)
+        self._resources = ResourceHistory(shop, evidence.partial_absences, evidence.new_absences, evidence.now)
         self._stock = StockHistory(shop, evidence.stock_periods, evidence.now)
         self._began_by, self._ended_by = implied_by_later_steps(shop, evidence)
         self._next_in_queue_began = starts_of_followers(shop, evidence)
@@ -101,12 +101,12 @@ class Replay:
         by_machine: dict[int, list[ReplayedWork]] = defaultdict(list)
         for index, report in sorted(self._reports.items(), key=lambda item: -item[1].start):
             later = by_machine[report.machine]
-            staffing = self._staffing(report.machine, report.assignment.lasting_uses)
+            workplace = self._workplace(report.machine, report.assignment.lasting_uses)
             rest = Work([], [])
             end, remaining = report.time, 0
             if report.remaining:
                 has_queue = self._shop.machines[report.machine].capacity == 1
-                rest = work_around(staffing, report.time, report.remaining, reversed(later) if has_queue else ())
+                rest = work_around(workplace, report.time, report.remaining, reversed(later) if has_queue else ())
                 end, remaining = rest.end, units_of(rest, self._now)
                 for starts in (self._ended_by, self._next_in_queue_began):
                     if self._was_to_be_over(index) and report.time < starts.get(index, FOREVER) < end:
@@ -123,11 +123,11 @@ class Replay:
         work, share = self.begun[index][1], self._shop.operations[index].transfer_share
         before = Work([], [])
         if report.start < report.time and (report.assignment.uses or share is not None):
-            staffing = self._staffing(report.machine, report.assignment.uses)
-            before = work_until(staffing.work(report.start, report.time - report.start), report.time)
+            workplace = self._workplace(report.machine, report.assignment.uses)
+            before = work_until(workplace.work(report.start, report.time - report.start), report.time)
         bookings = work_until(joined(before, rest), work.end).bookings
-        bookings += self._occupancy.place(report.machine, work.start, work.end)
-        self._occupancy.book(bookings, as_planned=work.as_planned, reported_start=work.start)
+        bookings += self._resources.place(report.machine, work.start, work.end)
+        self._resources.book(bookings, as_planned=work.as_planned, reported_start=work.start)
         self._stock.add(index, work.start, work.end, is_reported=True)
         if share is not None and (duration := report.assignment.duration):
             units = transfer_units(share, duration)
@@ -136,13 +136,13 @@ class Replay:
             else:
                 self._handed_on[index] = before.moment_of(units) if units <= units_of(before) else report.time
 
-    def _staffing(self, machine: int, uses: tuple[Use, ...], setup_uses: tuple[Use, ...] = ()) -> Staffing:
-        return Staffing(self._shop, self._occupancy, machine, uses, setup_uses)
+    def _workplace(self, machine: int, uses: tuple[Use, ...], setup_uses: tuple[Use, ...] = ()) -> Workplace:
+        return Workplace(self._shop, self._resources, machine, uses, setup_uses)
 
     def _queued(self, index: int) -> QueuedWork:
         planned = self._planned_work[index]
-        staffing = self._staffing(planned.machine, planned.assignment.uses, planned.setup_uses)
-        return QueuedWork(planned.start, planned.setup_start, planned.family or "", staffing)
+        workplace = self._workplace(planned.machine, planned.assignment.uses, planned.setup_uses)
+        return QueuedWork(planned.start, planned.setup_start, planned.family or "", workplace)
 
     def _record(self, index: int, machine: int, start: int, end: int, remaining: int = 0) -> ReplayedWork:
         """Enter an operation in `begun`, and return its work."""
@@ -204,22 +204,22 @@ class Replay:
     def _take_in(self, index: int, times: _Times) -> None:
         """Enter what unreported work and its setup have held, and when it handed its share on."""
         planned, share = self._planned_work[index], self._shop.operations[index].transfer_share
-        bookings = self._occupancy.place(planned.machine, times.start, times.end)
+        bookings = self._resources.place(planned.machine, times.start, times.end)
         if planned.assignment.uses or share is not None:
             duration = planned.assignment.duration or 0
-            work = times.work or self._queued(index).staffing.work(times.start, duration)
+            work = times.work or self._queued(index).workplace.work(times.start, duration)
             bookings += work_until(work, times.end).bookings
             if share is not None:
                 self._handed_on[index] = min(times.end, work.moment_of(transfer_units(share, duration)))
         if planned.setup_uses and planned.start >= self._evidence.planned_at:
             bookings += self._setup_bookings(index, times.start)
-        self._occupancy.book(bookings, as_planned=self.begun[index][1].as_planned)
+        self._resources.book(bookings, as_planned=self.begun[index][1].as_planned)
 
     def _setup_bookings(self, index: int, start: int) -> list[Booking]:
         timeline, queued = self._timelines[self._planned_work[index].machine], self._queued(index)
         timeline.pass_reported(start)
         begin, duration = timeline.planned_setup(queued, timeline.last)
-        return work_until(queued.staffing.setup(begin, duration), start).bookings if duration else []
+        return work_until(queued.workplace.setup(begin, duration), start).bookings if duration else []
 
     def _times(self, index: int, takes_time: bool) -> _Times | None:
         """The times of unreported work. None if it cannot have begun."""
@@ -241,14 +241,14 @@ class Replay:
             if earliest > start:
                 start = earliest
                 continue
-            times = self._times_from(index, queued.staffing, start, limits.end) if duration else _Times(start, start)
+            times = self._times_from(index, queued.workplace, start, limits.end) if duration else _Times(start, start)
             blocked_until = self._blocked_until(index, times)
             if blocked_until is None:
                 return times
             start = blocked_until
         return None
 
-    def _times_from(self, index: int, staffing: Staffing, start: int, last_part: int) -> _Times:
+    def _times_from(self, index: int, workplace: Workplace, start: int, last_part: int) -> _Times:
         """The times of work that takes time and began at `start`. It cannot have ended before its last part came."""
         planned = self._planned_work[index]
         timeline, duration = self._timelines[planned.machine], planned.assignment.duration or 0
@@ -256,8 +256,8 @@ class Replay:
         if is_settled and not timeline.has_report_in(start, planned.end):
             # Whatever once cut it short or interrupted it may have left the instance since.
             return _Times(start, planned.end)
-        work = timeline.work(staffing, start, duration)
-        running = self._staffing(planned.machine, planned.assignment.lasting_uses)
+        work = timeline.work(workplace, start, duration)
+        running = self._workplace(planned.machine, planned.assignment.lasting_uses)
         loaded = self._evidence.loaded.get(index)
         if loaded and start == planned.start and not timeline.has_report_in(start, loaded.time):
             work = joined(work_until(work, loaded.time), timeline.work(running, loaded.time, loaded.remaining))
@@ -274,12 +274,12 @@ class Replay:
         if times.start == times.end:
             return None
         planned, planned_at = self._planned_work[index], self._evidence.planned_at
-        bookings = self._occupancy.place(planned.machine, times.start, times.end)
+        bookings = self._resources.place(planned.machine, times.start, times.end)
         if planned.assignment.uses:
-            work = times.work or self._queued(index).staffing.work(times.start, planned.assignment.duration or 0)
+            work = times.work or self._queued(index).workplace.work(times.start, planned.assignment.duration or 0)
             bookings += work_until(work, times.end).bookings
         had_begun = times.start == planned.start < planned_at
-        return self._occupancy.blocked_until(bookings, times.start, planned_at=planned_at if had_begun else None)
+        return self._resources.blocked_until(bookings, times.start, planned_at=planned_at if had_begun else None)
 
     def _was_quicker(self, index: int, follower_began: int) -> bool:
         """Whether work ended early for its follower, rather than being interrupted: so unless downtime delayed it."""
@@ -335,7 +335,7 @@ class Replay:
             has_share = self._shop.operations[index].transfer_share is not None
             must_have_begun = has_share and planned.assignment.duration and planned.start < min(began_by, self._now)
             if must_have_begun and (times is None or times.start >= began_by):
-                return self._times_from(index, self._queued(index).staffing, planned.start, -FOREVER)
+                return self._times_from(index, self._queued(index).workplace, planned.start, -FOREVER)
             return times
         limit = min(limit, self._now)
         if index in self._evidence.settled and self._predecessors(index).start <= planned.start:

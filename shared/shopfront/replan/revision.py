@@ -112,7 +112,7 @@ def revise(
         notices.insert(0, _CARRY_HINT)
     replan = Replan(relax=relax, notices=notices[:_MOST_NOTICES])
     if relax and kept is None:
-        shop = relax_obstacles(draft, shop, replan)
+        shop = relax_obstacles(draft, shop, replan, earlier.end)
     return Revision(draft, shop, kept, replan)
 
 

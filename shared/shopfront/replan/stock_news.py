@@ -1,6 +1,6 @@
 """Checks news of deliveries and counts, and enters it in the stock ledgers."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from shopfront import limits
 from shopfront.errors import Faults, quoted, unknown
@@ -14,10 +14,22 @@ from shopfront.v1 import news_pb2
 _MOST_NAMED = 5
 
 
+def delivery_listing(arrivals: Iterable[int], clock: Clock, now: int) -> str:
+    """A sentence that says when a material's deliveries are. Of many, it names those nearest to the present."""
+    times = sorted(set(arrivals), key=lambda time: abs(time - now))
+    if not times:
+        return "None is known."
+    more = f" and {len(times) - _MOST_NAMED:,} more" if len(times) > _MOST_NAMED else ""
+    return f"Deliveries are known at {', '.join(map(clock.show, sorted(times[:_MOST_NAMED])))}{more}."
+
+
 class StockNews:
     """The same news twice changes nothing more."""
 
-    def __init__(self, ledgers: Mapping[str, StockLedger], clock: Clock, now: int, faults: Faults) -> None:
+    def __init__(
+        self, ledgers: Mapping[str, StockLedger], clock: Clock, now: int, faults: Faults, notices: list[str]
+    ) -> None:
+        self._notices = notices
         self._ledgers = ledgers
         self._clock = clock
         self._now = now
@@ -52,9 +64,14 @@ class StockNews:
         is_listed_anew = any(each.arrival == arrival and not each.is_counted for each in known)
         if expected is not None and not meant:
             if not any(each.arrival == arrival for each in known) and (told.quantity or not told.HasField("quantity")):
-                cause = f"{owner} has no delivery at {self._clock.show(expected)}. {self._listing(known)}"
+                listing = delivery_listing([each.arrival for each in known], self._clock, self._now)
+                cause = f"{owner} has no delivery at {self._clock.show(expected)}. {listing}"
                 self._faults.add(f"{path}.expected", cause)
             return
+
+        if not meant and not told.quantity:
+            listing = delivery_listing([each.arrival for each in known], self._clock, self._now)
+            self._notices.append(f"There is no delivery of {owner} at {self._clock.show(arrival)} to cancel. {listing}")
 
         was_counted = bool(meant) and all(each.is_counted for each in meant)
         ledger.has_slipped |= was_counted
@@ -63,13 +80,6 @@ class StockNews:
         # A fresh export may know of the slip already.
         if quantity and not (was_counted and is_listed_anew):
             ledger.deliveries.append(Delivery(arrival, quantity, was_counted and arrival <= ledger.count.time))
-
-    def _listing(self, deliveries: list[Delivery]) -> str:
-        times = sorted({each.arrival for each in deliveries})
-        if not times:
-            return "It has none at all."
-        more = f" and {len(times) - _MOST_NAMED:,} more" if len(times) > _MOST_NAMED else ""
-        return f"It has them at {', '.join(map(self._clock.show, times[:_MOST_NAMED]))}{more}."
 
     def _recount(self, ledger: StockLedger, told: news_pb2.StockCount, path: str) -> None:
         owner, show = f"material {quoted(told.material)}", self._clock.show

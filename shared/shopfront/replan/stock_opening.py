@@ -5,13 +5,14 @@ from collections import Counter
 from collections.abc import Iterable
 
 from shopfront import limits
-from shopfront.errors import invalid, quoted
-from shopfront.replan.earlier_plan import EarlierPlan
+from shopfront.errors import Faults, invalid, quoted
+from shopfront.replan.earlier_plan import EarlierPlan, planned_materials
 from shopfront.replan.starting_point import StartingPoint
 from shopfront.replan.stock_ledger import Count, Delivery, Movement, StockLedger, movements_by_material, net_since
 from shopfront.shop.clock import Clock
 from shopfront.shop.resources import thousandths
 from shopfront.v1 import instance_pb2 as pb
+from shopfront.v1.plan_pb2 import Plan
 
 
 def open_ledgers(start: StartingPoint, earlier: EarlierPlan, carry_from: pb.Instance | None) -> dict[str, StockLedger]:
@@ -30,6 +31,21 @@ def open_ledgers(start: StartingPoint, earlier: EarlierPlan, carry_from: pb.Inst
         _add_what_the_plan_expected(ledger, material.id, earlier)
         ledgers[material.id] = ledger
     return ledgers
+
+
+def known_deliveries(instance: pb.Instance, plan: Plan) -> dict[str, list[int]]:
+    """By material, when the deliveries were due that count as arrived, and that news may still tell of."""
+    clock = Clock(instance.clock, Faults())
+    now = clock.read(instance, "now", round_up=True) or 0
+    planned = planned_materials(plan, clock)
+    known = {}
+    for material in instance.materials:
+        arrivals = [receipt.arrival for receipt in planned[material.id].receipts] if material.id in planned else []
+        arrivals += [
+            clock.read(r, "arrival", round_up=True) or 0 for r in material.stock_origin.receipts if not r.assumed
+        ]
+        known[material.id] = [arrival for arrival in arrivals if arrival <= now]
+    return known
 
 
 def _check_origin(material: pb.Material, path: str) -> None:

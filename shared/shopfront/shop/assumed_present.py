@@ -6,6 +6,7 @@ from shopfront.shop.model import Shop
 from shopfront.shop.origin import set_origin, start_of_day
 from shopfront.shop.plan_clock import foreign_scale, on_clock, stated_time
 from shopfront.shop.shop_builder import build_shop
+from shopfront.shop.work import joint_hours
 from shopfront.v1.instance_pb2 import Instance
 from shopfront.v1.plan_pb2 import Plan
 
@@ -70,13 +71,16 @@ def _inferred_present(instance: Instance, plan: Plan, clock: Clock) -> int | Non
             continue
         operation, end = shop.operations[index], stated_time(placed, "end", clock)
         if not operation.begun:
-            limits.append(start)
+            setup_start = stated_time(placed, "setup_start", clock)
+            limits.append(start if setup_start is None or setup_start < shop.now else min(start, setup_start))
             if machine in operation.options and operation.options[machine].duration:
                 work = (start, operation.family)
                 first_work[machine] = min(work, first_work.get(machine, work))
+        elif operation.begun.resumes is not None:
+            continue  # It ends after other running work, so that tells the present.
         elif operation.begun.remaining and end is not None and shop.now <= end <= shop.horizon:
-            owner = shop.machines[machine]
-            limits.append(owner.hours.latest_start(end, owner.remaining))
+            hours = joint_hours(shop, machine, [use.resource for use in operation.begun.uses])
+            limits.append(hours.latest_start(end, operation.begun.remaining))
     for number, (start, family) in first_work.items():
         owner = shop.machines[number]
         if setup := owner.setup(owner.family, family, is_first=True).duration:

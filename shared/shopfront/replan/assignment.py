@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from shopfront.replan.occupancy import Occupancy
+from shopfront.replan.resource_history import ResourceHistory
 from shopfront.shop.calendars import FOREVER
 from shopfront.shop.model import Shop, ShopOperation
 from shopfront.shop.resources import Need, Use, fits, uses_of
@@ -61,11 +61,11 @@ def _named_uses(needs: Sequence[Need]) -> tuple[Use, ...]:
     return uses_of(named, [need.candidates[0] for need in named])
 
 
-class Staffing(NamedTuple):
+class Workplace(NamedTuple):
     """A machine with what one operation and its setup use."""
 
     shop: Shop
-    occupancy: Occupancy
+    resources: ResourceHistory
     machine: int
     uses: tuple[Use, ...] = ()
     setup_uses: tuple[Use, ...] = ()
@@ -75,7 +75,7 @@ class Staffing(NamedTuple):
         at_first = joint_hours(self.shop, self.machine, [use.resource for use in self.uses])
         lasting = joint_hours(self.shop, self.machine, [use.resource for use in self.uses if use.first >= unbroken])
         start = lasting.earliest_start(ready, unbroken)
-        while start < self.occupancy.now and (opening := at_first.earliest_start(start)) != start:
+        while start < self.resources.now and (opening := at_first.earliest_start(start)) != start:
             start = lasting.earliest_start(opening, unbroken)
         return start
 
@@ -90,7 +90,7 @@ class Staffing(NamedTuple):
         """A setup of a positive duration, as soon as its setters and tools were free."""
         while True:
             work = work_from(self.shop, self.machine, self.setup_uses, earliest, duration)
-            blocked_until = self.occupancy.blocked_until(work.bookings, earliest)
+            blocked_until = self.resources.blocked_until(work.bookings, earliest)
             if blocked_until is None:
                 return work
             earliest = blocked_until

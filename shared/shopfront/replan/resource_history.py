@@ -23,7 +23,7 @@ class _Claim(NamedTuple):
 _END = attrgetter("end")
 
 
-class Occupancy:
+class ResourceHistory:
     """Bookings by resource. The places of work centres count as resources, numbered after the shop's own."""
 
     def __init__(
