@@ -1,0 +1,1 @@
+"""The words that spreadsheets use, with a TOML file for each language."""
