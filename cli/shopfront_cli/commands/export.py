@@ -21,7 +21,7 @@ def export(
 ) -> None:
     """Write a plan as a spreadsheet for the shop floor.
 
-    It has a dispatch list for each machine and a list of orders, in local time.
+    It has a dispatch list for each machine and each person, and a list of orders, in local time.
     """
     from shopfront.formats.plans import write_plan
     from shopfront_cli.files.inputs import for_plan, load_instance, load_plans

@@ -1,12 +1,10 @@
 """Reads the commands' instances, plans and preferences."""
 
-from dataclasses import asdict
 from pathlib import Path
-from typing import cast
 
 from shopfront.errors import InvalidInputError, invalid
 from shopfront.formats import instances
-from shopfront.formats.instances import Loaded, ReadingOptions, import_options, located_in_file, read_files
+from shopfront.formats.instances import Loaded, import_options, located_in_file, read_files
 from shopfront.formats.messages import read_message, read_result
 from shopfront.formats.plans import SPREADSHEET_SUFFIXES, orders_path
 from shopfront.formats.tables.dispatch_list import read_dispatch_list
@@ -20,19 +18,17 @@ from shopfront.v1.plan_pb2 import Plan
 from shopfront.v1.preference_pb2 import Preference
 from shopfront.v1.result_pb2 import Result
 from shopfront_cli.display.terminal import counted, print_notice
+from shopfront_cli.files.mappings import reading_options, save_mapping
 from shopfront_cli.flags.reading import ReadingFlags
-from shopfront_cli.parsing.values import assignment
-
-
-def _reading_options(reading: ReadingFlags) -> ReadingOptions:
-    options = asdict(reading)
-    columns = dict(assignment(setting, "--column") for setting in options.pop("column") or ())
-    return cast(ReadingOptions, {**options, "columns": columns})
 
 
 def load_instance(path: Path, reading: ReadingFlags) -> Loaded:
     """Read and index an instance, and print what was understood or assumed."""
-    return instances.load_instance(path, _reading_options(reading), print_notice)
+    options = reading_options(reading)
+    loaded = instances.load_instance(path, options, print_notice)
+    if reading.save_mapping:
+        save_mapping(reading.save_mapping, options, path)
+    return loaded
 
 
 def load_revised(path: Path) -> Instance:
@@ -55,11 +51,11 @@ def load_result(path: Path, shop: Shop, reading: ReadingFlags, *, for_replan: bo
 
     With `for_replan`, the list may name work that has left the shop.
     """
-    if path.suffix.lower() not in SPREADSHEET_SUFFIXES:
+    if path.suffix.lower() not in (*SPREADSHEET_SUFFIXES, ".xls", ".ods"):
         return read_result(path)
     notices: list[str] = []
     try:
-        options = import_options(_reading_options(reading))
+        options = import_options(reading_options(reading))
         orders = orders_path(path)
         orders_file = read_files(orders)[0] if for_replan and orders.is_file() else None
         file = read_files(path)[0]

@@ -15,6 +15,7 @@ class Section(StrEnum):
     SUPPLY_NEWS = "What has happened to people, tools and materials"
     SEARCH = "Tuning the search"
     QUESTIONS = "Tuning the questions"
+    LAYOUT = "Saying what a spreadsheet holds"
     READING = "Reading spreadsheets and other files"
     SERVER = "Using a server"
     SECURITY = "Security"

@@ -1,6 +1,7 @@
 """The flags that say how to read a shop's file."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Annotated, Any
 
 from shopfront_cli.flags.declaration import Section, flag
@@ -10,6 +11,10 @@ def _reading(metavar: str, help: str) -> Any:
     return flag(metavar, help, Section.READING)
 
 
+def _layout(metavar: str, help: str) -> Any:
+    return flag(metavar, help, Section.LAYOUT)
+
+
 @dataclass
 class ReadingFlags:
     origin: Annotated[str | None, _reading("TIME", "The local date and time at which planning starts.")] = None
@@ -17,7 +22,23 @@ class ReadingFlags:
         str | None, _reading("ZONE", "The plant's time zone, such as Europe/Berlin. Default: UTC.")
     ] = None
     column: Annotated[
-        list[str] | None, _reading("HEADER=FIELD", "Say what a column holds, or that it is to be ignored. Repeatable.")
+        list[str] | None, _layout("HEADER=FIELD", "Say what a column holds, or that it is to be ignored. Repeatable.")
+    ] = None
+    sheet: Annotated[
+        list[str] | None,
+        _layout("NAME=TABLE", "Say which table a sheet holds, or that it is to be ignored. Repeatable."),
+    ] = None
+    matrix: Annotated[
+        str | None,
+        _layout("machines|steps", "Whether columns of times are machines to choose among, or steps in turn."),
+    ] = None
+    hidden_rows: Annotated[
+        str | None, _layout("skip|read", "What to do with hidden orders and steps. Default: skip.")
+    ] = None
+    top_priority: Annotated[str | None, _layout("lowest|highest", "Which number is the most urgent priority.")] = None
+    mapping: Annotated[Path | None, _layout("FILE", "Read the file as --save-mapping noted. Other flags win.")] = None
+    save_mapping: Annotated[
+        Path | None, _layout("FILE", "Keep the flags for reading in a .json file, all but --origin.")
     ] = None
     unit: Annotated[str | None, _reading("LENGTH", "A spreadsheet's unit of time, such as 30s. Default: 1min.")] = None
     date_order: Annotated[str | None, _reading("dmy|mdy", "How to read a date such as 03/04/2027.")] = None

@@ -2,10 +2,10 @@
 
 import re
 
-from shopfront.formats.tables.headers import UNIT_SECONDS
+from shopfront.formats.vocabulary.lexicon import plain, unit_seconds
 
 AMOUNT = r"([0-9]+(?:[.,][0-9]+)?)"
-_WITH_UNITS = re.compile(rf"({AMOUNT} ?({'|'.join(UNIT_SECONDS)})\.? ?)+")
+_PART = re.compile(rf"{AMOUNT} ?([^\W\d_]+)\.? ?")
 # No duration is longer, and the pattern need not be tried on more.
 _MOST_CHARACTERS = 80
 
@@ -15,7 +15,11 @@ def duration_parts(text: str) -> list[tuple[str, int]]:
 
     The amounts stay text, since only the caller knows its decimal mark.
     """
-    text = text.lower()
-    if not _WITH_UNITS.fullmatch(text[:_MOST_CHARACTERS]):
+    if len(text) > _MOST_CHARACTERS:
         return []
-    return [(amount, UNIT_SECONDS.get(unit, 0)) for amount, unit in re.findall(rf"{AMOUNT} ?([a-z]+)", text)]
+    # The French write "1h30".
+    text = re.sub(r"(?<=[0-9])( ?h ?[0-5][0-9])$", r"\1min", plain(text))
+    parts = _PART.findall(text)
+    if _PART.sub("", text) or not all(unit in unit_seconds() for _, unit in parts):
+        return []
+    return [(amount, unit_seconds()[unit]) for amount, unit in parts]

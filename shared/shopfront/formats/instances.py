@@ -10,6 +10,7 @@ from shopfront.errors import InvalidInputError, check_keywords, invalid
 from shopfront.formats.registry import FORMATS, WRITERS, reader_for
 from shopfront.formats.tables.exporter import instance_tables
 from shopfront.formats.tables.file_writers import csv_bytes
+from shopfront.formats.tables.import_summary import import_summary
 from shopfront.formats.text import FilePath, read_bytes, write_bytes
 from shopfront.shop.due_dates import set_due_dates
 from shopfront.shop.model import Shop
@@ -45,6 +46,10 @@ class ReadingOptions(TypedDict, total=False):
     time_zone: str | None
     origin: str | None
     unit: str | None
+    matrix: str | None
+    sheets: Mapping[str, str] | None
+    hidden_rows: str | None
+    top_priority: str | None
 
 
 def import_options(options: ReadingOptions) -> ImportOptions:
@@ -108,14 +113,17 @@ def parse_instance(files: Sequence[File], options: ImportOptions, notices: list[
     if not 1 <= len(files) <= _MOST_FILES:
         raise invalid("", f"there must be 1 to {_MOST_FILES} files.")
     limits.refuse_oversized(sum(file.ByteSize() - len(file.name) - _FRAMING_BYTES for file in files))
-    instance, locate = reader_for(files, options.format)(files, options, notices)
+    instance, locate, is_from_tables = reader_for(files, options.format)(files, options, notices)
     instance.display_name = instance.display_name or title or PurePath(files[0].name).stem
     if options.HasField("due_factor"):
         set_due_dates(instance, options.due_factor)
     try:
-        return Loaded(instance, build_shop(instance))
+        shop = build_shop(instance)
     except InvalidInputError as error:
         raise locate(error) from None
+    if is_from_tables:
+        notices += import_summary(instance, shop)
+    return Loaded(instance, shop)
 
 
 def write_instance(path: FilePath, instance: Instance) -> None:

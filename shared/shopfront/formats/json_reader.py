@@ -146,7 +146,8 @@ def _find_faults(data: dict[str, Any], kind: Any, path: str, owner: str, faults:
             faults.add(place, f"{owner}give {other} or {key}, not both.")
         if field.message_type and field.message_type.GetOptions().map_entry:
             if _parse_into(message_factory.GetMessageClass(kind)(), {key: value}):
-                faults.add(place, f"{owner}expected an object that maps names to numbers.")
+                is_text = field.message_type.fields_by_name["value"].type == FieldDescriptor.TYPE_STRING
+                faults.add(place, f"{owner}expected an object that maps names to {'text' if is_text else 'numbers'}.")
         elif not field.is_repeated:
             _check_value(value, field, place, owner, faults)
         elif not isinstance(value, list):

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from shopfront.errors import invalid
-from shopfront.formats.tables.dispatch_list import plan_tables
 from shopfront.formats.tables.file_writers import csv_bytes, workbook_bytes
+from shopfront.formats.tables.plan_tables import plan_tables
 from shopfront.formats.text import FilePath, write_bytes
 from shopfront.shop.assumed_present import shop_for_plan
 from shopfront.shop.model import Shop
@@ -15,7 +15,10 @@ SPREADSHEET_SUFFIXES = (".xlsx", ".csv")
 
 
 def export_plan(path: FilePath, instance: Instance, plan: Plan) -> None:
-    """Write a valid plan's dispatch list and orders: as sheets of NAME.xlsx, or NAME.csv and NAME-orders.csv."""
+    """Write a valid plan's dispatch list, its orders, and the list for each person if the shop has people or tools.
+
+    They become the sheets of NAME.xlsx, or the files NAME.csv, NAME-orders.csv and NAME-people.csv.
+    """
     write_plan(path, shop_for_plan(instance, plan), plan)
 
 
@@ -24,12 +27,14 @@ def write_plan(path: FilePath, shop: Shop, plan: Plan) -> None:
     target = Path(path)
     if target.suffix.lower() not in SPREADSHEET_SUFFIXES:
         raise invalid(str(path), "a plan is exported as .xlsx or .csv.")
-    dispatch, orders = plan_tables(shop, plan)
+    dispatch, orders, *people = plan_tables(shop, plan)
     if target.suffix.lower() == ".xlsx":
-        write_bytes(target, workbook_bytes([dispatch, orders]))
+        write_bytes(target, workbook_bytes([dispatch, orders, *people]))
     else:
         write_bytes(target, csv_bytes(dispatch))
         write_bytes(orders_path(target), csv_bytes(orders))
+        for table in people:
+            write_bytes(target.with_stem(f"{target.stem}-people"), csv_bytes(table))
 
 
 def orders_path(dispatch_path: Path) -> Path:

@@ -105,6 +105,7 @@ class ImportOptions(_message.Message):
     matrix: _builtins.str
     """What the columns of a matrix of durations are: "machines" to choose among,
     or "steps" that are done in turn. Default: machines, if the cells show it.
+    It says the same of a job's rows, where no column names the operation.
     """
     hidden_rows: _builtins.str
     """"skip" (default) or "read", for hidden rows of orders and operations."""

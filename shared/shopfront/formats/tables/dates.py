@@ -6,24 +6,34 @@ from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 
 from shopfront.errors import quoted
-from shopfront.formats.tables.file_readers import Cell
-from shopfront.formats.tables.table import CellError, text_of
+from shopfront.formats.sheets.cells import Cell, Sheet, text_of
+from shopfront.formats.tables.table import CellError
+from shopfront.formats.vocabulary.lexicon import calendar_names, plain, unit_seconds, words_for
 from shopfront.shop.calendars import DAYS
 
-_MONTHS = ("january february march april may june july august september october november december").split()  # noqa: SIM905
 _NUMERIC = re.compile(r"([0-9]{1,4})([./-]) ?([0-9]{1,2})\2 ?([0-9]{1,4})")
 _TIME = re.compile(
     r"(?:^|[ T,]+)([0-9]{1,2})(?::([0-5][0-9])(?::([0-5][0-9])(?:[.,][0-9]+)?)? ?([ap]\.?m\.?)?| ?([ap]\.?m\.?))$",
     re.IGNORECASE,
 )
+_HOUR_WITH_A_WORD = re.compile(
+    r"(?<![0-9:])([0-9]{1,2})(?:[:.]([0-5][0-9]))? ?(?:h|uhr|uur|hs|hrs?|时|点) ?([0-5][0-9])?分?$", re.I
+)
+_CHINESE = re.compile(r"([0-9]{4}) ?年 ?([0-9]{1,2}) ?月 ?([0-9]{1,2}) ?[日号]")
 _EXCEL_EPOCH = datetime(1899, 12, 30)
+_DAYS_TO_1904 = 1462
 # The years 2000 to 2100, as Excel counts days.
 EXCEL_DAYS = (36_526, 73_051)
+_LONGEST_DATE = 100
 _LAST_EXCEL_DAY = 2_900_000  # safely before the year 10000
 
 
 def _split_time(text: str) -> tuple[str, timedelta | None]:
     """The text before a time of day, and that time since midnight. Without one, the whole text and None."""
+    if len(text) > _LONGEST_DATE:
+        return text, None
+    text = _CHINESE.sub(r"\1-\2-\3 ", text).strip()
+    text = _HOUR_WITH_A_WORD.sub(lambda hour: f"{hour[1]}:{hour[2] or hour[3] or '00'}", text)
     if not (match := _TIME.search(text)):
         return text, None
     hour = int(match[1])
@@ -41,9 +51,14 @@ def _year(digits: str) -> int:
     return 2000 + int(digits) if len(digits) == 2 else int(digits)
 
 
-def _starting_with(prefix: str, names: Sequence[str]) -> list[int]:
-    """The indices of the names that a word may abbreviate."""
-    return [index for index, name in enumerate(names) if name.startswith(prefix)]
+def _starting_with(prefix: str, names: Sequence[Sequence[str]]) -> list[int]:
+    """The indices of the names, each with its spellings, that a word may abbreviate."""
+    return [index for index, spellings in enumerate(names) if any(name.startswith(prefix) for name in spellings)]
+
+
+def _named_by(word: str, kind: str) -> set[int]:
+    """The indices of the "months" or "weekdays" that a word may abbreviate, in any language."""
+    return {index for names in calendar_names(kind) for index in _starting_with(word, names)}
 
 
 def _orders(text: str) -> dict[str, date]:
@@ -66,12 +81,20 @@ def _orders(text: str) -> dict[str, date]:
 
 def _with_month_name(text: str) -> date | None:
     """The date in a text such as "26 March 2027", or None."""
+    text = plain(text) if len(text) <= _LONGEST_DATE else ""
     numbers = re.findall(r"[0-9]+", text)
-    words = re.findall(r"[a-z]{3,}", text.lower())
-    months = [index + 1 for word in words for index in _starting_with(word, _MONTHS)]
-    if len(numbers) != 2 or len(months) != 1:
+    words = [word for word in re.findall(r"[a-z]{3,}", text) if _named_by(word, "months")]
+    # "mar" may be Tuesday.
+    if len(words) == 2 and _named_by(words[0], "weekdays"):
+        del words[0]
+    months = [index + 1 for word in words for index in _named_by(word, "months")]
+    # A number with a unit, as in "5 Apr 14h", is no year.
+    has_unit = any(word in unit_seconds() for word in re.findall(r"[0-9] ?([a-z]+)\.?$", text))
+    if len(numbers) != 2 or len(months) != 1 or has_unit:
         return None
     day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
+    if len(year) not in (2, 4):
+        return None
     with suppress(ValueError, OverflowError):
         return date(_year(year), months[0], int(day))
     return None
@@ -123,11 +146,27 @@ class Dates:
         )
 
 
-def excel_date(days: float) -> date | datetime:
-    """The date that Excel means by a number of days, with a time if the number has a fraction."""
+def elapsed_time(cell: Cell) -> timedelta | None:
+    """The length of time in a cell that a workbook shows as hours and minutes, or None for any other cell.
+
+    From 24 hours on, such a cell reads as a date at the very start of the workbook's calendar.
+    """
+    if isinstance(cell, time):
+        return datetime.combine(date.min, cell) - datetime.min
+    if not isinstance(cell, date) or cell.year not in (1899, 1900, 1904):
+        return cell if isinstance(cell, timedelta) else None
+    moment = cell if isinstance(cell, datetime) else datetime.combine(cell, time())
+    if moment.year == 1904:
+        return moment - _EXCEL_EPOCH - timedelta(days=_DAYS_TO_1904)
+    # Excel counts a 29 February 1900, which never was.
+    return moment - _EXCEL_EPOCH - timedelta(days=moment < datetime(1900, 3, 1))
+
+
+def excel_date(days: float, sheet: Sheet) -> date | datetime:
+    """The date that a sheet means by a number of days, with a time if the number has a fraction."""
     if not 0 < days < _LAST_EXCEL_DAY:
         raise CellError(f"{days:g} is not one of Excel's dates.")
-    moment = _EXCEL_EPOCH + timedelta(seconds=round(days * 86_400))
+    moment = _EXCEL_EPOCH + timedelta(days=_DAYS_TO_1904 * sheet.counts_from_1904, seconds=round(days * 86_400))
     return moment.date() if float(days).is_integer() else moment
 
 
@@ -135,8 +174,8 @@ def time_of_day(cell: Cell) -> str:
     """The time of day in a cell, as "HH:MM"."""
     if isinstance(cell, float) and 0 <= cell < 1:
         cell = timedelta(days=cell)
-    elif isinstance(cell, time):
-        cell = datetime.combine(date.min, cell) - datetime.min
+    elif (elapsed := elapsed_time(cell)) is not None:
+        cell = elapsed
     text = re.sub(r"^([0-9]{1,2})[.h]([0-9]{2})$", r"\1:\2", text_of(cell))
     rest, elapsed = ("", cell) if isinstance(cell, timedelta) else _split_time(f"{text}:00" if text.isdigit() else text)
     if rest or elapsed is None:
@@ -146,13 +185,25 @@ def time_of_day(cell: Cell) -> str:
 
 def weekdays(cell: Cell) -> list[str]:
     """The names of the days in a list such as "Mon-Fri, Sun"."""
-    text = text_of(cell).upper()
-    text = {"DAILY": "MON-SUN", "ALL": "MON-SUN", "WEEKDAYS": "MON-FRI", "WEEKEND": "SAT-SUN"}.get(text, text)
-    days = []
-    for part in re.split(r"[,;/\s]+", re.sub(r"\s*(?:[-\u2013]|\bTO\b)\s*", "-", text).strip(",; ")):
-        ends = [_starting_with(word.rstrip("."), DAYS) if len(word) > 1 else [] for word in part.split("-")]
+    text = plain(text_of(cell))[:_LONGEST_DATE]
+    text = {"daily": "mon-sun", "all": "mon-sun", "weekdays": "mon-fri", "weekend": "sat-sun"}.get(text, text)
+    to = "|".join(rf"\s{word.replace(' ', '/')}\s" if word.isascii() else word for word in words_for("to"))
+    parts = re.split(r"[,;/\s\u3001]+", re.sub(rf"\s*(?:[-\u2013~]|{to})\s*", "-", text).strip(",; "))
+    english, *others = (_days_in(parts, names) for names in calendar_names("weekdays"))
+    # "Do" is Thursday in German and Sunday in Spanish.
+    readings = {days for days in ([english] if english else others) if days}
+    if len(readings) != 1:
+        raise CellError(f"{quoted(text_of(cell))} is not a list of days such as Mon-Fri or Mon, Wed.")
+    return list(readings.pop())
+
+
+def _days_in(parts: Sequence[str], names: Sequence[Sequence[str]]) -> tuple[str, ...]:
+    """The days that a list of days and ranges names in one language. Empty if it is not in that language."""
+    days: list[str] = []
+    for part in parts:
+        ends = [_starting_with(word.rstrip("."), names) if len(word) > 1 else [] for word in part.split("-")]
         if len(ends) > 2 or not all(ends):
-            raise CellError(f"{quoted(text_of(cell))} is not a list of days such as Mon-Fri or Mon, Wed.")
+            return ()
         first, last = ends[0][0], ends[-1][0]
         days += [DAYS[(first + offset) % 7] for offset in range((last - first) % 7 + 1)]
-    return days
+    return tuple(days)

@@ -6,8 +6,9 @@ from datetime import UTC
 from google.protobuf.message import Message
 
 from shopfront.errors import Faults
+from shopfront.formats.tables.changeover_tables import ANY_FAMILY, NO_FAMILY
 from shopfront.formats.tables.file_writers import OutputCell, OutputTable, local_time, without_empty_columns
-from shopfront.formats.tables.plant_tables import ANY_FAMILY, NO_FAMILY
+from shopfront.formats.tables.list_cells import names_cell, needs_cell, quantities_cell
 from shopfront.shop.calendars import DAYS
 from shopfront.shop.clock import MINUTE, SECOND, Clock
 from shopfront.v1.instance_pb2 import Instance
@@ -23,27 +24,32 @@ def instance_tables(instance: Instance) -> list[OutputTable]:
             "Operations",
             rows.operations(),
             "Job, Sequence, Operation, Machine, Duration",
-            "Cost, Family, Lag, Uninterrupted, Pin machine, Pin start, Baseline machine, Baseline start, "
-            "Operation release",
+            "Cost, Needs, Option needs, Consumes, Produces, Family, Lag, Max wait, Transfer share, Uninterrupted, "
+            "Pin machine, Pin start, Baseline machine, Baseline start, Baseline resources, Operation release",
         ),
         _table("Orders", rows.orders(), "Job", "Release, Due, Deadline, Weight, Unordered, Baseline late"),
         _table(
             "Machines",
             rows.machines(),
             "Machine, Calendar, Setup table",
-            "Initial family, Setup under way, Setup remaining",
+            "Operations at once, Initial family, Setup under way, Setup remaining",
         ),
+        _table("People and tools", rows.resources(), "Name, Calendar", "Skills, Capacity, Tool"),
+        _table("Crews", rows.crews(), "Crew, Calendar, Size"),
+        _table("Absences", rows.absences(), "Name, Start, End", "Amount"),
+        _table("Materials", rows.materials(), "Material, Stock"),
+        _table("Receipts", rows.receipts(), "Material, Arrival, Quantity"),
         _table("Shifts", rows.shifts(), "Calendar, Days, Start, End"),
         _table("Holidays", rows.holidays(), "Calendar, Date"),
         _table("Overtime", rows.overtime(), "Calendar, Start, End"),
         _table("Downtime", rows.downtime(), "Machine, Start, End"),
-        _table("Changeovers", rows.changeovers(), "Table, From, To, Duration", "Cost"),
+        _table("Changeovers", rows.changeovers(), "Table, From, To, Duration", "Cost, Needs"),
         _table("Precedences", rows.precedences(), "Job, Operation, After job, After operation"),
         _table(
             "Progress",
             rows.progress(),
             "Job, Operation, Machine, Start, End, Remaining",
-            "Assumed, Reported at, Reported remaining",
+            "People and tools, Assumed, Reported at, Reported remaining",
         ),
         _table("Settings", rows.settings(), "Setting, Value"),
     ]
@@ -61,6 +67,10 @@ def _flag(is_set: bool) -> str:
     return "yes" if is_set else ""
 
 
+def _if_set(message: Message, field: str) -> OutputCell:
+    return getattr(message, field) if message.HasField(field) else None
+
+
 class _InstanceRows:
     """The rows of each of an instance's tables."""
 
@@ -72,24 +82,30 @@ class _InstanceRows:
         """A number stays a number and a Timestamp becomes a local time, so that either reads back as it was."""
         if message.HasField(f"{field}_time"):
             return local_time(getattr(message, f"{field}_time").ToDatetime(UTC), self._clock.zone)
-        return getattr(message, field) if message.HasField(field) else None
+        return _if_set(message, field)
 
     def operations(self) -> OutputRows:
         for job in self._instance.jobs:
             for number, step in enumerate(job.operations, start=1):
-                own: list[OutputCell] = [step.family, step.lag_after or None, _flag(step.uninterrupted)]
-                own += [step.pin.machine, self._time(step.pin, "start")]
-                own += [step.baseline.machine, self._time(step.baseline, "start"), self._time(step, "release")]
-                options: list[list[OutputCell]] = [[o.machine, o.duration, o.cost or None] for o in step.options]
-                first, *others = options or [[None, None, None]]
+                own: list[OutputCell] = [quantities_cell(step.consumes), quantities_cell(step.produces), step.family]
+                own += [step.lag_after or None, _if_set(step, "max_wait_after"), _if_set(step, "transfer_share")]
+                own += [_flag(step.uninterrupted), step.pin.machine, self._time(step.pin, "start")]
+                own += [step.baseline.machine, self._time(step.baseline, "start"), names_cell(step.baseline.resources)]
+                own += [self._time(step, "release")]
+                # A row's needs hold for that row, so the operation's stand in each.
+                needs = needs_cell(step.needs)
+                options: list[list[OutputCell]] = [
+                    [option.machine, option.duration, option.cost or None, needs, needs_cell(option.needs)]
+                    for option in step.options
+                ]
+                first, *others = options or [[None, None, None, needs, None]]
                 yield [job.id, number, step.id, *first, *own]
                 yield from ([job.id, number, step.id, *option, *[None] * len(own)] for option in others)
 
     def orders(self) -> OutputRows:
         for job in self._instance.jobs:
             times = (self._time(job, field) for field in ("release", "due", "deadline"))
-            weight = job.weight if job.HasField("weight") else None
-            yield [job.id, *times, weight, _flag(job.unordered), _flag(job.baseline_late)]
+            yield [job.id, *times, _if_set(job, "weight"), _flag(job.unordered), _flag(job.baseline_late)]
 
     def machines(self) -> OutputRows:
         for machine in self._instance.machines:
@@ -97,7 +113,27 @@ class _InstanceRows:
             under_way: list[OutputCell] = [None, None]
             if machine.HasField("setup_under_way"):
                 under_way = [machine.setup_under_way.family or NO_FAMILY, machine.setup_under_way.remaining]
-            yield [machine.id, machine.calendar, machine.setup_table, family, *under_way]
+            yield [machine.id, machine.calendar, machine.setup_table, _if_set(machine, "capacity"), family, *under_way]
+
+    def resources(self) -> OutputRows:
+        for each in self._instance.resources:
+            yield [each.id, each.calendar, names_cell(each.skills), _if_set(each, "capacity"), _flag(each.tool)]
+
+    def crews(self) -> OutputRows:
+        for resource in self._instance.resources:
+            yield from ([resource.id, crew.calendar, _if_set(crew, "capacity")] for crew in resource.crews)
+
+    def absences(self) -> OutputRows:
+        for resource in self._instance.resources:
+            for span in resource.downtime:
+                yield [resource.id, self._time(span, "start"), self._time(span, "end"), _if_set(span, "amount")]
+
+    def materials(self) -> OutputRows:
+        return ([material.id, material.stock] for material in self._instance.materials)
+
+    def receipts(self) -> OutputRows:
+        for material in self._instance.materials:
+            yield from ([material.id, self._time(each, "arrival"), each.quantity] for each in material.receipts)
 
     def shifts(self) -> OutputRows:
         for calendar in self._instance.calendars:
@@ -122,8 +158,10 @@ class _InstanceRows:
 
     def changeovers(self) -> OutputRows:
         for table in self._instance.setup_tables:
-            yield [table.id, ANY_FAMILY, ANY_FAMILY, table.default_duration, table.default_cost or None]
-            yield from ([table.id, c.from_family, c.to_family, c.duration, c.cost or None] for c in table.changeovers)
+            default = [table.default_duration, table.default_cost or None]
+            yield [table.id, ANY_FAMILY, ANY_FAMILY, *default, needs_cell(table.needs)]
+            for each in table.changeovers:
+                yield [table.id, each.from_family, each.to_family, each.duration, each.cost or None, None]
 
     def precedences(self) -> OutputRows:
         for job in self._instance.jobs:
@@ -133,12 +171,12 @@ class _InstanceRows:
         for job in self._instance.jobs:
             for step in (step for step in job.operations if step.HasField("progress")):
                 times = (self._time(step.progress, field) for field in ("start", "end"))
-                remaining = step.progress.remaining if step.progress.HasField("remaining") else None
+                remaining, staff = _if_set(step.progress, "remaining"), names_cell(step.progress.resources)
                 report: list[OutputCell] = [None, None]
                 if step.progress.HasField("last_report"):
                     report = [self._time(step.progress.last_report, "now"), step.progress.last_report.remaining]
                 assumed = _flag(step.progress.assumed)
-                yield [job.id, step.id, step.progress.machine, *times, remaining, assumed, *report]
+                yield [job.id, step.id, step.progress.machine, *times, remaining, staff, assumed, *report]
 
     def settings(self) -> OutputRows:
         instance, clock = self._instance, self._clock
@@ -154,3 +192,4 @@ class _InstanceRows:
         yield ["title", instance.display_name]
         yield from ([name, value] for name, value in optional.items() if value is not None)
         yield from (["cancelled job", job] for job in instance.cancelled_jobs)
+        yield from (["label", f"{key}={value}"] for key, value in sorted(instance.labels.items()))

@@ -25,7 +25,7 @@ class FieldSources:
         if not owner:
             return ""
         row, field = self._sources[owner]
-        named = rest.removesuffix("_time").removesuffix("_after")
+        named = rest.partition("[")[0].removesuffix("_time").removesuffix("_after")
         if named == "release" and ".operations[" in owner:
             named = "operation_release"
         return row.place(named if named in row.table.columns else field)

@@ -50,14 +50,17 @@ def without_empty_columns(table: OutputTable, kept: int) -> OutputTable:
     return table._replace(header=header, rows=rows)
 
 
+def number_text(value: float) -> str:
+    """A number as text that reads back the same under either decimal mark. 1.125 could be taken for 1,125."""
+    text = str(int(value)) if value.is_integer() else repr(value)
+    return f"{text}0" if len(text.partition(".")[2]) == 3 else text
+
+
 def _csv_cell(value: OutputCell) -> str:
     if isinstance(value, datetime):
         return f"{value:%Y-%m-%d %H:%M:%S}".removesuffix(":00")
     if isinstance(value, float):
-        # 1.125 could be read as 1,125.
-        text = str(int(value)) if value.is_integer() else repr(value)
-        decimals = text.partition(".")[2]
-        return f"{text}0" if len(decimals) == 3 else text
+        return number_text(value)
     if isinstance(value, str):
         return inert(value)
     return "" if value is None else str(value)

@@ -1,180 +1,170 @@
-"""The tables, their fields, and the headers under which people and ERP systems write them."""
+"""What a header may mean, however it is abbreviated, decorated or translated."""
 
 import re
-import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator
+from enum import IntEnum
+from functools import cache, lru_cache
 from typing import NamedTuple
 
+from shopfront.formats.tables.schemas import DURATIONS, IDS, ORDER_DATES, TableSchema
+from shopfront.formats.vocabulary.lexicon import entries, listed, plain, unit_seconds, words_for, words_of
 
-class TableSchema(NamedTuple):
-    """What one kind of table is called, the fields that it needs, and the headers that name each field.
-
-    Titles and headers are separated by commas. Headers after a bar count only where no earlier one is present.
-    """
-
-    titles: str
-    required: Sequence[str]
-    headers: Mapping[str, str]
-
-
-_JOB = (
-    "job, job id, job no, job number, order, order id, order no, order number, "
-    "work order, work order id, work order no, wo, production order, manufacturing order, mo, parent, production id"
+# ERPNext and Odoo export an order with its steps, and mark the steps' columns.
+_OF_STEPS = re.compile(
+    r"\s*\((?:work order |bom )?operations?\)$|^(?:work orders|workorder_ids|operations|operation_ids)\s*[/.]\s*",
+    re.IGNORECASE,
 )
-_OPERATION = "operation id, operation no, op no | operation, op, operation name, task, activity, process"
-_MACHINE = (
-    "machine, machines, machine id, workstation, work station, resource | "
-    "work centre, work center, workcentre, workcenter, workcenter id, workstation type"
-)
-_OF_JOB = {
-    "release": "release, release date, earliest start, planned start date, available from",
-    "due": "due, due date, delivery date, expected delivery date, date deadline",
-    "deadline": "deadline, hard deadline",
-    "weight": "weight, importance",
-    "quantity": "quantity, qty, product qty, qty production, pieces",
-    "family": "family, setup family, product family",
-}
-_OF_OPERATION = {"job": _JOB, "operation": f"{_OPERATION} | step, step no, sequence, seq"}
-_SPAN = {
-    "start": "start, from, begin, start time, started, from time",
-    "end": "end, to, until, end time, finish, finished, to time",
-}
-
-SCHEMAS = {
-    "settings": TableSchema("settings", ("setting", "value"), {"setting": "setting, key", "value": "value"}),
-    "operations": TableSchema(
-        "operations, routing, routings, steps, work order operations",
-        ("job",),
-        {
-            "job": f"{_JOB} | reference",
-            "operation": f"{_OPERATION} | name, description",
-            "sequence": "step, step no, sequence, seq, sequence no, position | idx",
-            "stage": "stage, sequence id",
-            "machine": _MACHINE,
-            "duration": "duration expected, expected duration | "
-            "duration, processing time, run time, time, mins, minutes, hours",
-            "time_per_piece": "time per piece, time per unit, time per part, cycle time, unit time",
-            "fixed_time": "fixed time, setup time, setup min, setup mins, setup minutes, setup h, setup hours",
-            "cost": "cost, processing cost, planned operating cost",
-            "after": "after, predecessors",
-            "lag": "lag, lag after, wait after",
-            "uninterrupted": "uninterrupted, no pause",
-            "pin_machine": "pin machine, pinned machine",
-            "pin_start": "pin start, pinned start",
-            "baseline_machine": "baseline machine",
-            "baseline_start": "baseline start",
-            "operation_release": "operation release, step release",
-            **_OF_JOB,
-        },
-    ),
-    "orders": TableSchema(
-        "orders, jobs, work orders",
-        ("job",),
-        {"job": f"{_JOB} | name, id, reference", "unordered": "unordered", "baseline_late": "baseline late", **_OF_JOB},
-    ),
-    "machines": TableSchema(
-        "machines, workstations, resources, work centres, work centers",
-        ("machine",),
-        {
-            "machine": "machine, machine id, workstation, work station, resource | name, id",
-            "work_centre": "work centre, work center, workcentre, workcenter, workstation type, group",
-            "calendar": "calendar, shifts, shift pattern",
-            "setup_table": "setup table, changeover table, changeovers",
-            "initial_family": "initial family, current family",
-            "setup_under_way": "setup under way, changeover under way",
-            "setup_remaining": "setup remaining, changeover remaining",
-        },
-    ),
-    "shifts": TableSchema(
-        "shifts, calendars, working hours",
-        ("start", "end"),
-        {"calendar": "calendar, shift pattern | machine", "days": "days, day, weekdays", **_SPAN},
-    ),
-    "holidays": TableSchema(
-        "holidays", ("date",), {"calendar": "calendar, shift pattern", "date": "date, holiday date | holiday, day"}
-    ),
-    "overtime": TableSchema(
-        "overtime, extra shifts", ("start", "end"), {"calendar": "calendar, shift pattern | machine", **_SPAN}
-    ),
-    "downtime": TableSchema("downtime, maintenance, outages", ("machine", "end"), {"machine": _MACHINE, **_SPAN}),
-    "changeovers": TableSchema(
-        "changeovers, changeover, setups, setup",
-        ("from",),
-        {
-            "table": "table, setup table | machine, work centre, work center",
-            "from": "from, from family, from to",
-            "to": "to, to family",
-            "duration": "duration, time, setup time, changeover time, mins, minutes, hours",
-            "cost": "cost, setup cost, changeover cost",
-        },
-    ),
-    "precedences": TableSchema(
-        "precedences, links",
-        ("job", "operation"),
-        {**_OF_OPERATION, "after_job": "after job, after order", "after_operation": "after operation"},
-    ),
-    "progress": TableSchema(
-        "progress",
-        ("job", "operation", "machine"),
-        {
-            **_OF_OPERATION,
-            "machine": _MACHINE,
-            **_SPAN,
-            "remaining": "remaining, time remaining",
-            "assumed": "assumed",
-            "reported_at": "reported at",
-            "reported_remaining": "reported remaining",
-        },
-    ),
-}
-DISPATCH = TableSchema(
-    "dispatch",
-    ("job", "operation", "machine", "start"),
-    {**_OF_OPERATION, "machine": _MACHINE, **_SPAN, "family": "family"},
-)
-# The list of orders that is exported beside a dispatch list.
-DISPATCHED_ORDERS = TableSchema(
-    "orders", ("job", "completion", "due"), {"job": "job", "completion": "completion", "due": "due"}
-)
-FIELDS = sorted({field for schema in SCHEMAS.values() for field in schema.headers})
-
-UNIT_SECONDS = {
-    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1),
-    **dict.fromkeys(("m", "min", "mins", "minute", "minutes"), 60),
-    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 3600),
-    **dict.fromkeys(("d", "day", "days"), 86_400),
-}
-DURATIONS = ("duration", "time_per_piece", "fixed_time", "lag", "remaining", "setup_remaining", "reported_remaining")
+_BRACKETED = re.compile(r"\s*[(\[\uff08]([^()\[\]]*)[)\]\uff09]\s*$")
+_DATE_PATTERN = re.compile(r"[ymdjta]{2,4}([ ./-][ymdjta]{2,4}){2}.*", re.IGNORECASE)
 
 
-def words_of(text: str) -> str:
-    """Lower-case words, without punctuation, and split where camelCase joins them."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", unicodedata.normalize("NFKC", text))
-    return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
+class Likeness(IntEnum):
+    """How far a header is from the words that are known, nearest first."""
+
+    EXACT = 0
+    NUMBERED = 1  # "Machine No"
+    NAMED = 2  # "Machine Name"
+    QUALIFIED = 3  # "Eligible Machines"
 
 
-def header_parts(header: str) -> tuple[str, int | None]:
-    """A header's words, and the seconds in the unit that ends it, as in "Time (min)" or "time_in_mins"."""
-    words = words_of(header)
-    rest, _, last = words.rpartition(" ")
-    return (rest.removesuffix(" in") or words, UNIT_SECONDS[last]) if last in UNIT_SECONDS else (words, None)
+class Weakness(NamedTuple):
+    """Of two headers for one field, that with the lesser weakness holds it."""
+
+    is_rare: bool  # not one of the schema's own headers as it stands
+    tier: int
+    likeness: Likeness = Likeness.EXACT
 
 
-def meaning_of(schema: TableSchema, header: str) -> tuple[str, int] | None:
-    """The field that a header names, and how weak a sign of it that is."""
-    for words, fields in ((words_of(header), tuple(schema.headers)), (header_parts(header)[0], DURATIONS)):
-        for field in (field for field in fields if field in schema.headers):
-            for weakness, tier in enumerate(schema.headers[field].split("|")):
-                if words.replace(" ", "") in tier.replace(" ", "").split(","):
-                    return field, weakness
-    return None
+class Meaning(NamedTuple):
+    weakness: Weakness
+    field: str
 
 
-def schema_by_title(title: str) -> tuple[str, str] | None:
-    """The table that a sheet's or file's name announces, and what follows that word, as in "Changeovers lathe"."""
-    for name, schema in SCHEMAS.items():
-        for known in schema.titles.split(", "):
-            words = known.replace(" ", "[ _-]?")
-            if match := re.fullmatch(rf"[\W\d_]*{words}(?:[\W_]+(.*))?", title.strip(), re.IGNORECASE):
-                return name, (match[1] or "").strip(" )")
-    return None
+class HeaderParts(NamedTuple):
+    words: tuple[str, ...]  # without the unit, and without "per piece"
+    unit: int | None  # in seconds
+    is_unit_plain: bool  # it cannot be part of a name, as the letter in "Line H" can
+    is_per_piece: bool
+
+
+def is_of_steps(header: str) -> bool:
+    """Whether an export of orders marks a column as belonging to their steps, as in "Time (Operations)"."""
+    return bool(_OF_STEPS.search(header))
+
+
+@lru_cache(maxsize=2**12)
+def header_parts(header: str) -> HeaderParts:
+    """A header such as "Time (min/pc)" or "time_in_mins", taken apart."""
+    header = _OF_STEPS.sub("", header)
+    words = words_of(header).split()
+    unit = None
+    is_unit_plain = is_per_piece = False
+    while words:
+        last, before = words[-1], "".join(words[-2:-1])
+        if not is_per_piece and last in words_for("piece") and (before in words_for("per") or "/" in header):
+            is_per_piece = True
+            del words[-2 if before in words_for("per") else -1 :]
+        elif unit is None and last in unit_seconds():
+            is_set_off = before in words_for("in") or bool(re.search(rf"[(\[/]\s*{last}\b", plain(header)))
+            if last in words_for("qualifier") and not is_set_off and _is_english(words[:-1]):
+                break  # "Std" is hours in German, and "standard" in English
+            unit = unit_seconds()[last]
+            is_unit_plain = is_set_off or len(last) > 1
+            del words[-2 if before in words_for("in") else -1 :]
+        else:
+            break
+    return HeaderParts(tuple(words), unit, is_unit_plain, is_per_piece)
+
+
+def _is_english(words: list[str]) -> bool:
+    return bool({"time", "duration"} & set(words))
+
+
+def _key(words: str) -> str:
+    """The form in which headers are compared: without spaces, and without words such as "of"."""
+    return "".join(word for word in words.split() if word not in words_for("filler")) or words.replace(" ", "")
+
+
+@cache
+def _index(schema: TableSchema) -> dict[str, list[Meaning]]:
+    """The meanings of each known header, by its key."""
+    index: dict[str, list[Meaning]] = {}
+    for field, own in schema.headers.items():
+        for is_rare, headers in [(False, own), *((True, entry) for _, entry in entries("headers", field))]:
+            for tier, names in enumerate(headers.split("|")):
+                for name in listed(names):
+                    index.setdefault(_key(name), []).append(Meaning(Weakness(is_rare, tier), field))
+    return index
+
+
+def _without_affix(key: str, affixes: frozenset[str]) -> Iterator[str]:
+    """What is left of a key without a word such as "No" at either end. German joins that on with an s or an n."""
+    for affix in (affix.replace(" ", "") for affix in affixes):
+        if key.endswith(affix):
+            stem = key.removesuffix(affix)
+            yield from (stem, stem.removesuffix("s"), stem.removesuffix("n"))
+        if key.startswith(affix):
+            yield key.removeprefix(affix)
+
+
+def _simplified(header: str) -> Iterator[tuple[str, Likeness, tuple[str, ...] | None]]:
+    """The keys that a header may stand for, each with the only fields for which it may, or None for any."""
+    parts = header_parts(header)
+    header = _OF_STEPS.sub("", header)
+    whole = words_of(header).split()
+    unqualified = [word for word in whole if word not in words_for("qualifier")]
+    yield _key(" ".join(whole)), Likeness.EXACT, None
+    if unqualified != whole:
+        yield _key(" ".join(unqualified)), Likeness.QUALIFIED, None
+    for words, least in ((whole, Likeness.EXACT), (unqualified, Likeness.QUALIFIED)):
+        for kind, likeness in (("number", Likeness.NUMBERED), ("name", Likeness.NAMED)):
+            for stem in _without_affix(_key(" ".join(words)), words_for(kind)):
+                yield stem, max(least, likeness), IDS
+    if parts.unit and not parts.is_per_piece:
+        timed = " ".join(word for word in parts.words if word not in words_for("qualifier"))
+        yield _key(" ".join(parts.words)), Likeness.EXACT, DURATIONS
+        yield _key(timed), Likeness.QUALIFIED, (*DURATIONS, *ORDER_DATES)
+        if parts.is_unit_plain and not header.lower().endswith("(s)"):
+            yield _key(f"{timed} time"), Likeness.QUALIFIED, DURATIONS  # "Run hours"
+    if (remark := _BRACKETED.search(header)) and not parts.unit:
+        fields = ORDER_DATES if _DATE_PATTERN.fullmatch(remark[1]) else (*IDS, "quantity", "cost", "priority")
+        yield _key(words_of(header[: remark.start()])), Likeness.QUALIFIED, fields
+    if header.lower().endswith("(s)"):
+        yield _key(words_of(header[:-3])), Likeness.QUALIFIED, IDS
+
+
+def _is_time_per_piece(schema: TableSchema, header: str) -> bool:
+    parts = header_parts(header)
+    if not parts.is_per_piece or "time_per_piece" not in schema.headers:
+        return False
+    timed = " ".join(word for word in parts.words if word not in words_for("qualifier"))
+    keys = [_key(timed), _key(f"{timed} time")] if parts.unit or timed else []
+    return any(field in ("duration", "time_per_piece") for key in keys for _, field in _index(schema).get(key, ()))
+
+
+@lru_cache(maxsize=2**15)
+def meanings_of(schema: TableSchema, header: str) -> tuple[Meaning, ...]:
+    """The fields that a header may name, the likeliest first."""
+    found = []
+    for key, likeness, fields in _simplified(header):
+        for weakness, field in _index(schema).get(key, ()):
+            if fields is None or field in fields:
+                found.append(Meaning(Weakness(weakness.is_rare or bool(likeness), weakness.tier, likeness), field))
+    if _is_time_per_piece(schema, header):
+        found.append(Meaning(Weakness(is_rare=True, tier=0), "time_per_piece"))
+    if is_of_steps(header):
+        found = [meaning for meaning in found if meaning.field != "job"]
+        if is_one_of("work_order", _OF_STEPS.sub("", header)):
+            found.append(Meaning(Weakness(is_rare=True, tier=0), "operation"))
+    return tuple(sorted(found, key=lambda meaning: meaning.weakness))
+
+
+def is_one_of(kind: str, text: str) -> bool:
+    """Whether a text is one of the vocabulary's words of a kind, such as "total"."""
+    return words_of(text) in words_for(kind)
+
+
+def has_word(kind: str, text: str) -> bool:
+    """Whether a text holds a word of a kind. Chinese has no spaces, so any part of it counts."""
+    words = words_of(text)
+    return any(word in words.split() or (not word.isascii() and word in words) for word in words_for(kind))

@@ -1,17 +1,21 @@
 """Matches the ways in which one id gets spelled across rows and sheets."""
 
+import re
 import unicodedata
+from functools import lru_cache
 
 from shopfront.errors import quoted, suggestion
-from shopfront.formats.tables.file_readers import Cell
+from shopfront.formats.sheets.cells import Cell, text_of
 from shopfront.formats.tables.notices import Notices
-from shopfront.formats.tables.table import CellError, text_of
+from shopfront.formats.tables.table import CellError
 
 
+@lru_cache(maxsize=2**16)
 def folded(name: str) -> str:
-    """An id for matching: without case, spacing, a final full stop, or the leading zeros that a spreadsheet drops."""
+    """An id for matching: without case, spacing or a final full stop, and a whole number without zeros around it."""
     plain = " ".join(unicodedata.normalize("NFKC", name).casefold().split()).removesuffix(".")
-    return plain.lstrip("0") if plain.isdigit() else plain
+    whole = re.fullmatch(r"([0-9]+)(?:[.,]0{1,2})?", plain)
+    return whole[1].lstrip("0") or "0" if whole else plain
 
 
 class IdRegistry:
@@ -40,6 +44,10 @@ class IdRegistry:
         self._notices.add(f"Took {self._kind} {quoted(name)} for {quoted(alike[0])}.")
         return alike[0]
 
+    def has(self, name: str) -> bool:
+        """Whether `find` would find a name. It gives no notice."""
+        return name in self.known or len(self._by_folded.get(folded(name), ())) == 1
+
     def refer(self, cell: Cell) -> str:
         """The known id that a cell names. Raises CellError if there is none."""
         if (found := self.find(name := text_of(cell))) is None:
@@ -52,4 +60,6 @@ class IdRegistry:
         if self.listed_on:
             return self.refer(cell)
         name = text_of(cell)
-        return self.define(name) if name.isdigit() else self.find(name) or self.define(name)
+        if name.isdigit() and all(map(str.isdigit, self._by_folded.get(folded(name), ()))):
+            return self.define(name)
+        return self.find(name) or self.define(name)

@@ -1,27 +1,28 @@
 """The tables of one import, and what reading their cells has in common: ids, conventions, the clock and notices."""
 
 import math
-import re
 from collections.abc import Iterator
 from datetime import datetime
 from fractions import Fraction
-from functools import lru_cache, partial
+from functools import cached_property, lru_cache, partial
 
 from shopfront import limits
-from shopfront.errors import Faults
+from shopfront.errors import Faults, quoted
+from shopfront.formats.sheets.cells import Cell, text_of
 from shopfront.formats.tables.dates import Dates
 from shopfront.formats.tables.field_sources import FieldSources
-from shopfront.formats.tables.file_readers import Cell
-from shopfront.formats.tables.headers import DURATIONS
 from shopfront.formats.tables.id_registry import IdRegistry
+from shopfront.formats.tables.machine_lists import MachineLists
 from shopfront.formats.tables.notices import Notices
 from shopfront.formats.tables.quantities import Quantities
-from shopfront.formats.tables.table import CellError, Row, Table, text_of
+from shopfront.formats.tables.schemas import DURATIONS, NUMBERS
+from shopfront.formats.tables.table import CellError, Row, Table
+from shopfront.formats.vocabulary.lexicon import unit_seconds, words_of
 from shopfront.shop.clock import SECOND, Clock
 from shopfront.v1 import instance_pb2
 from shopfront.v1.import_options_pb2 import ImportOptions
 
-_NUMERIC = (*DURATIONS, "cost", "weight", "quantity")
+_NUMERIC = (*DURATIONS, *NUMBERS)
 _DATED = (
     "release",
     "due",
@@ -30,11 +31,19 @@ _DATED = (
     "baseline_start",
     "operation_release",
     "reported_at",
+    "arrival",
+    "setup_start",
     "start",
     "end",
     "date",
     "value",
 )
+
+
+def _unit_of_time(cell: Cell) -> int:
+    if (seconds := unit_seconds().get(words_of(text_of(cell)))) is None:
+        raise CellError(f"{quoted(text_of(cell))} is not a unit of time such as s, min, h or d.")
+    return seconds
 
 
 class ImportContext:
@@ -58,8 +67,12 @@ class ImportContext:
         self.machines = IdRegistry("machine", self.notices)
         self.jobs = IdRegistry("job", self.notices)
         self.families = IdRegistry("family", self.notices)
+        self.resources = IdRegistry("resource", self.notices)
+        self.skills = IdRegistry("skill", self.notices)
+        self.materials = IdRegistry("material", self.notices)
         self.work_centres = IdRegistry("work centre", self.notices)
         self.members: dict[str, list[str]] = {}  # the machines of each work centre
+        self.cycle_sizes: dict[str, Fraction] = {}  # the pieces that a machine makes at once
 
         self.clock = Clock(instance_pb2.Clock(), faults)
         self.date_numbers = options.date_numbers
@@ -70,20 +83,34 @@ class ImportContext:
         # A column repeats few values, and parsing one is slow.
         self.units = lru_cache(maxsize=2**14, typed=True)(self._units)
         self.amount = lru_cache(maxsize=2**14, typed=True)(self._amount)
+        self.machines_in = lru_cache(maxsize=2**14, typed=True)(self._machines_in)
 
     def rows(self, kind: str) -> Iterator[Row]:
         """The rows of all the tables of one schema, such as "orders"."""
-        return (row for table in self.tables.get(kind, ()) for row in table.rows())
+        return (row for table in self.tables.get(kind, ()) for row in table.rows)
 
-    def machines_in(self, cell: Cell) -> list[str]:
+    @cached_property
+    def machine_lists(self) -> MachineLists:
+        """It is first asked for once the Machines table has been read."""
+
+        def is_listed(name: str) -> bool:
+            return self.machines.has(name) or self.work_centres.has(name)
+
+        rows = (
+            row
+            for table in self.tables.get("operations", ())
+            for source in table.rows
+            for row in (table.unfold(source) if table.unfold else (source,))
+        )
+        if self.machines.listed_on:
+            return MachineLists(is_listed, (), self.notices)
+        return MachineLists(None, {row.text("machine") for row in rows}, self.notices)
+
+    def _machines_in(self, cell: Cell) -> list[str]:
         """The machines that a cell names: as a machine, a work centre, or a list of either."""
         whole = text_of(cell)
-        if self.machines.find(whole) or self.work_centres.find(whole):
-            parts = [whole]
-        else:
-            # A slash may be part of a name, unless a sheet lists the names.
-            separators = r"[,;|\n/]" if self.machines.listed_on else r"[,;|\n]"
-            parts = [part.strip() for part in re.split(separators, whole) if part.strip()]
+        is_named = self.machines.listed_on and self.machines.has(whole)
+        parts = [whole] if is_named else self.machine_lists.split(whole)
         if len(parts) > 1:
             self.notices.add("Cells that list several machines were read as a choice among them.")
         machines = []
@@ -92,10 +119,18 @@ class ImportContext:
             machines += self.members[centre] if centre else [self.machines.use(part)]
         return list(dict.fromkeys(machines))
 
-    def _amount(self, cell: Cell) -> float:
+    def exact_amount(self, cell: Cell) -> Fraction:
         if (number := self.quantities.number(cell)) < 0:
             raise CellError(f"{text_of(cell)} is negative.")
-        return float(number)
+        return number
+
+    def positive_number(self, cell: Cell) -> Fraction:
+        if not (number := self.exact_amount(cell)):
+            raise CellError("it must be more than 0.")
+        return number
+
+    def _amount(self, cell: Cell) -> float:
+        return float(self.exact_amount(cell))
 
     def _units(self, header_unit: int | None, cell: Cell) -> Fraction:
         """A duration in the clock's units, not yet rounded."""
@@ -110,7 +145,10 @@ class ImportContext:
 
     def exact_duration(self, row: Row, field: str | int, *, required: bool = False) -> Fraction | None:
         """A row's duration in the clock's units, not yet rounded. None if the cell is empty or wrong."""
-        return row.read(field, partial(self.units, row.table.unit_of(field)), required=required)
+        unit = row.unit(field)
+        if unit is None and "time_unit" in row.table.columns:
+            unit = row.read("time_unit", _unit_of_time)
+        return row.read(field, partial(self.units, unit), required=required)
 
     def rounded(self, units: Fraction | None, row: Row, field: str | int) -> int | None:
         """A duration rounded up to whole units, with a notice the first time. None, with a fault, if it is too long."""

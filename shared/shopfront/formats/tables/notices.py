@@ -1,7 +1,10 @@
 """The notices of one import: what it understood, assumed or ignored."""
 
+from collections.abc import Sequence
+
 # A file that calls for more has one habit throughout, which the first notices already show.
 _MOST_NOTICES = 60
+_MOST_NAMES = 5
 
 
 class Notices:
@@ -16,3 +19,13 @@ class Notices:
 
     def has_one_starting(self, words: str) -> bool:
         return any(text.startswith(words) for text in self._texts)
+
+
+def abridged(names: Sequence[str]) -> str:
+    """The first few of some names, and how many more there are."""
+    more = f" and {len(names) - _MOST_NAMES:,} more" if len(names) > _MOST_NAMES else ""
+    return ", ".join(names[:_MOST_NAMES]) + more
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"

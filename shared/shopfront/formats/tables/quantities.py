@@ -2,14 +2,15 @@
 
 import re
 from collections.abc import Iterable
-from datetime import date, datetime, time, timedelta
 from fractions import Fraction
 
 from shopfront.errors import quoted
 from shopfront.formats.durations import AMOUNT, duration_parts
-from shopfront.formats.tables.file_readers import Cell
+from shopfront.formats.sheets.cells import Cell, text_of
+from shopfront.formats.tables.dates import elapsed_time
+from shopfront.formats.tables.headers import is_one_of
 from shopfront.formats.tables.notices import Notices
-from shopfront.formats.tables.table import CellError, text_of
+from shopfront.formats.tables.table import CellError
 
 _GROUPED = {
     mark: re.compile(
@@ -20,8 +21,6 @@ _GROUPED = {
 _ISO = re.compile(rf"P(?:{AMOUNT}D)?(?:T(?:{AMOUNT}H)?(?:{AMOUNT}M)?(?:{AMOUNT}S)?)?", re.IGNORECASE)
 _CURRENCY = re.compile(r"^[$€£¥] ?| ?[$€£¥]$")
 _PART_SECONDS = (86_400, 3600, 60, 1)  # in a day, an hour, a minute and a second
-_YES = {"yes", "y", "true", "x", "1"}
-_NO = {"no", "n", "false", "0", "-"}
 
 
 def _readings(text: str) -> dict[str, Fraction]:
@@ -64,10 +63,8 @@ class Quantities:
 
     def seconds(self, cell: Cell) -> Fraction | None:
         """The seconds in a duration that names its own units, or None for a plain number."""
-        if isinstance(cell, time):
-            cell = datetime.combine(date.min, cell) - datetime.min
-        if isinstance(cell, timedelta):
-            return Fraction(round(cell.total_seconds() * 1000), 1000)
+        if (elapsed := elapsed_time(cell)) is not None:
+            return Fraction(round(elapsed.total_seconds() * 1000), 1000)
         text = text_of(cell)
         parts: Iterable[tuple[str, int]]
         if clock := re.fullmatch(r"(?:([0-9]{1,6}) days?,? )?([0-9]{1,9}):([0-5][0-9])(?::([0-5][0-9]))?", text):
@@ -86,6 +83,7 @@ class Quantities:
 
 
 def yes_or_no(cell: Cell) -> bool:
-    if (word := text_of(cell).casefold()) not in _YES | _NO:
-        raise CellError(f"{quoted(text_of(cell))} is neither yes nor no.")
-    return word in _YES
+    text = text_of(cell)
+    if text != "-" and not is_one_of("yes", text) and not is_one_of("no", text):
+        raise CellError(f"{quoted(text)} is neither yes nor no.")
+    return is_one_of("yes", text)

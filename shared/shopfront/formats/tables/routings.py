@@ -1,4 +1,4 @@
-"""Gathers the rows of the operations table into each job's steps, and puts those in order."""
+"""Gathers the rows of the operations table into each job's or item's steps, and puts those in order."""
 
 import re
 from collections.abc import Iterator
@@ -7,9 +7,14 @@ from fractions import Fraction
 
 from shopfront import limits
 from shopfront.errors import quoted
-from shopfront.formats.tables.id_registry import folded
+from shopfront.formats.sheets.cells import text_of
+from shopfront.formats.tables.id_registry import IdRegistry, folded
 from shopfront.formats.tables.import_context import ImportContext
-from shopfront.formats.tables.table import Row, Table
+from shopfront.formats.tables.row_status import RowStatus
+from shopfront.formats.tables.table import CellError, Row, Table
+
+_NUMBER = re.compile(r"[0-9]+([.,][0-9]+)?")
+_NUMBERED = re.compile(r"(\D*)([0-9]{1,18})(?:\.0+)?")
 
 
 @dataclass(slots=True)
@@ -22,53 +27,122 @@ class RoutingStep:
     rows: list[Row] = field(default_factory=list)
 
 
-def _keyed_rows(context: ImportContext, table: Table) -> Iterator[tuple[str, str, Fraction | None, Row]]:
-    """Each row's job, operation and rank. Exports and merged cells leave out what the row above has."""
+def gather_steps(
+    context: ImportContext, status: RowStatus, key: str, owners: IdRegistry
+) -> dict[str, list[RoutingStep]]:
+    """The steps in the order of their routing, for each "job" or each "item", as the `key` says."""
+    routings: dict[str, dict[tuple[object, ...], RoutingStep]] = {}
+    count = 0
+    for table in (table for table in context.tables["operations"] if key in table.columns):
+        is_staged = "stage" in table.columns
+        for owner, name, rank, source in _keyed_rows(context, status, table, key, owners):
+            steps = routings.setdefault(owner, {})
+            for row in table.unfold(source) if table.unfold else (source,):
+                identity: tuple[object, ...]
+                if row.step:
+                    identity, step_id, rank = (table, row.number, row.step), row.step, Fraction(len(steps))
+                elif name:
+                    # ERP systems give a second pass through the same operation a row number of its own.
+                    identity, step_id = (folded(name), rank, row.text("sequence") if is_staged else ""), name
+                else:
+                    is_choice = context.options.matrix == "machines" and not table.unfold
+                    identity, step_id = (
+                        (table, 0 if is_choice else row.number),
+                        row.text("sequence") or str(len(steps) + 1),
+                    )
+                if identity not in steps:
+                    steps[identity] = RoutingStep(step_id, rank, is_staged)
+                    count += 1
+                    limits.refuse_above(limits.MAX_OPERATIONS, count, "operations", table.sheet.place)
+                steps[identity].rows.append(row)
+    passes = _PassFinder(context, status)
+    return {
+        owner: _in_order(context, owner, passes.split(owner, list(steps.values()))) for owner, steps in routings.items()
+    }
+
+
+def _keyed_rows(
+    context: ImportContext, status: RowStatus, table: Table, key: str, owners: IdRegistry
+) -> Iterator[tuple[str, str, Fraction | None, Row]]:
+    """Each row's owner, operation and rank. Exports and merged cells leave out what the row above has."""
     ranked_by = "stage" if "stage" in table.columns else "sequence"
     named_by = "operation" if "operation" in table.columns else "sequence"
     ranks: dict[str, Fraction | None] = {"": None}
-    job = ""
+    owner = ""
     name = ""
     rank = None
-    for row in table.rows():
-        continues = bool(job) and not row.text("job")
+    is_passed_over = False
+    for row in table.rows:
+        continues = bool(owner or is_passed_over) and not row.text(key)
         if continues:
-            context.notices.add("Rows without a job were read as part of the job above.")
+            context.notices.add(f"Rows without a{'n' * (key == 'item')} {key} were read as part of the {key} above.")
         else:
-            job = row.read("job", context.jobs.use, required=True) or ""
+            # Old orders are often hidden here, and gone from the list of orders.
+            is_passed_over = status.is_skipped(row) and bool(owners.listed_on) and not owners.find(row.text(key))
+            owner = "" if is_passed_over else row.read(key, owners.use, required=True) or ""
         if not (continues and not row.text(named_by) and not row.text(ranked_by)):
-            name, written = row.text(named_by), row.text(ranked_by)
+            name, written = row.read(named_by, text_of) or row.text(named_by), row.text(ranked_by)
             if written not in ranks:
-                is_label = named_by == ranked_by and not re.fullmatch(r"[0-9]+([.,][0-9]+)?", written)
+                is_label = named_by == ranked_by and not _NUMBER.fullmatch(written)
                 ranks[written] = None if is_label else row.read(ranked_by, context.quantities.number)
             rank = ranks[written]
         if not name and named_by in table.columns and rank is None:
             row.fault(named_by, "the cell is empty.")
-        elif job:
-            yield job, name, rank, row
+        elif owner:
+            yield owner, name, rank, row
 
 
-def gather_steps(context: ImportContext) -> dict[str, list[RoutingStep]]:
-    """The steps of each job in the Operations tables, in the order of its routing."""
-    jobs: dict[str, dict[tuple[object, ...], RoutingStep]] = {}
-    count = 0
-    for table in context.tables["operations"]:
-        if not {"operation", "sequence"} & table.columns.keys():
-            context.notices.add(
-                "There is no column for the operation, so each row was read as an operation of its own."
+class _PassFinder:
+    """Looks at the names that come back further down a job, with other steps between."""
+
+    def __init__(self, context: ImportContext, status: RowStatus) -> None:
+        self._context = context
+        self._status = status
+        self._reported: set[tuple[str, bool]] = set()
+
+    def split(self, owner: str, steps: list[RoutingStep]) -> list[RoutingStep]:
+        """The steps, with a second pass of its own where the later rows cannot be further machines for the first."""
+        named = [step for step in steps if step.rank is None and len(step.rows) > 1 and not _NUMBER.fullmatch(step.id)]
+        if not named or len({row.table for step in steps for row in step.rows}) > 1:
+            return steps
+        listed = sorted(((row, step) for step in steps for row in step.rows), key=lambda pair: pair[0].number)
+        runs: list[tuple[RoutingStep, list[Row]]] = []
+        for row, step in listed:
+            if not runs or runs[-1][0] is not step:
+                runs.append((step, []))
+            runs[-1][1].append(row)
+        latest: dict[int, RoutingStep] = {}
+        passes = []
+        for step, rows in runs:
+            earlier = latest.get(id(step))
+            if earlier is None or self._is_second_pass(owner, earlier, rows):
+                latest[id(step)] = RoutingStep(step.id, step.rank, step.is_stage, rows)
+                passes.append(latest[id(step)])
+            else:
+                earlier.rows += rows
+        return passes
+
+    def _is_second_pass(self, owner: str, earlier: RoutingStep, rows: list[Row]) -> bool:
+        # A numbered step is the same step wherever its rows stand.
+        if earlier.rank is not None or _NUMBERED.fullmatch(earlier.id):
+            return False
+        is_done, was_done = (self._status.of_step(each) == "done" for each in (rows, earlier.rows))
+        is_second = is_done != was_done or bool(self._machines(rows) & self._machines(earlier.rows))
+        if (earlier.id, is_second) not in self._reported:
+            self._reported.add((earlier.id, is_second))
+            reading = "a second pass" if is_second else "another machine for the same operation"
+            advice = "" if is_second else " If it is a second pass, number the steps in a column Step."
+            self._context.notices.add(
+                f"{quoted(earlier.id)} comes back further down {quoted(owner)}, at {rows[0].place()}, "
+                f"and was read as {reading}.{advice}"
             )
-        is_staged = "stage" in table.columns
-        for job, name, rank, row in _keyed_rows(context, table):
-            steps = jobs.setdefault(job, {})
-            # ERP systems give a second pass through the same operation a row number of its own.
-            row_number = row.text("sequence") if is_staged else ""
-            key = (folded(name), rank, row_number) if name else (len(steps),)
-            if key not in steps:
-                steps[key] = RoutingStep(name or row.text("sequence") or str(len(steps) + 1), rank, is_staged)
-                count += 1
-                limits.refuse_above(limits.MAX_OPERATIONS, count, "operations", table.sheet.place)
-            steps[key].rows.append(row)
-    return {job: _in_order(context, job, list(steps.values())) for job, steps in jobs.items()}
+        return is_second
+
+    def _machines(self, rows: list[Row]) -> set[str]:
+        try:
+            return {folded(name) for row in rows for name in self._context.machine_lists.split(row.text("machine"))}
+        except CellError:
+            return set()  # it is reported when the options are read
 
 
 def _in_order(context: ImportContext, job: str, steps: list[RoutingStep]) -> list[RoutingStep]:
@@ -76,7 +150,7 @@ def _in_order(context: ImportContext, job: str, steps: list[RoutingStep]) -> lis
 
     An id that recurs gets a count, as in "Mill (2)".
     """
-    numbered = [re.fullmatch(r"(\D*)([0-9]{1,18})", step.id) for step in steps]
+    numbered = [_NUMBERED.fullmatch(step.id) for step in steps]
     ordered = steps
     if all(step.rank is not None for step in steps):
         ordered = sorted(steps, key=lambda step: step.rank or 0)

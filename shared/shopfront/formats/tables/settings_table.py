@@ -4,16 +4,16 @@ from datetime import UTC, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
 from shopfront.errors import not_one_of, quoted
-from shopfront.formats.tables.file_readers import Cell
-from shopfront.formats.tables.headers import words_of
+from shopfront.formats.sheets.cells import Cell, text_of
 from shopfront.formats.tables.import_context import ImportContext
 from shopfront.formats.tables.quantities import yes_or_no
-from shopfront.formats.tables.table import CellError, Row, text_of
+from shopfront.formats.tables.table import CellError, Row
 from shopfront.formats.tables.time_cells import instant_of, set_time
+from shopfront.formats.vocabulary.lexicon import words_of
 from shopfront.shop.clock import SECOND, Clock
 from shopfront.v1.instance_pb2 import Instance
 
-SETTINGS = ("title", "time zone", "unit", "origin", "now", "now assumed", "parent", "cancelled job")
+SETTINGS = ("title", "time zone", "unit", "origin", "now", "now assumed", "parent", "cancelled job", "label")
 _SHORTEST_UNIT_SECONDS = 0.001
 _LONGEST_UNIT_SECONDS = 366 * 86_400
 
@@ -28,6 +28,9 @@ def read_settings(context: ImportContext, instance: Instance) -> None:
             row.fault("setting", not_one_of("setting", name, SETTINGS))
         elif name == "cancelled job":
             instance.cancelled_jobs.append(row.text("value"))
+        elif name == "label":
+            key, _, value = row.text("value").partition("=")
+            instance.labels[key] = value
     instance.display_name = rows["title"].text("value") if "title" in rows else ""
     instance.parent = rows["parent"].text("value") if "parent" in rows else ""
     if "origin" in rows or "unit" in rows or "title" in rows:

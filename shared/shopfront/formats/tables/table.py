@@ -1,84 +1,55 @@
-"""Finds a sheet's header and says what each column is."""
+"""A sheet as a table: what each column is, and the rows that hold data."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import lru_cache
-from typing import TypeVar
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
+from itertools import islice
+from typing import NamedTuple, TypeVar
 
 from shopfront.errors import Faults, quoted
-from shopfront.formats.tables.file_readers import HEADER_ROWS, Cell, Rows, Sheet, column_letters
-from shopfront.formats.tables.headers import TableSchema, header_parts, meaning_of, words_of
+from shopfront.formats.option_names import assignment_flag
+from shopfront.formats.sheets.cells import ERROR_VALUES, UNCALCULATED, Cell, Sheet, column_letters, text_of
+from shopfront.formats.tables.columns import assign_columns
+from shopfront.formats.tables.filler_rows import FillerRows
+from shopfront.formats.tables.header_rows import CHOSEN_BY_USER, read_header
+from shopfront.formats.tables.schemas import IGNORE, WORK_FIELDS, TableSchema
+from shopfront.formats.vocabulary.lexicon import words_of
 
 T = TypeVar("T")
-IGNORE = "ignore"
-# A longer text is no header, and a header shows itself within its first columns.
-_LONGEST_HEADER = 200
-_SCANNED_COLUMNS = 200
-# Below the weakness of any known header, so that the user's choice wins.
-_CHOSEN_BY_USER = -1
+_SAMPLED_CELLS = 500
+_LISTED_COLUMNS = 30
 
 
 class CellError(Exception):
     """A cell cannot be read. The message gives the value and the way out; the table adds the place."""
 
 
-@lru_cache(maxsize=2**16, typed=True)
-def text_of(cell: Cell) -> str:
-    """A cell's text, trimmed, and with a whole number as it was typed."""
-    if isinstance(cell, float) and cell.is_integer():
-        return str(int(cell))
-    return str(cell).replace("\xa0", " ").strip(" \t\r\n\u200b\ufeff")
-
-
-@lru_cache(maxsize=1024)
-def _unit_in(header: str) -> int | None:
-    return header_parts(header)[1]
-
-
-def meanings(schema: TableSchema, row: Sequence[Cell], mapped: Mapping[str, str]) -> dict[int, tuple[str, int]]:
-    """For each column of a header row that is understood: its field, and how weak a sign of it the header is."""
-    found = {}
-    for column, cell in enumerate(row):
-        if isinstance(cell, str) and 0 < len(cell) < _LONGEST_HEADER:
-            chosen = mapped.get(words_of(cell), "")
-            if chosen in schema.headers:
-                found[column] = (chosen, _CHOSEN_BY_USER)
-            elif chosen != IGNORE and (meaning := meaning_of(schema, cell)):
-                found[column] = meaning
-    return found
-
-
-def find_header(schema: TableSchema, rows: Rows, mapped: Mapping[str, str]) -> tuple[int, set[str]]:
-    """The index of the first rows' likeliest header, and the fields that it names."""
-    if not rows:
-        return 0, set()
-    named = []
-    for row in rows[:HEADER_ROWS]:
-        found = meanings(schema, row[:_SCANNED_COLUMNS], mapped)
-        named.append({field for field, _ in found.values()})
-
-    def likelihood(index: int) -> tuple[bool, int, int]:
-        return named[index] >= set(schema.required), len(named[index]), len(rows[index])
-
-    index = max(range(len(named)), key=likelihood)
-    return index, named[index]
-
-
 class Row:
-    """A row of a table. Its methods take a field's name, or the index of a column of a matrix."""
+    """A row of a table. Its methods take a field's name, or the index of a column."""
 
     __slots__ = ("cells", "number", "table")
+    step = ""  # the name of the step, if the row is one of several that a row of the sheet holds in turn
 
     def __init__(self, table: "Table", number: int, cells: Sequence[Cell]) -> None:
         self.table = table
         self.number = number
         self.cells = cells
 
+    @property
+    def is_hidden(self) -> bool:
+        return self.number - 1 in self.table.sheet.hidden_rows
+
     def cell(self, field: str | int) -> Cell:
         column = field if isinstance(field, int) else self.table.columns.get(field)
         return "" if column is None or column >= len(self.cells) else self.cells[column]
 
     def text(self, field: str | int) -> str:
-        return text_of(self.cell(field))
+        cell = self.cell(field)
+        return "" if cell == "" else text_of(cell)
+
+    def unit(self, field: str | int) -> int | None:
+        """The seconds in the unit that the header gives a column."""
+        column = field if isinstance(field, int) else self.table.columns.get(field)
+        return None if column is None else self.table.units[column]
 
     def place(self, field: str | int = "") -> str:
         """Where the row, or one of its cells, is: in the words of a message."""
@@ -87,13 +58,15 @@ class Row:
         return ", ".join(filter(None, (self.table.sheet.place, f"row {self.number}", where)))
 
     def fault(self, field: str | int, cause: str) -> None:
-        self.table.faults.add(self.place(field), cause)
+        self.table.add_fault(self.place(field), cause)
 
     def read(self, field: str | int, parse: Callable[[Cell], T], *, required: bool = False) -> T | None:
         """A cell as `parse` reads it. None for an empty cell, and for a bad one, which becomes a fault."""
         cell = self.cell(field)
         try:
-            if cell != "" and text_of(cell):
+            if cell != "" and (text := text_of(cell)):
+                if text in ERROR_VALUES:
+                    raise CellError(_error_cause(text))
                 return parse(cell)
             if required:
                 raise CellError("the cell is empty.")
@@ -102,74 +75,158 @@ class Row:
         return None
 
 
-class Table:
-    """A sheet under a schema. `columns` has each field's column, and `spare` the other columns that have a header."""
+def _error_cause(value: str) -> str:
+    if value == UNCALCULATED:
+        return "its formula was saved without a value. Open the workbook, let it calculate, and save it again."
+    return f"its formula ends in the error {value}. Correct it, or empty the cell."
 
-    def __init__(self, schema: TableSchema, sheet: Sheet, mapped: Mapping[str, str], faults: Faults) -> None:
+
+class Borrowed(NamedTuple):
+    """A field's value, and the cell that it was taken from."""
+
+    value: Cell
+    row: Row
+    column: int
+
+
+class UnfoldedRow(Row):
+    """One option out of a row that holds several, as in a matrix, with a machine and a duration of its own."""
+
+    __slots__ = ("_borrowed", "step")
+
+    def __init__(self, row: Row, machine: Borrowed, duration: Borrowed, step: str = "") -> None:
+        super().__init__(row.table, row.number, row.cells)
+        self._borrowed: dict[str | int, Borrowed] = {"machine": machine, "duration": duration}
+        self.step = step
+
+    def cell(self, field: str | int) -> Cell:
+        return self._borrowed[field].value if field in self._borrowed else super().cell(field)
+
+    def unit(self, field: str | int) -> int | None:
+        source = self._borrowed.get(field)
+        return source.row.unit(source.column) if source else super().unit(field)
+
+    def place(self, field: str | int = "") -> str:
+        source = self._borrowed.get(field)
+        return source.row.place(source.column) if source else super().place(field)
+
+
+class Table:
+    """A sheet under a schema. `columns` has each field's column."""
+
+    def __init__(
+        self,
+        schema: TableSchema,
+        sheet: Sheet,
+        mapped: Mapping[str, str],
+        faults: Faults,
+        unwanted: Collection[str] = (),
+    ) -> None:
+        self.schema = schema
         self.sheet = sheet
-        self.faults = faults
-        self._first = find_header(schema, sheet.rows, mapped)[0] + 1
-        header = sheet.rows[self._first - 1] if sheet.rows else []
-        self.headers = [text_of(cell) for cell in header]
-        self.header_row = Row(self, self._first, header)
-        self.columns: dict[str, int] = {}
-        found = meanings(schema, header, mapped)
-        for column, (field, weakness) in sorted(found.items(), key=lambda item: item[1][1]):
-            rival = self.columns.setdefault(field, column)
-            if rival != column and found[rival][1] == weakness:
-                both = f"{quoted(self.headers[rival])} and {quoted(self.headers[column])}"
-                self.header_row.fault(
-                    column, f'{both} could both be the {field}. Settle it with --column "HEADER={IGNORE}".'
-                )
-        self.spare = [c for c, name in enumerate(self.headers) if name and c not in self.columns.values()]
-        self.refused = {column for column in self.spare if mapped.get(words_of(self.headers[column])) == IGNORE}
-        self.matrix: list[int] = []  # the columns that are named after machines or families
-        self.require(*schema.required)
+        self._faults = faults
+        self._reported: set[tuple[str, str]] = set()
+        header = read_header(schema, sheet.rows, mapped)
+        self._first = header.last_row + 1
+        self.headers = header.names
+        self.units = header.units
+        self.spanned = header.spanned
+        self.header_row = Row(self, header.first_row + 1, sheet.rows[header.first_row] if sheet.rows else [])
+        self.columns, self._weaknesses, self.rivalries = assign_columns(
+            schema, self.headers, mapped, self.samples, unwanted
+        )
+        self.refused = {column for column, name in enumerate(self.headers) if mapped.get(words_of(name)) == IGNORE}
+        self.matrix: list[int] = []  # the columns that hold values of one kind, such as each machine's durations
+        self.layout = ""  # what those are, in the words of a notice
+        self.unfold: Callable[[Row], Iterable[Row]] | None = None  # gives a row for each option
+        self.is_in_use: Callable[[str], bool] = lambda name: False  # whether another table refers to an id
+        self.filler: list[int] = []  # the numbers of the rows with totals and notes
+
+    @property
+    def spare(self) -> list[int]:
+        """The columns that have a header and are not read."""
+        taken = {*self.columns.values(), *self.matrix}
+        return [column for column, name in enumerate(self.headers) if name and column not in taken]
+
+    def header(self, field: str) -> str:
+        return self.headers[self.columns[field]]
+
+    def is_chosen(self, field: str) -> bool:
+        """Whether the user has said which column holds a field."""
+        return self._weaknesses.get(field) == CHOSEN_BY_USER
+
+    def add_fault(self, place: str, cause: str) -> None:
+        """Add a fault once, though its row may be read for many orders or options."""
+        if (place, cause) not in self._reported:
+            self._reported.add((place, cause))
+            self._faults.add(place, cause)
 
     def require(self, *fields: str) -> None:
         """Add a fault for each of the fields that no column holds."""
         for field in (field for field in fields if field not in self.columns):
-            present = ", ".join(map(quoted, filter(None, self.headers[:20]))) or "nothing"
             self.header_row.fault(
-                "", f'no column holds the {field}; the header has {present}. Name one with --column "HEADER={field}".'
+                "",
+                f"no column holds the {field}; the header has {self.listed(range(len(self.headers))) or 'nothing'}. "
+                f'Name one with --column "HEADER={field}".',
             )
 
-    def take_as_matrix(self, columns: list[int]) -> None:
-        self.matrix = columns
-        self.spare = [column for column in self.spare if column not in columns]
+    def refuse_rivals(self) -> None:
+        """Add a fault for each two columns that could hold the same field, unless the table can do without it."""
+        for field, first, second, is_fatal in self.rivalries:
+            if is_fatal:
+                both = f"{quoted(self.headers[first])} and {quoted(self.headers[second])}"
+                ways = " or ".join(assignment_flag("column", self.headers[each], IGNORE) for each in (second, first))
+                self.header_row.fault(second, f"{both} could both be the {field}. Settle it with {ways}.")
 
-    def unit_of(self, field: str | int) -> int | None:
-        """The seconds in the unit that a column's header names."""
-        return _unit_in(self.headers[self.columns[field]]) if isinstance(field, str) and field in self.columns else None
+    def listed(self, columns: Iterable[int]) -> str:
+        """The headers of some columns, for a message."""
+        names = [quoted(self.headers[column]) for column in columns if self.headers[column]]
+        more = f" and {len(names) - _LISTED_COLUMNS:,} more" if len(names) > _LISTED_COLUMNS else ""
+        return ", ".join(names[:_LISTED_COLUMNS]) + more
 
-    def rows(self) -> Iterator[Row]:
-        """The rows below the header, but for empty ones and repeats of the header."""
-        header, width = self.header_row.cells, len(self.headers)
-        for number, cells in enumerate(self.sheet.rows[self._first :], start=self._first + 1):
-            if any(map(text_of, cells)) and cells != header:
-                row = Row(self, number, cells)
-                if len(cells) > width and any(map(text_of, cells[width:])):
-                    row.fault(
-                        "",
-                        f"it has {len(cells)} cells under a header of {width}. "
-                        "Put quotes around a cell that holds the separator.",
-                    )
-                else:
-                    yield row
+    @cached_property
+    def rows(self) -> list[Row]:
+        """The rows below the header, but for empty ones, repeats of the header, totals and notes."""
+        width = len(self.headers)
+        work = [self.columns[field] for field in WORK_FIELDS if field in self.columns]
+        filler = FillerRows(self.schema, self.columns, [*work, *self.matrix], self.is_in_use)
+        rows = []
+        for index, cells, is_filler in filler.classify(self.sheet.rows, self._first, self.header_row.cells):
+            row = Row(self, index + 1, cells)
+            if is_filler:
+                self.filler.append(row.number)
+            elif len(cells) > width and any(map(text_of, cells[width:])):
+                cause = f"it has {len(cells)} cells under a header of {width}."
+                row.fault("", f"{cause} Put quotes around a cell that holds the separator.")
+            else:
+                rows.append(row)
+        return rows
 
     def cells_of(self, fields: Sequence[str | int]) -> Iterator[Cell]:
         """All the cells below the header in the columns of these fields."""
         present = [field for field in fields if isinstance(field, int) or field in self.columns]
         columns = [field if isinstance(field, int) else self.columns[field] for field in present]
-        return (cells[column] for cells in self.sheet.rows[self._first :] for column in columns if column < len(cells))
+        rows = islice(self.sheet.rows, self._first, None) if columns else ()
+        return (cells[column] for cells in rows for column in columns if column < len(cells))
+
+    def samples(self, field: str | int) -> list[str]:
+        """The first texts in a column, without the empty ones."""
+        return list(islice(filter(None, map(text_of, self.cells_of([field]))), _SAMPLED_CELLS))
+
+    def first_rows(self) -> list[list[str]]:
+        """The texts of the first rows below the header that have several cells, each row as wide as the header."""
+        width = len(self.headers)
+        rows = (row for row in islice(self.sheet.rows, self._first, None) if row != self.header_row.cells)
+        texts = ([text_of(cell) for cell in row[:width]] for row in islice(rows, _SAMPLED_CELLS))
+        return [row + [""] * (width - len(row)) for row in texts if sum(map(bool, row)) > 1]
 
     def summary(self, name: str) -> str:
         """The notice that says which columns were read as what, and which were ignored."""
         read = ", ".join(
-            f"{quoted(self.headers[column])} as {field}"
+            f"{quoted(self.headers[column]) if self.headers[column] else f'column {column_letters(column)}'} as {field}"
             for field, column in sorted(self.columns.items(), key=lambda item: item[1])
         )
         if self.matrix:
-            read += f", and a matrix over {', '.join(quoted(self.headers[column]) for column in self.matrix[:30])}"
-        ignored = f"; ignored {', '.join(quoted(self.headers[column]) for column in self.spare)}" if self.spare else ""
+            read += f", and {self.layout or 'a matrix over'} {self.listed(self.matrix)}"
+        ignored = f"; ignored {self.listed(self.spare)}" if self.spare else ""
         return f"{name.capitalize()}{self.sheet.place and f' from {self.sheet.place}'}: read {read}{ignored}."

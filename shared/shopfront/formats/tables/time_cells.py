@@ -1,5 +1,6 @@
 """Reads the cells that hold a point in time: a count of units, a date, or a date with a time."""
 
+import math
 import re
 from datetime import UTC, date, datetime, time, timedelta
 
@@ -7,24 +8,29 @@ from google.protobuf.message import Message
 
 from shopfront import limits
 from shopfront.errors import quoted
+from shopfront.formats.sheets.cells import Cell, text_of
 from shopfront.formats.tables.dates import EXCEL_DAYS, excel_date
-from shopfront.formats.tables.file_readers import Cell
 from shopfront.formats.tables.import_context import ImportContext
-from shopfront.formats.tables.table import CellError, Row, text_of
+from shopfront.formats.tables.schemas import ORDER_DATES
+from shopfront.formats.tables.table import CellError, Row
 
 # Excel shows an empty date as 1900, and ERP systems write 9999 for "never".
 _PLAUSIBLE_YEARS = range(1901, 9000)
 
 
-def _point_in_time(context: ImportContext, cell: Cell) -> int | date | datetime:
+def _point_in_time(context: ImportContext, cell: Cell, row: Row, field: str) -> int | date | datetime:
     """A cell as a count of units, a date, or a date with a time. Raises CellError if it could be either."""
     if isinstance(cell, date) or not re.fullmatch(r"-?[0-9]+([.,][0-9]+)?", text := text_of(cell)):
         return context.dates.read(cell)
     number = float(text.replace(",", "."))
+    if field in ORDER_DATES and (unit := row.unit(field)) and 0 <= number < EXCEL_DAYS[0]:
+        # Rounding never grants time.
+        units = context.units(unit, cell)
+        return min(limits.MAX_TIME, math.ceil(units) if field == "release" else math.floor(units))
     if context.date_numbers == "excel":
-        return excel_date(number)
+        return excel_date(number, row.table.sheet)
     if not context.date_numbers and EXCEL_DAYS[0] <= number <= EXCEL_DAYS[1]:
-        ambiguity = f"{text} may count units or be Excel's number for {excel_date(number):%Y-%m-%d}"
+        ambiguity = f"{text} may count units or be Excel's number for {excel_date(number, row.table.sheet):%Y-%m-%d}"
         raise CellError(f"{ambiguity}. Settle it with --date-numbers units or --date-numbers excel.")
     if not context.date_numbers and re.fullmatch(r"20[0-9]{2}[01][0-9][0-3][0-9]", text):
         raise CellError(
@@ -61,7 +67,7 @@ def set_time(
     """
 
     def write(cell: Cell) -> None:
-        moment = _point_in_time(context, cell)
+        moment = _point_in_time(context, cell, row, field)
         before = _time_in(message, name)
         if isinstance(moment, int):
             setattr(message, name, moment)

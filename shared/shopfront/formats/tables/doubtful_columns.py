@@ -1,0 +1,69 @@
+"""Columns whose header has two senses: "Fixed time" may be a checkbox, and "Capacity" may count minutes a day."""
+
+from shopfront.errors import quoted
+from shopfront.formats.option_names import assignment_flag
+from shopfront.formats.tables.columns import is_checkbox
+from shopfront.formats.tables.headers import has_word, header_parts, is_of_steps
+from shopfront.formats.tables.notices import Notices
+from shopfront.formats.tables.schemas import IGNORE
+from shopfront.formats.tables.table import Table
+from shopfront.formats.vocabulary.lexicon import words_of
+
+# Where no machine has a "capacity" below this, it counts hours or pieces.
+_LEAST_DOUBTFUL_CAPACITY = 7
+
+
+def settle_doubtful_columns(table: Table, notices: Notices) -> None:
+    """Move or drop the fields whose cells show another sense, each with a notice. The user's choice stands."""
+    for field, first, second, is_fatal in table.rivalries:
+        if not is_fatal:
+            flag = assignment_flag("column", table.headers[first], field)
+            notices.add(f"Ignored {table.listed([first, second])}: either could be the {field}. Choose, as in {flag}.")
+    if "fixed_time" in table.columns and not table.is_chosen("fixed_time") and _is_fixed_time_checkbox(table):
+        table.columns["time_is_fixed"] = table.columns.pop("fixed_time")
+        notices.add(
+            f"{quoted(table.header('time_is_fixed'))} was read as a checkbox, for times that do not grow with the "
+            f"quantity. If it is a time, give {assignment_flag('column', table.header('time_is_fixed'), 'fixed_time')}."
+        )
+    if {"capacity", "machine"} <= table.columns.keys() and not table.is_chosen("capacity"):
+        _settle_capacity(table, notices)
+    if {"pieces_per_cycle", "time_per_piece"} <= table.columns.keys() and not table.is_chosen("pieces_per_cycle"):
+        header = table.header("time_per_piece")
+        if header_parts(header).is_per_piece or has_word("piece", header):
+            cycle = table.headers[table.columns.pop("pieces_per_cycle")]
+            notices.add(
+                f"Ignored {quoted(cycle)}, since {quoted(header)} is for one piece. "
+                f"If it is for a cycle, give {assignment_flag('column', cycle, 'pieces_per_cycle')}."
+            )
+
+
+def is_from_erpnext(table: Table) -> bool:
+    words = set(map(words_of, table.headers))
+    return "time in mins" in words or any(map(is_of_steps, table.headers)) or "time_is_fixed" in table.columns
+
+
+def _is_fixed_time_checkbox(table: Table) -> bool:
+    texts = table.samples("fixed_time")
+    is_named_so = header_parts(table.header("fixed_time"))[:2] == (("fixed", "time"), None)
+    # Beside a time per piece, a column of ones is more likely a minute of setup.
+    could_be_time = "time_per_piece" in table.columns and all(map(str.isdigit, texts)) and not is_from_erpnext(table)
+    return is_named_so and bool(texts) and is_checkbox(texts) and not could_be_time
+
+
+def _settle_capacity(table: Table, notices: Notices) -> None:
+    header = table.header("capacity")
+    if len(words_of(header).split()) > 1 and "capacity" not in words_of(header).split():
+        return  # "Operations at once" can mean nothing else
+    texts = [text.removesuffix(".0") for text in table.samples("capacity")]
+    counts = [int(text) for text in texts if text.isdecimal() and len(text) < 10]
+    if texts and (len(counts) < len(texts) or not 0 < min(counts) < _LEAST_DOUBTFUL_CAPACITY):
+        del table.columns["capacity"]
+        notices.add(
+            f"Ignored {quoted(header)}, which seems to count hours or pieces. If it is how many operations a machine "
+            f"holds at once, give {assignment_flag('column', header, 'capacity')}."
+        )
+    elif any(count > 1 for count in counts):
+        notices.add(
+            f"{quoted(header)} was read as how many operations a machine holds at once. Otherwise give "
+            f"{assignment_flag('column', header, 'pieces_per_cycle')} or {assignment_flag('column', header, IGNORE)}."
+        )

@@ -1,0 +1,101 @@
+"""Two matrices with a row for each job: one of times, and one of the machines in their order."""
+
+from collections.abc import Iterator, Sequence
+
+from shopfront.errors import quoted
+from shopfront.formats.sheets.cells import Sheet
+from shopfront.formats.tables.headers import has_word, is_one_of
+from shopfront.formats.tables.id_registry import folded
+from shopfront.formats.tables.layouts.matrix import (
+    IMPOSSIBLE,
+    duration_columns,
+    first_column,
+    heading_unit,
+    machine_name,
+    stem_of,
+)
+from shopfront.formats.tables.table import Borrowed, Row, Table, UnfoldedRow
+
+
+def candidate_pairs(sheets: Sequence[Sheet]) -> Iterator[tuple[Sheet, Sheet]]:
+    """The sheets whose names could be those of the times and of the machine sequence."""
+    times = [sheet for sheet in sheets if has_word("time", sheet.title)]
+    routes = [sheet for sheet in sheets if has_word("route", sheet.title) and not has_word("time", sheet.title)]
+    return ((one, other) for one in times[:3] for other in routes[:3])
+
+
+def is_pair(times: Table, routes: Table) -> bool:
+    """Whether two tables are matrices over the same jobs, in which the second numbers its columns."""
+    jobs = [set(map(folded, table.samples(first_column(table)))) for table in (times, routes)]
+    is_long = any(
+        table.columns.get(field, 0) > first_column(table)
+        for table in (times, routes)
+        for field in ("machine", "duration")
+    )
+    steps = [header for header in routes.headers[first_column(routes) + 1 :] if stem_of(header) is not None]
+    return not is_long and bool(jobs[0] & jobs[1]) and len(steps) > 1
+
+
+def take_as_pair(times: Table, routes: Table, meaning: str) -> None:
+    """Let the table of times give each job the steps that the other table lists."""
+    for table in (times, routes):
+        first = first_column(table)
+        table.columns = {field: column for field, column in table.columns.items() if column != first} | {"job": first}
+    routes.matrix = [column for column in routes.spare if stem_of(routes.headers[column]) is not None]
+    times.matrix = [column for column in duration_columns(times) if not has_word("total", times.headers[column])]
+    is_by_machine = _is_by_machine(times, routes, meaning)
+    times.layout = (
+        f"with the routes of {routes.sheet.place}, the times of the {'machines' if is_by_machine else 'steps'}"
+    )
+    if not is_by_machine and len(times.matrix) != len(routes.matrix):
+        cause = f"there are times for {len(times.matrix)} steps, but {routes.sheet.place} has {len(routes.matrix)}."
+        times.header_row.fault("", cause)
+    for column in times.matrix:
+        times.units[column] = times.units[column] or heading_unit(times)
+    route_of = {folded(row.text("job")): row for row in routes.rows}
+    timed_jobs = {folded(row.text("job")) for row in times.rows}
+    for job in route_of.keys() - timed_jobs:
+        route_of[job].fault("job", f"job {quoted(route_of[job].text('job'))} is not on {times.sheet.place}.")
+    column_of = _columns_by_machine(times)
+
+    def unfold(row: Row) -> Iterator[Row]:
+        if (route := route_of.get(folded(row.text("job")))) is None:
+            row.fault("job", f"job {quoted(row.text('job'))} is not on {routes.sheet.place}.")
+            return
+        for position, step in enumerate(routes.matrix):
+            machine = route.text(step)
+            column = column_of.get(folded(machine)) if is_by_machine else times.matrix[position]
+            if machine.casefold() in IMPOSSIBLE and (
+                column is None or row.text(column).casefold() in {*IMPOSSIBLE, "0"}
+            ):
+                continue
+            if column is None:
+                route.fault(step, f"machine {quoted(machine)} has no column on {times.sheet.place}.")
+                continue
+            duration = Borrowed(row.cell(column), row, column)
+            yield UnfoldedRow(row, Borrowed(route.cell(step), route, step), duration, routes.headers[step])
+
+    times.unfold = unfold
+
+
+def _columns_by_machine(times: Table) -> dict[str, int]:
+    """The column of each machine, by its name and by the number that this ends in."""
+    names = {folded(machine_name(times.headers[column])): column for column in times.matrix}
+    numbers = {folded(name[len(name.rstrip("0123456789")) :]): c for name, c in names.items() if name[-1:].isdigit()}
+    return numbers | names
+
+
+def _is_by_machine(times: Table, routes: Table, meaning: str) -> bool:
+    """Whether the columns of the times are machines. Otherwise they are the steps, in the order of the routes."""
+    if meaning:
+        return meaning == "machines"
+    stems = {stem_of(times.headers[column]) for column in times.matrix}
+    if all(stem is not None and (not stem or is_one_of("step", stem)) for stem in stems):
+        return False
+    if stems == {stem_of(routes.headers[column]) for column in routes.matrix}:
+        times.header_row.fault(
+            "",
+            f"the columns {times.listed(times.matrix)} may hold each machine's time, or the time of each step of "
+            f"{routes.sheet.place}. Settle it with --matrix machines or --matrix steps.",
+        )
+    return True

@@ -1,0 +1,75 @@
+"""Tells a list of machines, such as "[1 2]", "M1/M2" or "M1 or M2", from the name of one."""
+
+import re
+from collections.abc import Callable, Iterable
+
+from shopfront.errors import quoted
+from shopfront.formats.tables.id_registry import folded
+from shopfront.formats.tables.notices import Notices
+from shopfront.formats.tables.table import CellError
+from shopfront.formats.vocabulary.lexicon import words_for
+
+_SURE_SEPARATOR = re.compile(r"[,;|\n\u3001\uff0c\uff1b]| or ", re.IGNORECASE)
+_BRACKETS = re.compile(r"\[(.*)\]|\{(.*)\}|\((.*)\)", re.DOTALL)
+_BOTH = re.compile(r"\s*[+&]\s*| and ", re.IGNORECASE)
+_NUMBERED = re.compile(r"(\D*)[0-9]+[a-z]?")
+
+
+class MachineLists:
+    """Splits the cells of one import. A name that the Machines table has is never split."""
+
+    def __init__(self, is_listed: Callable[[str], bool] | None, cells: Iterable[str], notices: Notices) -> None:
+        """`is_listed` knows the names of the Machines table. Without one, the `cells` show which names stand alone."""
+        self._is_listed = is_listed
+        self._notices = notices
+        self._alone = {folded(part) for text in cells for part in _SURE_SEPARATOR.split(_unbracketed(text))}
+        words = (f" {word} " if word.isascii() else word for word in words_for("or"))
+        # These may be part of a name, as in "I/O test".
+        self._doubtful = [re.compile(pattern, re.IGNORECASE) for pattern in ("/", "|".join(words), r"\s+")]
+
+    def split(self, text: str) -> list[str]:
+        """The names in a cell. Raises CellError if it asks for several machines at once."""
+        if self._is_listed and self._is_listed(text):
+            return [text]
+        inner = _unbracketed(text)
+        parts = [part.strip().strip("'\"") if inner != text else part.strip() for part in _SURE_SEPARATOR.split(inner)]
+        names = [name for part in parts if part for name in self._split_part(part)]
+        # "(Outside)" is a name.
+        return [text] if len(names) == 1 and text.startswith("(") else names
+
+    def _split_part(self, text: str) -> list[str]:
+        if self._is_listed and self._is_listed(text):
+            return [text]
+        for separator in self._doubtful:
+            parts = [part.strip() for part in separator.split(text) if part.strip()]
+            if len(parts) > 1 and self._is_list(parts := self._with_stems(parts), separator.pattern):
+                return parts
+        if len(both := _BOTH.split(text)) > 1 and all(map(self._is_known, both)):
+            raise CellError(
+                f"{quoted(text)} asks for several machines at once, and an operation has only one. Make the others "
+                "tools, or if this is one machine's name, list it on a Machines sheet."
+            )
+        if "/" in text and not self._is_listed:
+            self._notices.add(f"Took {quoted(text)} for one machine. For a choice among several, use commas.")
+        return [text]
+
+    def _is_known(self, name: str) -> bool:
+        return self._is_listed(name) if self._is_listed else folded(name) in self._alone
+
+    def _with_stems(self, parts: list[str]) -> list[str]:
+        """The names in "Lathe 1/2", if the shop has such machines."""
+        stem = parts[0].rstrip("0123456789")
+        names = [parts[0], *(stem + part for part in parts[1:])]
+        return names if stem != parts[0] and all(map(self._is_known, names)) else parts
+
+    def _is_list(self, parts: list[str], separator: str) -> bool:
+        stems = {match[1] if (match := _NUMBERED.fullmatch(folded(part))) else None for part in parts}
+        if all(map(self._is_known, parts)) or (len(stems) == 1 and None not in stems):
+            return True
+        return separator == "/" and (bool(self._is_listed) or any(map(self._is_known, parts)))
+
+
+def _unbracketed(text: str) -> str:
+    match = _BRACKETS.fullmatch(text)
+    inner = "".join(filter(None, match.groups())).strip() if match else text
+    return text if re.search(r"[\[\](){}]", inner) or not inner else inner
