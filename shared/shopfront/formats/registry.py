@@ -122,7 +122,7 @@ def _read_any_layout(files: Sequence[File], options: ImportOptions, notices: lis
     with suppress(LayoutError):
         # A bare matrix has little to check, so a damaged file of another layout could pass for one.
         instance = read_taillard(text, notices)
-        notices.append("The numbers were read as Taillard's matrices, though the file has none of his headings.")
+        notices.append("No heading names the layout, so the numbers were read as Taillard's matrices.")
         return UnvalidatedInstance(instance)
     near = [error for name, error in layout_errors.items() if error.reached >= _LEAST_FIT[name]]
     if not near:
