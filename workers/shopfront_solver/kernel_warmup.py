@@ -4,6 +4,7 @@ import logging
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
+from pathlib import Path
 
 from shopfront.algorithms import PUBLISHED
 from shopfront.formats.benchmark_layouts import read_fjsp
@@ -11,7 +12,7 @@ from shopfront.options import complete_options
 from shopfront.shop.shop_builder import build_shop
 from shopfront.v1.run_pb2 import SolveOptions
 from shopfront_solver.algorithm_runners import published_search
-from shopfront_solver.kernels.jit import cache_folder
+from shopfront_solver.kernels.jit import KERNELS, cache_folder
 from shopfront_solver.search.budget import Budget, SearchOver
 from shopfront_solver.search.encoding import Encoding
 from shopfront_solver.search.operators.balancing import balanced
@@ -21,22 +22,25 @@ from shopfront_solver.search.operators.justification import justified
 from shopfront_solver.search.operators.ruin_and_recreate import recreated
 from shopfront_solver.search.operators.toolbox import Operators
 from shopfront_solver.search.search_thread import SearchThread
+from shopfront_solver.search.serial.encoding import SerialEncoding
 from shopfront_solver.search.session import Session
 
 _log = logging.getLogger("shopfront")
 
 
-def prepare_kernels(*algorithms: str) -> None:
-    """Make the common kernels ready to call, and those that the named algorithms add."""
-    _prepare("search", _call_common_kernels)
+def prepare_kernels(*algorithms: str, side_constraints: bool = False) -> None:
+    """Make the common kernels ready to call, and those that the named algorithms or side constraints add."""
+    _prepare("search", _call_common_kernels, KERNELS)
+    if side_constraints:
+        _prepare("side constraints'", _call_serial_kernels, KERNELS / "serial")
     if PUBLISHED.keys() & algorithms:
-        _prepare("published algorithms'", _call_published_kernels)
+        _prepare("published algorithms'", _call_published_kernels, KERNELS / "published")
 
 
 @cache
-def _prepare(name: str, call_each: Callable[[], None]) -> None:
+def _prepare(name: str, call_each: Callable[[], None], package: Path) -> None:
     """Call a group of kernels once in each process, with a warning if that will compile them."""
-    folder = cache_folder()
+    folder = cache_folder(package)
     marker = folder / call_each.__name__ if folder else None
     if not marker:
         _log.warning(
@@ -49,10 +53,10 @@ def _prepare(name: str, call_each: Callable[[], None]) -> None:
         marker.touch()
 
 
-def _tiny_session(iterations: int = 0) -> Session:
+def _tiny_session(iterations: int = 0, kind: type[Encoding] = Encoding) -> Session:
     """A search of a shop with one operation."""
     shop = build_shop(read_fjsp("1 1\n1 1 1 1"))
-    return Session(Encoding(shop), {"makespan": 0}, Budget(float("inf"), iterations), threads=1, seed=[0])
+    return Session(kind(shop), {"makespan": 0}, Budget(float("inf"), iterations), threads=1, seed=[0])
 
 
 def _call_common_kernels() -> None:
@@ -67,6 +71,16 @@ def _call_common_kernels() -> None:
         for operator in (justified, with_annealed_job_order, recreated):
             operator(operators.thread, objective, genes, 0.0)
         balanced(operators.thread, objective, genes, slices=0.001, heat=1)
+
+
+def _call_serial_kernels() -> None:
+    session = _tiny_session(kind=SerialEncoding)
+    with session.turns.taking_part(0):
+        operators = Operators(SearchThread(session, 0))
+        objective = session.plain_objective
+        genes = operators.first_plan(objective).genes
+        operators.lists.work_per_slice = 1
+        operators.lists.improve(objective, genes, slices=1, hot=1, cold=1)
 
 
 def _call_published_kernels() -> None:

@@ -17,10 +17,9 @@ from shopfront.v1.result_pb2 import Effort, Outcome, Result, StopReason
 from shopfront.v1.run_pb2 import SolveOptions, Timing
 from shopfront.verify.verifier import verify
 from shopfront_solver.kernels.arrays import Floats, Genes
-from shopfront_solver.kernels.sequences import load
 from shopfront_solver.search.search_thread import SearchThread
 from shopfront_solver.search.session import Session
-from shopfront_solver.search.tie_breaking import TieBreaker
+from shopfront_solver.search.tie_breaking import ListTieBreaker, SequenceTieBreaker
 
 # The effort of breaking ties, in rows retimed, of which a second has some 50 million. The first plan gets about 2% of
 # the search's own effort, within these limits, or the most if the search ended early. The others share as much again.
@@ -62,13 +61,13 @@ def select_plans(thread: SearchThread, options: SolveOptions) -> Selection:
 
 
 def _point(thread: SearchThread, genes: Genes) -> Floats:
-    load(thread.problem, thread.solution, thread.session.plain_objective, genes)
+    thread.session.encoding.load(thread.solution, thread.session.plain_objective, genes)
     return thread.solution.values[thread.session.values]
 
 
 def _slots(thread: SearchThread, genes: Genes) -> list[Slot]:
-    load(thread.problem, thread.solution, thread.session.plain_objective, genes)
-    return thread.session.encoding.slots(thread.solution)
+    thread.session.encoding.load(thread.solution, thread.session.plain_objective, genes)
+    return thread.session.encoding.slots(thread.solution, genes)
 
 
 def _recommended_first(session: Session, points: Floats) -> tuple[NDArray[np.intp], list[str]]:
@@ -89,11 +88,12 @@ def _with_ties_broken(session: Session, options: SolveOptions, plans: list[Genes
         effort = _LEAST_TIE_EFFORT
     elif session.is_proved:
         effort = _MOST_TIE_EFFORT
-    if not TieBreaker.can_begin(session.problem, effort):
+    kind = ListTieBreaker if session.is_serial else SequenceTieBreaker
+    if not kind.can_begin(session.problem, effort):
         return plans
     seconds = _TIE_SECONDS if session.budget.stop_reason == StopReason.STOP_REASON_TIME_LIMIT else math.inf
     # Work cannot start late behind a heavier job that is due later.
-    tie_breaker = TieBreaker(session, by_weight=options.timing != Timing.TIMING_LATEST, seconds=seconds)
+    tie_breaker = kind(session, by_weight=options.timing != Timing.TIMING_LATEST, seconds=seconds)
     improved = [tie_breaker.improved(plans[0], effort)]
     last_work = tie_breaker.work + effort
     for number, genes in enumerate(plans[1:], start=1):

@@ -3,6 +3,8 @@
 import threading
 from collections.abc import Callable, Iterable
 
+import numpy as np
+
 from shopfront.bounds.lower_bounds import lower_bounds
 from shopfront.fronts.delivery_first import DeliveryFirst
 from shopfront.fronts.pareto import thinned
@@ -17,12 +19,11 @@ from shopfront.verify.obstacles import find_obstacles
 from shopfront_solver.algorithm_runners import ThreadBody, thread_body
 from shopfront_solver.cores import usable_cores
 from shopfront_solver.kernel_warmup import prepare_kernels
-from shopfront_solver.kernels.arrays import Genes, new_genes, new_solution
-from shopfront_solver.kernels.sequences import load
+from shopfront_solver.kernels.arrays import Genes, new_solution
 from shopfront_solver.result_assembly import select_plans, verified_result
 from shopfront_solver.search.budget import Budget, SearchOver
 from shopfront_solver.search.calendar_reach import encoding_with_room
-from shopfront_solver.search.operators.dispatching import Dispatching, usual_rule
+from shopfront_solver.search.operators.toolbox import Operators
 from shopfront_solver.search.pareto_front import Member
 from shopfront_solver.search.search_thread import SearchThread
 from shopfront_solver.search.session import Session
@@ -54,7 +55,7 @@ class Solver:
     ) -> None:
         """`spent` is what earlier attempts have used of the limits. May raise CancelledInSetUpError."""
         check_cancel(shop, should_stop)
-        prepare_kernels(options.algorithm)
+        prepare_kernels(options.algorithm, side_constraints=bool(shop.side_constraints))
         self.shop = shop
         self.options = options
         self.budget = Budget(seconds_of(options), options.iteration_limit, spent)
@@ -90,7 +91,9 @@ class Solver:
         """Search to the end. `on_tick` is called on this thread, some ten times a second."""
         session = self.session
         if session.problem.size == 0:
-            SearchThread(session, 0).evaluate(session.plain_objective, new_genes(session.problem))
+            SearchThread(session, 0).evaluate(
+                session.plain_objective, np.zeros((session.encoding.gene_rows, 0), np.uint32)
+            )
             session.prove()
             return
         body = thread_body(session, self.options)
@@ -142,8 +145,8 @@ class Solver:
         return SearchProgress(fraction=fraction, effort=self._effort(), plan_count=len(points), best_values=dict(best))
 
     def sketch(self, genes: Genes) -> Sketch:
-        load(self.session.problem, self._solution, self.session.plain_objective, genes)
-        return sketch_of(self.session.encoding, self._solution)
+        self.session.encoding.load(self._solution, self.session.plain_objective, genes)
+        return sketch_of(self.session.encoding, self._solution, genes)
 
     def leading(self, count: int) -> list[Member]:
         """Up to `count` members of the front: each criterion's best, then the most distant."""
@@ -157,7 +160,7 @@ class Solver:
         thread = SearchThread(session, 0)
         if session.problem.size and not len(session.front) and not session.best_attempt:
             # Stopped before the algorithm had built anything.
-            Dispatching(thread).build_now(session.plain_objective, usual_rule(session.values[0]))
+            Operators(thread).first_plan(session.plain_objective)
             session.notices.append(
                 f"{self.options.algorithm} was stopped before its first plan; this one is from a dispatching rule."
             )

@@ -55,7 +55,7 @@ def assert_consistent(thread, objective):
         assert (thread.solution.steps[field][:size] == fresh.steps[field][:size]).all(), field
     assert (thread.solution.loads == fresh.loads).all()
     assert thread.solution.values == pytest.approx(fresh.values, abs=1e-6)
-    verdict = verify(encoding.shop, spell_out(encoding.shop, encoding.slots(thread.solution)))
+    verdict = verify(encoding.shop, spell_out(encoding.shop, encoding.slots(thread.solution, thread.genes())))
     assert {violation.rule for violation in verdict.violations} <= {Rule.RULE_PIN, Rule.RULE_DEADLINE}
     assert bool(verdict.violations) == (thread.solution.values[measures.VIOLATION] > 0)
     assert thread.solution.values[thread.session.values] == pytest.approx(list(verdict.values.values()), abs=1e-6)

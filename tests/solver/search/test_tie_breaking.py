@@ -10,7 +10,7 @@ from shopfront_solver.search.encoding import Encoding
 from shopfront_solver.search.operators.dispatching import Dispatching, DispatchingRule
 from shopfront_solver.search.search_thread import SearchThread
 from shopfront_solver.search.session import Session
-from shopfront_solver.search.tie_breaking import TieBreaker
+from shopfront_solver.search.tie_breaking import SequenceTieBreaker
 from tests.support.oracle import valid_values
 from tests.support.shops import instance, job, random_shop, random_shop_data, step
 
@@ -59,7 +59,7 @@ def test_no_equal_plan_of_a_tiny_shop_is_cheaper(seed):
 def test_a_tie_breaker_that_is_out_of_time_leaves_the_plan_alone():
     shop = build_shop(instance(*(job(f"J{n}", step({"m": 5}), due=900 - n) for n in range(6))))
     session = Session(Encoding(shop), {"makespan": 0}, Budget(1, 0), threads=1, seed=[0])
-    unhurried = TieBreaker(session, by_weight=True)
+    unhurried = SequenceTieBreaker(session, by_weight=True)
     genes = Dispatching(SearchThread(session, 0)).build_now(session.plain_objective, DispatchingRule(due=-1)).genes
     assert (unhurried.improved(genes, 1e6) != genes).any()
-    assert TieBreaker(session, by_weight=True, seconds=0).improved(genes, 1e6) is genes
+    assert SequenceTieBreaker(session, by_weight=True, seconds=0).improved(genes, 1e6) is genes

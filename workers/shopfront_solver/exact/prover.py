@@ -13,7 +13,7 @@ from shopfront_solver.search.operators.toolbox import Operators
 from shopfront_solver.search.search_thread import SearchThread
 from shopfront_solver.search.session import SLICE_SECONDS, Session
 from shopfront_solver.search.strategies.strategy import Strategy
-from shopfront_solver.search.warm_start import genes_from, slot_placements
+from shopfront_solver.search.warm_start import genes_of_slots
 
 if TYPE_CHECKING:
     from shopfront_solver.exact.cp_sat_queries import CpSatQueries, QueryResult
@@ -146,8 +146,8 @@ class Prover:
         assert self._queries is not None
         hint = None
         if hint_row is not None:
-            thread.evaluate(session.plain_objective, session.front.members[hint_row].genes)
-            hint = session.encoding.slots(thread.solution)
+            hinted = thread.evaluate(session.plain_objective, session.front.members[hint_row].genes)
+            hint = session.encoding.slots(thread.solution, hinted.genes)
         if budget.iteration_limit:
             effort = min(effort, (budget.iteration_limit - budget.iterations) * SLICE_SECONDS)
         result = thread.run(
@@ -166,7 +166,7 @@ class Prover:
         if budget.iteration_limit:
             budget.iterations = min(budget.iterations, budget.iteration_limit)
         for slots in result.plans:
-            genes = genes_from(session.encoding, slot_placements(slots))
+            genes = genes_of_slots(session.encoding, slots)
             session.arrivals.append(genes)
             found = thread.evaluate(session.plain_objective, genes)
             self._is_sound &= bool(found.values[measures.VIOLATION] == 0)

@@ -9,11 +9,15 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 import platformdirs
 
 from shopfront.shop import criteria
+from shopfront_solver.kernels.helper_compiler import HelperCompiler
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+KERNELS = Path(__file__).parent
 
 # Without _nrt=False every call counts references to each array in its arguments, which costs far more than the call.
 _OPTIONS = {"nogil": True, "_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
@@ -32,7 +36,7 @@ def inlined(function: F) -> F:
 def entry(function: F) -> F:
     """Compile a kernel that Python calls, and keep it on disk together with its helpers."""
     dispatcher = numba.njit(**_OPTIONS)(function)
-    if folder := cache_folder():
+    if folder := cache_folder(Path(function.__code__.co_filename).parent):
         # numba reads this setting only here, so other users of numba in the process are not affected.
         usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
         try:
@@ -43,7 +47,7 @@ def entry(function: F) -> F:
 
 
 def _helper(function: F, **options: bool) -> F:
-    dispatcher = numba.njit(no_cpython_wrapper=True, **_OPTIONS, **options)(function)
+    dispatcher = numba.njit(no_cpython_wrapper=True, pipeline_class=HelperCompiler, **_OPTIONS, **options)(function)
     resolve = dispatcher.get_call_template
 
     def resolve_widened(arguments: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
@@ -56,10 +60,13 @@ def _helper(function: F, **options: bool) -> F:
 
 
 @cache
-def cache_folder() -> Path | None:
-    """A writable folder named after all kernel sources, since numba notices changes only in a function's own file."""
-    digest = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK} {Path(__file__).parent}".encode())
-    for source in [*sorted(Path(__file__).parent.rglob("*.py")), Path(criteria.__file__)]:
+def cache_folder(package: Path = KERNELS) -> Path | None:
+    """A writable folder for a package's kernels.
+
+    It is named after all the sources that they may use, since numba notices changes only in a function's own file.
+    """
+    digest = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK} {package}".encode())
+    for source in [*sorted({*KERNELS.glob("*.py"), *package.glob("*.py")}), Path(criteria.__file__)]:
         digest.update(source.read_bytes())
     preferred = Path(os.environ.get("SHOPFRONT_CACHE_DIR") or platformdirs.user_cache_dir("shopfront"))
     for root in (preferred, Path(tempfile.gettempdir(), f"shopfront-cache-{os.getuid()}")):
@@ -80,3 +87,15 @@ def cache_folder() -> Path | None:
 def span(first: int, end: int) -> range:
     """A range between two unsigned fields. A plain one would count in uint64, which numba mixes with int64 as float."""
     return range(first, end)
+
+
+@inlined
+def signed(index: int) -> int:
+    """An unsigned field as an ordinary integer. numba's `int` would leave it unsigned."""
+    return index
+
+
+@inlined
+def unsigned(index: int) -> int:
+    """An integer as an index for which numba drops its test for negative ones."""
+    return np.uint32(index)  # type: ignore[return-value]

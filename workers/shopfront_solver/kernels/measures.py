@@ -10,7 +10,7 @@ _FOR_THE_SEARCH = {
     "soft_tardy_jobs": Basis.STARTS,  # a concave sum of tardiness: a slope where tardy_jobs is flat
     "priority": Basis.STARTS,  # completions weighed by the jobs' priorities, which only breaks ties
     "violation": Basis.STARTS,  # time by which pins, deadlines and the horizon are missed
-    "downstream_cost": Basis.STARTS,  # the priced effect of a section's changes on later work
+    "downstream_cost": Basis.STARTS,  # priced effects: of a section's changes on later work, or of a missed hurry
 }
 _NAMES = (*CRITERIA, *_FOR_THE_SEARCH)
 _OVER_JOBS = [criterion if isinstance(criterion := CRITERIA.get(name), OverJobs) else None for name in _NAMES]

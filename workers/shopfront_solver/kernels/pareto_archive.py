@@ -25,12 +25,12 @@ class Archive(NamedTuple):
     counts: Integers
 
 
-def new_archive(problem: Problem, criteria: Indices, known: int, room: int) -> Archive:
+def new_archive(problem: Problem, criteria: Indices, known: int, room: int, gene_rows: int = 2) -> Archive:
     return Archive(
         criteria,
         points=np.zeros((known + room, len(criteria))),
         genes_row=np.full(known + room, NONE),
-        stored_genes=np.zeros((room, 2, problem.size), np.uint32),
+        stored_genes=np.zeros((room, gene_rows, problem.size), np.uint32),
         free_rows=np.arange(room),
         counts=np.array([0, 0, room]),
     )
@@ -73,27 +73,35 @@ def offer(archive: Archive, solution: Solution) -> None:
 
 @kernel
 def admit(archive: Archive, solution: Solution) -> None:
-    """Store a solution unless a point covers it or there is no room, and drop the points that it covers."""
+    """Store a solution unless a point covers it or there is no room."""
+    row = reserve(archive, solution.values)
+    if row != NONE:
+        encode(solution, archive.stored_genes[row])
+
+
+@kernel
+def reserve(archive: Archive, values: Floats) -> int:
+    """Add a point and drop those that it covers. Returns the row for its genes, or NONE if it is not kept."""
     counts, columns = archive.counts, len(archive.criteria)
     for row in range(counts[SIZE]):
-        if _covers(archive, row, solution.values):
+        if _covers(archive, row, values):
             counts[LAST_DOMINATOR] = row
-            return
+            return NONE
     for row in range(counts[SIZE] - 1, -1, -1):
         column = 0
-        while column < columns and solution.values[archive.criteria[column]] <= archive.points[row, column] + TOLERANCE:
+        while column < columns and values[archive.criteria[column]] <= archive.points[row, column] + TOLERANCE:
             column += 1
         if column == columns:
             _drop(archive, row)
     if counts[FREE_ROWS] == 0:
-        return
+        return NONE
     row = counts[SIZE]
     counts[SIZE] += 1
     counts[FREE_ROWS] -= 1
     archive.genes_row[row] = archive.free_rows[counts[FREE_ROWS]]
     for column in range(columns):
-        archive.points[row, column] = solution.values[archive.criteria[column]]
-    encode(solution, archive.stored_genes[archive.genes_row[row]])
+        archive.points[row, column] = values[archive.criteria[column]]
+    return int(archive.genes_row[row])
 
 
 @inlined

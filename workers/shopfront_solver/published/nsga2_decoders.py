@@ -14,7 +14,7 @@ from shopfront_solver.search.operators.tabu import TabuSearch, tabu_suits
 from shopfront_solver.search.scalarization import depends_on_options_only
 from shopfront_solver.search.search_thread import SearchThread
 from shopfront_solver.search.session import Candidate
-from shopfront_solver.search.warm_start import genes_from, slot_placements
+from shopfront_solver.search.warm_start import genes_of_slots
 
 if TYPE_CHECKING:
     from shopfront_solver.exact.cp_sat_queries import CpSatQueries
@@ -82,9 +82,8 @@ class Decoder:
             column=0,
             effort=_EXACT_SECONDS,
             should_stop=session.budget.is_cut_short,
-            hint=session.encoding.slots(thread.solution),
+            hint=session.encoding.slots(thread.solution, hint.genes),
             keep_machines=True,
         )
-        plans = map(slot_placements, result.plans)
-        exact = [thread.evaluate(self._objective, genes_from(session.encoding, plan)) for plan in plans]
+        exact = [thread.evaluate(self._objective, genes_of_slots(session.encoding, plan)) for plan in result.plans]
         return min([*exact, hint], key=lambda found: found.cost)

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 from shopfront_solver.kernels.arrays import Genes
-from shopfront_solver.search.operators.dispatching import usual_rule
 from shopfront_solver.search.operators.rolling_horizon import needs_rolling_horizon
 from shopfront_solver.search.operators.toolbox import Operators
 from shopfront_solver.search.scalarization import depends_on_options_only, depends_on_time
@@ -71,10 +70,13 @@ class Auto:
     def begin(self, thread: SearchThread) -> Operators:
         """A thread's tools. The first thread also makes the first plans: at least one, however short the time."""
         session, operators = self.session, Operators(thread)
+        if session.is_serial:
+            # Of equal plans the front keeps the first, and no criterion counts a change of people.
+            self._take_arrivals(thread)
         values = [session.values[session.delivery.column]] if session.delivery else session.values
         for value in values if thread.number == 0 else ():
             objective = session.single_criterion(value).objective(session.units)
-            self._adopt(thread, operators.dispatching.build_now(objective, usual_rule(value)).genes)
+            self._adopt(thread, operators.first_plan(objective).genes)
             if session.budget.is_cut_short():
                 break
         self._take_arrivals(thread)

@@ -4,6 +4,7 @@ from functools import cached_property
 from itertools import accumulate
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from shopfront.shop.calendars import FOREVER, merged
 from shopfront.shop.columns import ABSENT, Columns, Integers, integers
@@ -11,7 +12,8 @@ from shopfront.shop.empty_shop import EmptyShop
 from shopfront.shop.model import Shop, Slot
 from shopfront.shop.open_hours import OpenHours
 from shopfront_solver.kernels import arrays
-from shopfront_solver.kernels.arrays import NEVER, NONE, Problem, Records, Solution
+from shopfront_solver.kernels.arrays import NEVER, NONE, Genes, Objective, Problem, Records, Solution
+from shopfront_solver.kernels.sequences import load
 from shopfront_solver.kernels.timing import HASH_FACTOR
 from shopfront_solver.search.operators.rule_features import Features
 
@@ -31,7 +33,10 @@ class Encoding:
     Calendars are expanded up to `reach`, and a plan that ends later counts as breaking a rule. `stretch` moves it.
     """
 
+    gene_rows = 2
+
     def __init__(self, shop: Shop, stretch: int = 1) -> None:
+        self.memo: dict[type, object] = {}  # what operators derive from it, by their class
         self.shop, self.empty, self._columns = shop, EmptyShop.of(shop), Columns.of(shop)
         order = integers(shop.topological_order)
         self.indices = order[~self._columns.is_begun[order]]  # of each row's operation in the shop
@@ -82,18 +87,22 @@ class Encoding:
         keys = (columns.option_costs, columns.option_durations, self.rows[columns.option_operations])
         usable = usable[np.lexsort([key[usable] for key in keys])]
         machines, durations = columns.option_machines[usable], columns.option_durations[usable]
-        baselines = columns.baseline_machines[columns.option_operations[usable]]
+        owners = columns.option_operations[usable]
+        return self._option_records(owners, machines, durations, columns.option_costs[usable]), machines
+
+    def _option_records(self, owners: Integers, machines: Integers, durations: Integers, costs: ArrayLike) -> Records:
+        """`owners` are the indices of the options' operations in the shop."""
+        baselines = self._columns.baseline_machines[owners]
         own_machines = len(self.shop.machines) + np.cumsum(durations == 0) - 1
-        options = records(
+        return records(
             arrays.OPTION,
-            len(usable),
-            operation=self.rows[columns.option_operations[usable]],
+            len(owners),
+            operation=self.rows[owners],
             machine=np.where(durations == 0, own_machines, machines),
             duration=durations,
-            cost=columns.option_costs[usable],
+            cost=costs,
             changes_machine=(baselines != ABSENT) & (baselines != machines),
         )
-        return options, machines
 
     def _usable_options(self) -> Integers:
         """Without those that have no window long enough for their operation, or cannot meet its pin."""
@@ -207,8 +216,13 @@ class Encoding:
         """When the present, its release, its pin and its begun predecessors let each operation start."""
         columns = self._columns
         releases = np.maximum(np.maximum(columns.releases, columns.pin_starts), self.shop.now)
-        np.maximum.at(releases, columns.link_successors, (columns.begun_ends + columns.lags)[columns.link_predecessors])
+        hand_ons = self._begun_hand_ons() + columns.lags
+        np.maximum.at(releases, columns.link_successors, hand_ons[columns.link_predecessors])
         return releases
+
+    def _begun_hand_ons(self) -> Integers:
+        """When each begun operation lets its successors start, but for its lag."""
+        return self._columns.begun_ends
 
     def _link(self, own: Records) -> None:
         """Name each operation's first predecessor and successor in its record, and list the others."""
@@ -251,8 +265,12 @@ class Encoding:
             begun_end=np.maximum(np.maximum.reduceat(columns.begun_ends, columns.first_of_job), -NEVER),
         )
 
-    def slots(self, solution: Solution) -> list[Slot]:
-        """Where a loaded plan has each of the shop's operations."""
+    def load(self, solution: Solution, objective: Objective, genes: Genes) -> None:
+        """Give a solution the times and the values of the plan that genes define."""
+        load(self.problem, solution, objective, genes)
+
+    def slots(self, solution: Solution, genes: Genes) -> list[Slot]:
+        """Where a plan has each of the shop's operations, from its genes and the solution that they are loaded in."""
         steps = solution.steps[: len(self.indices)]
         table = np.zeros((3, len(self.rows)), np.int64)
         table[:, self.indices] = self.option_machines[steps["option"]], steps["start"], steps["end"]

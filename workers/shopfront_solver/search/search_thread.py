@@ -1,15 +1,17 @@
 """What each thread of a search has to itself, and its way of calling kernels."""
 
 from collections.abc import Callable, Iterator
+from functools import cached_property
 from typing import ParamSpec, TypeVar
 
 import numpy as np
 
 from shopfront_solver.kernels import measures, pareto_archive
 from shopfront_solver.kernels.arrays import Floats, Genes, Objective, new_solution
-from shopfront_solver.kernels.sequences import load
 from shopfront_solver.search.budget import SearchOver
 from shopfront_solver.search.scalarization import cost_of
+from shopfront_solver.search.serial.encoding import SerialEncoding
+from shopfront_solver.search.serial.list_placement import ListPlacement
 from shopfront_solver.search.session import SLICE_SECONDS, Candidate, Session
 
 P = ParamSpec("P")
@@ -34,10 +36,21 @@ class SearchThread:
         self.solution = new_solution(self.problem)
         room = np.clip(_ARCHIVE_OPERATIONS // max(1, self.problem.size), _SMALLEST_ARCHIVE, _LARGEST_ARCHIVE)
         criteria = np.array(session.values, np.uint32)
-        self.archive = pareto_archive.new_archive(self.problem, criteria, session.front.capacity, int(room))
+        known, rows = session.front.capacity, session.encoding.gene_rows
+        self.archive = pareto_archive.new_archive(self.problem, criteria, known, int(room), rows)
         self.slices = 0
         self._pace = SLICE_SECONDS
         self.gain = 0.0  # how far this thread has advanced the front
+
+    @cached_property
+    def list_placement(self) -> ListPlacement:
+        """Only in a shop with side constraints."""
+        assert isinstance(self.session.encoding, SerialEncoding)
+        return ListPlacement(self.session.encoding)
+
+    def retimed(self, objective: Objective, genes: Genes) -> Genes:
+        """Whole genes for the options and the order of some. Only a timetable has more rows that depend on those."""
+        return self.list_placement.retimed(objective, genes) if self.session.is_serial else genes
 
     def varied(self, setting: float, lowest: float, highest: float) -> float:
         """A setting times 2 to a random power between two limits. No one setting suits every shop."""
@@ -90,7 +103,7 @@ class SearchThread:
 
     def evaluate(self, objective: Objective, genes: Genes) -> Candidate:
         """Load genes into this thread's solution, and offer it to the front."""
-        load(self.problem, self.solution, objective, genes)
+        self.session.encoding.load(self.solution, objective, genes)
         return self.share_solution(objective, genes)
 
     def share_solution(self, objective: Objective, genes: Genes) -> Candidate:

@@ -16,12 +16,13 @@ from shopfront_solver.search.budget import Budget
 from shopfront_solver.search.encoding import Encoding
 from shopfront_solver.search.pareto_front import ParetoFront
 from shopfront_solver.search.scalarization import Scalarization, depends_on_time, unit_sizes
+from shopfront_solver.search.serial.encoding import SerialEncoding
 from shopfront_solver.search.turn_lock import TurnLock
 
 # About how long one call of a kernel takes, and so how soon a search can stop.
 SLICE_SECONDS = 0.01
-# The front holds as many plans as have so many operations together, which bounds its memory.
-_FRONT_OPERATIONS = 8_000_000
+# The front holds as many plans as have so many genes together, which bounds its memory.
+_FRONT_GENES = 16_000_000
 _SMALLEST_FRONT, _LARGEST_FRONT = 64, 2400
 # Small enough never to outweigh a unit of the criterion that leads.
 _TIE_WEIGHT = 0.002
@@ -44,6 +45,7 @@ class Session:
         """`bounds` has a lower bound for each criterion of the search, in their order."""
         self.encoding = encoding
         self.problem = encoding.problem
+        self.is_serial = isinstance(encoding, SerialEncoding)
         self.criteria = list(bounds)
         self.values = [measures.value_index(name) for name in bounds]  # where a solution holds each criterion
         self.bounds: Floats = np.array(list(bounds.values()))
@@ -52,7 +54,9 @@ class Session:
         self.threads = threads
         self.seed = seed
         self.turns = TurnLock(threads, in_rotation=bool(budget.iteration_limit))
-        capacity = np.clip(_FRONT_OPERATIONS // max(1, self.problem.size), _SMALLEST_FRONT, _LARGEST_FRONT)
+        capacity = np.clip(
+            _FRONT_GENES // max(1, encoding.gene_rows * self.problem.size), _SMALLEST_FRONT, _LARGEST_FRONT
+        )
         self.front = ParetoFront(len(bounds), int(capacity))
         self.best_attempt: Candidate | None = None  # the plan that breaks the rules least, while none meets them
         self.is_proved = False

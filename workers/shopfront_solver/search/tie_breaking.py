@@ -2,6 +2,7 @@
 
 import math
 import time
+from functools import cached_property
 
 import numpy as np
 
@@ -15,19 +16,22 @@ from shopfront_solver.search.operators.annealing import Annealing
 from shopfront_solver.search.operators.dispatching import Dispatching, DispatchingRule
 from shopfront_solver.search.scalarization import cost_of
 from shopfront_solver.search.search_thread import SearchThread
+from shopfront_solver.search.serial.list_rules import ListRule
+from shopfront_solver.search.serial.list_search import ListSearch
 from shopfront_solver.search.session import Session
 
 _WEIGHTED_TARDINESS = measures.value_index("weighted_tardiness")
 # Each tie-break outweighs the next, and the run's criteria outweigh all.
 _HOLDING_PENALTY = 1e18
+_HURRY_WEIGHT = 1e6
 _TARDINESS_WEIGHT = 1e5
 _COST_WEIGHT = 1e4
 # A move costs little in a small shop, and may retime every row in a large one.
 _WORK_A_ROUND = 300_000
 _FEWEST_MOVES, _MOST_MOVES = 20, 1000
 _PATIENCE_AN_OPERATION = 40
-# The dispatching rule and loading a plan each cost about as much as retiming all rows so often.
-_PASSES_TO_BEGIN = 30
+# Placing an operation against side constraints takes as long as retiming so many rows.
+_ROWS_A_PLACEMENT = 20
 # Up to here, a walk among the equal plans is short enough to pay.
 _LARGEST_TO_WANDER = 60
 
@@ -50,20 +54,21 @@ def set_priorities(problem: Problem, now: int, *, by_weight: bool) -> None:
 class TieBreaker:
     """Works after a search has ended. Its effort is counted in rows retimed, so that it repeats exactly."""
 
+    passes_to_begin: int  # what it costs to begin on a plan, in passes over all rows
+
     def __init__(self, session: Session, *, by_weight: bool, seconds: float = math.inf) -> None:
         """After `seconds`, plans are left as they are, whatever effort is allowed."""
         self._deadline = time.monotonic() + seconds
         self._session, self._thread = session, SearchThread(session, session.threads)
-        self._annealing, self._by_weight = Annealing(self._thread), by_weight
+        self._by_weight = by_weight
         set_priorities(session.problem, session.encoding.shop.now, by_weight=by_weight)
         # A point that covers every plan keeps the kernel from archiving any.
         pareto_archive.reset(self._thread.archive, np.full((1, len(session.values)), -np.inf))
-        self._dispatched: tuple[Genes, Floats] | None = None
         self.work = 0.0
 
-    @staticmethod
-    def can_begin(problem: Problem, effort: float) -> bool:
-        return effort >= _PASSES_TO_BEGIN * problem.size
+    @classmethod
+    def can_begin(cls, problem: Problem, effort: float) -> bool:
+        return effort >= cls.passes_to_begin * problem.size
 
     def improved(self, genes: Genes, effort: float) -> Genes:
         """The best plan for the tie-breaks that so much effort finds with the same value of every criterion."""
@@ -71,18 +76,13 @@ class TieBreaker:
         if not self.can_begin(problem, effort) or time.monotonic() >= self._deadline:
             return genes
         last_work = self.work + effort
-        self.work += _PASSES_TO_BEGIN * problem.size
-        load(problem, thread.solution, self._session.plain_objective, genes)
-        objective = self._objective(thread.solution.values)
-        candidates = [(genes, thread.solution.values.copy()), self._by_priority(objective)]
-        best = min(candidates, key=lambda candidate: cost_of(objective, candidate[1]))[0].copy()
-        load(problem, thread.solution, objective, best)
-        self._annealing.prepare_descent(cost_of(objective, thread.solution.values))
-        self._descend(objective, best, last_work)
-        if problem.size <= _LARGEST_TO_WANDER and self.work < last_work:
-            self._anneal(objective, best, _PATIENCE_AN_OPERATION * problem.size, _COST_WEIGHT * problem.mean_duration)
-            self._descend(objective, best, last_work)
-        return best
+        self.work += self.passes_to_begin * problem.size
+        self._session.encoding.load(thread.solution, self._session.plain_objective, genes)
+        return self._search(self._objective(thread.solution.values), genes, last_work)
+
+    def _search(self, objective: Objective, genes: Genes, last_work: float) -> Genes:
+        """From the plan that the thread holds."""
+        raise NotImplementedError
 
     def _objective(self, values: Floats) -> Objective:
         problem, units = self._session.problem, self._session.units
@@ -92,11 +92,60 @@ class TieBreaker:
             measures.PROCESSING_COST: cost_weight,
             _WEIGHTED_TARDINESS: _TARDINESS_WEIGHT * problem.mean_duration / units[_WEIGHTED_TARDINESS],
         }
+        if self._session.is_serial:
+            weights[measures.DOWNSTREAM_COST] = _HURRY_WEIGHT * problem.mean_duration
         held = [*self._session.values, measures.VIOLATION]
         rows = [(weight, -np.inf, np.inf, 0.0, value) for value, weight in weights.items() if value not in held]
         margin = TOLERANCE / 10
         rows += [(0.0, values[value] - margin, values[value] + margin, _HOLDING_PENALTY, value) for value in held]
         return Objective(np.array(rows, TERM), NEVER)
+
+
+class ListTieBreaker(TieBreaker):
+    """For a shop with side constraints."""
+
+    passes_to_begin = 4 * _ROWS_A_PLACEMENT
+
+    @cached_property
+    def _lists(self) -> ListSearch:
+        return ListSearch(self._thread)
+
+    def _search(self, objective: Objective, genes: Genes, last_work: float) -> Genes:
+        lists, size = self._lists, self._session.problem.size
+        best, state = lists.begin(objective, genes, ListRule()), lists.annealer.state[0]
+        patience = _PATIENCE_AN_OPERATION * size
+        placements = min(_WORK_A_ROUND // _ROWS_A_PLACEMENT, patience * size)
+        fruitless = 0
+        while self.work < last_work and fruitless < patience and time.monotonic() < self._deadline:
+            best_cost = float(state["best_cost"])
+            lists.anneal(objective, best, 0.0, placements)
+            self.work += _ROWS_A_PLACEMENT * max(size, placements)
+            fruitless = 0 if state["best_cost"] < best_cost else fruitless + 1 + int(state["evaluations"])
+        return best
+
+
+class SequenceTieBreaker(TieBreaker):
+    """For any other shop."""
+
+    # For the dispatching rule, and for loading a plan.
+    passes_to_begin = 30
+    _dispatched: tuple[Genes, Floats] | None = None
+
+    @cached_property
+    def _annealing(self) -> Annealing:
+        return Annealing(self._thread)
+
+    def _search(self, objective: Objective, genes: Genes, last_work: float) -> Genes:
+        problem, thread = self._session.problem, self._thread
+        candidates = [(genes, thread.solution.values.copy()), self._by_priority(objective)]
+        best = min(candidates, key=lambda candidate: cost_of(objective, candidate[1]))[0].copy()
+        load(problem, thread.solution, objective, best)
+        self._annealing.prepare_descent(cost_of(objective, thread.solution.values))
+        self._descend(objective, best, last_work)
+        if problem.size <= _LARGEST_TO_WANDER and self.work < last_work:
+            self._anneal(objective, best, _PATIENCE_AN_OPERATION * problem.size, _COST_WEIGHT * problem.mean_duration)
+            self._descend(objective, best, last_work)
+        return best
 
     def _by_priority(self, objective: Objective) -> tuple[Genes, Floats]:
         """A dispatched plan. Where the criteria leave much free, it is far nearer the best than moves could get."""

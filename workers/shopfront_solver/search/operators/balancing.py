@@ -21,7 +21,7 @@ def balanced(thread: SearchThread, objective: Objective, genes: Genes, slices: f
     rounds = math.ceil(slices)
     moves = int(_MOVES_A_SLICE * slices / rounds)
     for hot, cold in pairwise(np.geomspace(hottest, min(hottest / 2, _FINAL_TEMPERATURE), rounds + 1)):
-        thread.evaluate(objective, best.copy())
+        thread.evaluate(objective, thread.retimed(objective, best.copy()))
         thread.run(balance, problem, thread.solution, objective, best, thread.rng, moves, hot, cold)
         thread.session.budget.evaluations += moves
-    return best
+    return thread.retimed(objective, best)

@@ -30,7 +30,7 @@ class Features:
         latest_due = jobs["due"][has_due].max(initial=0) + self.work_left.max()
         # A part is due when the assembly that needs it is.
         self.due = -self._downstream(np.zeros(size), -np.where(has_due, jobs["due"], latest_due).astype(float))
-        weights = self._downstream(np.zeros(size), jobs["weight"])
+        self.weights = weights = self._downstream(np.zeros(size), jobs["weight"])
 
         extra_cost = options["cost"] - np.minimum.reduceat(options["cost"], self._firsts)[self.owners]
         self.table = np.column_stack(

@@ -11,6 +11,8 @@ from shopfront_solver.search.scalarization import depends_on_options_only, depen
 from shopfront_solver.search.search_thread import SearchThread
 from shopfront_solver.search.session import Candidate
 
+USUAL_TENURE = 60
+
 # The rows that one slice retimes, for about SLICE_SECONDS.
 _ROWS_A_SLICE = 700_000
 # What an iteration costs beside retiming, in rows.

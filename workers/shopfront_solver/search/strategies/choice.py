@@ -8,6 +8,7 @@ from shopfront_solver.search.operators.ruin_and_recreate import recreated
 from shopfront_solver.search.operators.tabu import tabu_suits
 from shopfront_solver.search.scalarization import Scalarization, depends_on_options_only, depends_on_time, is_maximum
 from shopfront_solver.search.session import Session
+from shopfront_solver.search.strategies.list_annealing import ListAnnealing
 from shopfront_solver.search.strategies.options_first import OptionsFirst
 from shopfront_solver.search.strategies.race import Race
 from shopfront_solver.search.strategies.repeated_annealing import RepeatedAnnealing
@@ -27,6 +28,8 @@ _LARGEST_FOR_UNTRIED_TABU = 3000
 def strategy_for(session: Session, scalarization: Scalarization, share: float) -> SingleObjective:
     problem, lead = session.problem, scalarization.lead
     arguments = (session, scalarization, share)
+    if session.is_serial:
+        return OptionsFirst(*arguments) if depends_on_options_only(lead) else ListAnnealing(*arguments)
     contenders: list[SingleObjective] = []
     is_race = share >= _LEAST_SHARE_TO_RACE
     affords_tabu = is_race or problem.size <= _LARGEST_FOR_UNTRIED_TABU

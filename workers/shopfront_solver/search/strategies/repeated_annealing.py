@@ -34,7 +34,7 @@ class RepeatedAnnealing(SingleObjective):
     def step(self, operators: Operators) -> None:
         thread = operators.thread
         enough_rules = _RULES_AN_OPERATION * thread.problem.size * self.share
-        if self.tuner.rules_tried < enough_rules and self.fraction() < self.tuning_share:
+        if self.tuner.evolution.tried < enough_rules and self.fraction() < self.tuning_share:
             self.keep(self.tuner.step(operators.dispatching))
             return
         slices = self._next_round(thread)

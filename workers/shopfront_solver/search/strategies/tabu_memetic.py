@@ -5,7 +5,7 @@ import numpy as np
 from shopfront_solver.kernels import measures
 from shopfront_solver.kernels.arrays import Floats, Genes
 from shopfront_solver.search.operators.balancing import balanced
-from shopfront_solver.search.operators.tabu import rows_of
+from shopfront_solver.search.operators.tabu import USUAL_TENURE, rows_of
 from shopfront_solver.search.operators.toolbox import Operators
 from shopfront_solver.search.scalarization import (
     Scalarization,
@@ -23,7 +23,7 @@ _PATIENCE_A_ROOT, _LEAST_PATIENCE, _MOST_PATIENCE = 100.0, 300, 30_000
 _PATIENCE_AN_OPERATION = 5
 # The tabu search's settings: their first values, and how they mutate. With few options, a longer tenure is needed.
 _LARGEST_FIRST_BIAS, _BIAS_MUTATION = 1.5, 0.15
-_USUAL_TENURE, _TENURE_MUTATION, _SHORTEST_TENURE, _LONGEST_TENURE = 60.0, 0.2, 10, 400
+_TENURE_MUTATION, _SHORTEST_TENURE, _LONGEST_TENURE = 0.2, 10, 400
 _TENURE_WITHOUT_CHOICE = 90.0
 # The share of founders whose loads are balanced first.
 _BALANCED_SHARE = 0.5
@@ -46,7 +46,7 @@ class TabuMemetic(Memetic):
 
     def first_settings(self, thread: SearchThread) -> Floats:
         problem = thread.problem
-        tenure = _USUAL_TENURE + _TENURE_WITHOUT_CHOICE * (problem.size / len(problem.options)) ** 4
+        tenure = USUAL_TENURE + _TENURE_WITHOUT_CHOICE * (problem.size / len(problem.options)) ** 4
         return np.array([thread.random.uniform(0, _LARGEST_FIRST_BIAS), thread.varied(tenure, -1, 1)])
 
     def mutated(self, thread: SearchThread, settings: Floats) -> Floats:

@@ -1,0 +1,1 @@
+"""Drives the kernels of serial schedule generation, for shops with side constraints."""
