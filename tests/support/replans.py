@@ -7,9 +7,11 @@ from shopfront.fronts.verified_plans import add_verified_plan
 from shopfront.replan.revision import revise
 from shopfront.shop.shop_builder import build_shop
 from shopfront.v1.news_pb2 import News
+from shopfront.v1.plan_pb2 import Plan
 from shopfront.v1.result_pb2 import Result
 from shopfront_solver import reschedule
 from tests.support.shops import plan
+from tests.support.staffed_shops import placed
 
 QUICK = {"iteration_limit": 4, "threads": 1}
 NOT_BEGUN = None
@@ -17,9 +19,23 @@ NOT_BEGUN = None
 
 def saved(shop, *rows, criteria=()):
     """The plan of these rows of job, operation, machine and start, with all that a search would have written."""
+    return _as_saved(shop, plan(*rows), criteria)
+
+
+def saved_staffed(shop, *operations):
+    """As `saved`, of operations that `at_work` has placed."""
+    return _as_saved(shop, Plan(operations=operations), ())
+
+
+def _as_saved(shop, bare_plan, criteria):
     indexed, result = build_shop(shop), Result(criteria=criteria)
-    add_verified_plan(result, indexed, valid_slots(indexed, plan(*rows)))
+    add_verified_plan(result, indexed, valid_slots(indexed, bare_plan))
     return result.plans[0]
+
+
+def at_work(name, machine, start, *resources, **fields):
+    """Places "JOB/OPERATION"."""
+    return placed(*name.split("/"), machine, start, *resources, **fields)
 
 
 def as_of_release_one(saved_plan):
@@ -27,9 +43,9 @@ def as_of_release_one(saved_plan):
     old = type(saved_plan)()
     old.CopyFrom(saved_plan)
     old.ClearField("basis")
-    for placed in old.operations:
-        placed.ClearField("family")
-        placed.ClearField("lag_after")
+    for each in old.operations:
+        for field in ("family", "lag_after", "max_wait_after", "remaining"):
+            each.ClearField(field)
     return old
 
 
@@ -50,6 +66,10 @@ def report(name, machine=None, **progress):
 
 def outage(machine, **downtime):
     return {"machine": machine, "downtime": downtime}
+
+
+def absence(resource, **downtime):
+    return {"resource": resource, "downtime": downtime}
 
 
 def revised(shop, earlier, *, carry_from=None, relax=False, **news):
@@ -76,7 +96,7 @@ def operation_in(shop, name):
 
 def placed_in(result, name):
     """Where the recommended plan has "JOB/OPERATION"."""
-    return next(placed for placed in result.plans[0].operations if f"{placed.job}/{placed.operation}" == name)
+    return next(each for each in result.plans[0].operations if f"{each.job}/{each.operation}" == name)
 
 
 def setup_under_way(revision):

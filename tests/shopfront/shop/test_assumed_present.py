@@ -4,12 +4,15 @@ import pytest
 
 from shopfront import evaluate, explain, export_plan, read_instance, render_report, write_instance
 from shopfront.formats.tables import settings_table
+from shopfront.shop.assumed_present import shop_for_plan
 from shopfront.v1.result_pb2 import StopReason
 from shopfront_cli.files.inputs import load_instance, load_plans
 from shopfront_cli.flags.reading import ReadingFlags
 from shopfront_cli.workflows.folder_batch import Batch
 from shopfront_solver import solve
-from tests.support.replans import QUICK, placed_in, replanned
+from tests.support.replans import QUICK, at_work, placed_in, replanned
+from tests.support.shops import HOURLY, instance, job, step
+from tests.support.staffed_shops import plan_of
 
 pytestmark = pytest.mark.usefixtures("kernels")
 NOW = datetime(2027, 5, 3, 9, 41, tzinfo=UTC)
@@ -111,3 +114,44 @@ def test_a_batch_resumes_a_day_later_and_solves_a_changed_file_at_the_new_presen
     (folder / "one.csv").write_text((folder / "one.csv").read_text().replace("120", "90"))
     assert "from before" not in run()
     assert "2027-05-04T09:41" in (tmp_path / "results" / "one.csv.result.json").read_text()
+
+
+def running(name, start, remaining, **fields):
+    return job(name, step({"m": 9}, progress={"machine": "m", "start": start, "remaining": remaining}, **fields))
+
+
+ADA = [{"resource": "ada"}]
+AWAY = [{"id": "ada", "downtime": [{"start": 4, "end": 8}]}]
+# Each was planned at 3, and has a plan that does not say so.
+UNDATED_PLANS = {
+    "running work that waits for its person": (
+        {"jobs": [running("A", 0, 3, needs=ADA)], "resources": AWAY},
+        [at_work("A/1", "m", 0, "ada", end=10)],
+    ),
+    "running work in a work centre": (
+        {"jobs": [running("A", 0, 2), running("B", 1, 4)], "machines": {"m": {"capacity": 2}}},
+        [at_work("A/1", "m", 0, end=5), at_work("B/1", "m", 1, end=7)],
+    ),
+    "running work that is interrupted": (
+        {"jobs": [running("A", 0, 2), running("B", 1, 4)]},
+        [at_work("A/1", "m", 0, end=9), at_work("B/1", "m", 1, end=7)],
+    ),
+    "a setup that is done long before its work": (
+        {
+            "jobs": [job("A", step({"m": 1}, family="red"))],
+            "machines": {"m": {"setupTable": "t", "initialFamily": "blue"}},
+            "setupTables": [{"id": "t", "defaultDuration": 1, "needs": ADA}],
+            "resources": AWAY,
+        },
+        [at_work("A/1", "m", 7, setup_start=3, setup_resources=["ada"])],
+    ),
+}
+
+
+@pytest.mark.parametrize("kind", UNDATED_PLANS)
+def test_the_present_of_a_plan_that_does_not_state_it_follows_from_its_work(kind):
+    fields, operations = UNDATED_PLANS[kind]
+    plant = {name: value for name, value in fields.items() if name != "jobs"}
+    shop = instance(*fields["jobs"], **plant, clock=HOURLY, now=20, nowAssumed=True)
+    assert shop_for_plan(shop, plan_of(*operations)).now == 3
+    assert evaluate(shop, plan_of(*operations)).violations == []
