@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from shopfront.errors import (
     AuthenticationError,
+    DeadlineError,
     Fault,
     InvalidInputError,
     NotFoundError,
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
 __all__ = [
     "AuthenticationError",
     "Client",
+    "DeadlineError",
     "Fault",
     "InvalidInputError",
     "NotFoundError",

@@ -1,8 +1,8 @@
 """The errors that Shopfront raises on purpose, in process and through the client alike."""
 
-import difflib
 import json
 from collections.abc import Collection, Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 # Input with more faults than this is wrong throughout, and a longer list would help nobody.
@@ -11,8 +11,8 @@ MAX_FAULTS = 1000
 _MAX_QUOTED = 80
 # Among more names than this, looking for a similar one would slow down every fault.
 _MAX_COMPARED = 2000
-# How alike two names must be for one to be suggested, from 0 to 1.
-_LEAST_SIMILARITY = 0.7
+# How alike two names must be for one to be suggested, in percent.
+_LEAST_SIMILARITY = 70
 
 
 class ShopfrontError(Exception):
@@ -56,6 +56,10 @@ class StateError(ShopfrontError):
 
 class UnavailableError(ShopfrontError):
     """A server cannot be reached. Trying again may work."""
+
+
+class DeadlineError(ShopfrontError):
+    """A call took longer than the client allows. The server has stopped it, and the same call would take as long."""
 
 
 class AuthenticationError(ShopfrontError):
@@ -104,9 +108,20 @@ def suggestion(word: str, known: Collection[str]) -> str:
     """A sentence that offers the nearest known name, or nothing."""
     if len(known) > _MAX_COMPARED:
         return ""
-    folded = {name.casefold(): name for name in known}
-    close = difflib.get_close_matches(word[:_MAX_QUOTED].casefold(), folded, n=1, cutoff=_LEAST_SIMILARITY)
-    return f" Did you mean {quoted(folded[close[0]])}?" if close else ""
+    # Only a refusal pays for the import.
+    from rapidfuzz import fuzz, process
+
+    names = tuple(known)
+    close = process.extractOne(
+        word[:_MAX_QUOTED].casefold(), _folded(names), scorer=fuzz.ratio, score_cutoff=_LEAST_SIMILARITY
+    )
+    return f" Did you mean {quoted(names[close[2]])}?" if close else ""
+
+
+@lru_cache(maxsize=4)
+def _folded(names: tuple[str, ...]) -> list[str]:
+    """The names as they are compared. Many faults in a row ask about the same ones."""
+    return [name[:_MAX_QUOTED].casefold() for name in names]
 
 
 def unknown(kind: str, word: str, known: Collection[str]) -> str:
