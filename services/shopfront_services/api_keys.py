@@ -14,6 +14,7 @@ from shopfront.v1.store_pb2 import Keys, Tenant
 
 DEFAULT_UNFINISHED_RUNS = 1_000
 DEFAULT_STORED = 100_000
+DEFAULT_STORED_MIB = 2_048
 _ID_DIGITS = 12
 
 _log = structlog.get_logger(__name__)
@@ -53,7 +54,12 @@ def tenant_named(keys: Keys, name: str) -> Tenant:
     """The tenant's entry, which is added with the default quota if it is new."""
     _check_name(name, "TENANT")
     known = next((tenant for tenant in keys.tenants if tenant.name == name), None)
-    return known or keys.tenants.add(name=name, max_unfinished_runs=DEFAULT_UNFINISHED_RUNS, max_stored=DEFAULT_STORED)
+    return known or keys.tenants.add(
+        name=name,
+        max_unfinished_runs=DEFAULT_UNFINISHED_RUNS,
+        max_stored=DEFAULT_STORED,
+        max_stored_mib=DEFAULT_STORED_MIB,
+    )
 
 
 def add_key(tenant: Tenant) -> str:
@@ -79,6 +85,7 @@ class Keyring:
         self._path = path
         self._keys = read_keys(path)
         self._tenants = self._by_digest()
+        self._fault = ""
 
     def _by_digest(self) -> dict[str, Tenant]:
         return {digest: tenant for tenant in self._keys.tenants for digest in tenant.key_hashes}
@@ -88,17 +95,26 @@ class Keyring:
         try:
             keys = read_keys(self._path)
         except InvalidInputError as error:
-            _log.error("the keys file is unusable; the keys that were read last stay in force", cause=str(error))
+            if str(error) != self._fault:
+                _log.error("the keys file is unusable; the keys that were read last stay in force", cause=str(error))
+            self._fault = str(error)
             return
+        self._fault = ""
         if keys != self._keys:
             self._keys = keys
             self._tenants = self._by_digest()
             _log.info("keys changed", keys=len(self._tenants))
 
+    def _find(self, authorization: str) -> Tenant | None:
+        scheme, _, key = authorization.partition(" ")
+        return self._tenants.get(_digest(key.strip())) if scheme.lower() == "bearer" else None
+
+    def knows(self, authorization: str) -> bool:
+        return self._find(authorization) is not None
+
     def tenant(self, authorization: str) -> Tenant:
         """The tenant whose key is in an authorization header. Raises AuthenticationError."""
-        scheme, _, key = authorization.partition(" ")
-        if scheme.lower() != "bearer" or (tenant := self._tenants.get(_digest(key.strip()))) is None:
+        if (tenant := self._find(authorization)) is None:
             raise AuthenticationError(
                 "this server needs an API key that it knows, as the metadata `authorization: Bearer KEY`."
             )

@@ -52,7 +52,7 @@ def _shop_and_plan(subject: pb.PlanSubject, caller: Caller) -> tuple[Shop, Plan]
     plan = subject.plan if subject.HasField("plan") else caller.plan(subject.plan_name, "subject.plan_name")
     if subject.HasField("instance"):
         with faults_under("subject.instance"):
-            features.refuse_unknown(features.message_features(subject.instance))
+            features.refuse_unknown(subject.instance)
             return shop_for_plan(subject.instance, plan), plan
     if not subject.instance_name and not subject.plan_name:
         raise invalid("subject.instance", "give an instance, or the name of a stored one.")

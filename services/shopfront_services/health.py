@@ -1,36 +1,34 @@
 """gRPC health and reflection, which need no key. A server is ready while Redis answers."""
 
-import asyncio
 from collections.abc import Sequence
 
 import grpc
+import structlog
 from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
-from prometheus_client import CollectorRegistry, Gauge
 
-from shopfront.store.connection import Redis, answers
+_log = structlog.get_logger(__name__)
 
 
 class Health:
-    def __init__(
-        self, server: grpc.aio.Server, redis: Redis, services: Sequence[str], registry: CollectorRegistry
-    ) -> None:
-        self._redis = redis
+    """`hindrance` says why the server cannot do its work, or nothing while it can."""
+
+    def __init__(self, server: grpc.aio.Server, services: Sequence[str], reflected: Sequence[str]) -> None:
         self._services = services
         self._servicer = health.aio.HealthServicer()
-        self.is_ready = False
+        self.hindrance = "the server is starting."
         health_pb2_grpc.add_HealthServicer_to_server(self._servicer, server)
-        reflection.enable_server_reflection([*services, health.SERVICE_NAME, reflection.SERVICE_NAME], server)
-        gauge = Gauge("shopfront_ready", "1 while this process can do its work.", registry=registry)
-        gauge.set_function(lambda: self.is_ready)
+        reflection.enable_server_reflection([*reflected, health.SERVICE_NAME, reflection.SERVICE_NAME], server)
 
-    async def check(self) -> None:
-        """Ping Redis, and report every service as serving or not."""
-        self.is_ready = await asyncio.to_thread(answers, self._redis)
-        status = health_pb2.HealthCheckResponse.SERVING if self.is_ready else health_pb2.HealthCheckResponse.NOT_SERVING
+    async def report(self, hindrance: str) -> None:
+        """Report every service as serving, or with a hindrance as not."""
+        if hindrance and not self.hindrance:
+            _log.error("not ready", cause=hindrance)
+        self.hindrance = hindrance
+        status = health_pb2.HealthCheckResponse.NOT_SERVING if hindrance else health_pb2.HealthCheckResponse.SERVING
         for name in ("", *self._services):
             await self._servicer.set(name, status)
 
     async def shut_down(self) -> None:
-        self.is_ready = False
+        self.hindrance = "the server is stopping."
         await self._servicer.enter_graceful_shutdown()

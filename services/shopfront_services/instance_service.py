@@ -1,22 +1,29 @@
 """InstanceService: validates, imports and stores instances."""
 
+import io
+import zipfile
 from itertools import islice
 
 from google.protobuf.empty_pb2 import Empty
 
 from shopfront.errors import Fault, InvalidInputError
 from shopfront.formats.instances import parse_instance
+from shopfront.formats.option_names import with_request_fields
 from shopfront.shop.likely_slips import instance_notices
 from shopfront.shop.model import Shop
 from shopfront.shop.shop_builder import build_shop
 from shopfront.store import features, names
-from shopfront.store.collection import BRIEF, WHOLE
+from shopfront.store.collection import BRIEF
+from shopfront.store.long_text import with_text_cut
 from shopfront.v1 import instance_service_pb2 as pb
-from shopfront.v1.import_options_pb2 import ImportOptions
+from shopfront.v1.import_options_pb2 import File, ImportOptions
 from shopfront.v1.instance_pb2 import Instance
 from shopfront.verify.obstacles import find_obstacles
 from shopfront_services.caller import Caller
 from shopfront_services.fault_places import faults_under
+from shopfront_services.labels import check_labels
+from shopfront_services.light_calls import light
+from shopfront_services.list_filters import ListFilter
 from shopfront_services.pages import page_of_collection, page_of_sequence, position_of
 
 
@@ -27,37 +34,46 @@ class InstanceService:
         with faults_under("instance"):
             _checked_shop(request.instance)
         creation = names.creation("instances", request.request_id, request.instance)
-        return _store(request.instance, creation, request.validate_only, caller)
+        return _store(request.instance, creation, caller, request.validate_only, is_temporary=request.temporary)
 
     def import_instance(self, request: pb.ImportInstanceRequest, caller: Caller) -> pb.ImportInstanceResponse:
         notices: list[str] = []
+        check_labels(request.labels, "labels")
+        caller.reserve(sum(map(_unzipped_size, request.files)))
         try:
             instance = parse_instance(request.files, request.options, notices).instance
         except InvalidInputError as error:
             raise InvalidInputError(_placed(fault) for fault in error.faults) from None
+        instance.labels.update(request.labels)
+        check_labels(instance.labels, "labels")
         # The files, since what they give may depend on the day.
-        creation = names.creation("instances", request.request_id, *request.files, request.options)
-        return pb.ImportInstanceResponse(
-            instance=_store(instance, creation, request.validate_only, caller), notices=notices
+        asked = (*request.files, request.options, Instance(labels=request.labels))
+        stored = _store(
+            instance, names.creation("instances", request.request_id, *asked), caller, request.validate_only
         )
+        return pb.ImportInstanceResponse(instance=stored, notices=map(with_request_fields, notices))
 
     def get_instance(self, request: pb.GetInstanceRequest, caller: Caller) -> Instance:
-        name = names.checked("instances", request.name, "name")
-        instance = caller.instances.get(name, BRIEF if request.view == pb.INSTANCE_VIEW_BASIC else WHOLE)
+        if request.view == pb.INSTANCE_VIEW_BASIC:
+            return caller.instances.get(names.checked("instances", request.name, "name"), BRIEF)
+        instance = caller.instance(request.name, "name", is_handed_on=True)
         if request.view == pb.INSTANCE_VIEW_WITHOUT_JOBS:
             del instance.jobs[:]
         return instance
 
+    @light
     def list_instances(self, request: pb.ListInstancesRequest, caller: Caller) -> pb.ListInstancesResponse:
-        page, token = page_of_collection(request, caller.instances)
+        wanted = ListFilter(request)
+        page, token = page_of_collection(request, caller.instances, wanted.matches, wanted.scope)
         return pb.ListInstancesResponse(instances=page, next_page_token=token)
 
     def list_jobs(self, request: pb.ListJobsRequest, caller: Caller) -> pb.ListJobsResponse:
-        jobs = caller.instances.get(names.checked("instances", request.parent, "parent")).jobs
+        jobs = caller.instance(request.parent, "parent", is_handed_on=True).jobs
         rest = islice(jobs, position_of(request, request.parent), None)
         page, token = page_of_sequence(request, request.parent, rest, len(jobs))
         return pb.ListJobsResponse(jobs=page, next_page_token=token)
 
+    @light
     def delete_instance(self, request: pb.DeleteInstanceRequest, caller: Caller) -> Empty:
         caller.instances.delete(names.checked("instances", request.name, "name"))
         return Empty()
@@ -73,19 +89,32 @@ class InstanceService:
 
 
 def _checked_shop(instance: Instance) -> Shop:
-    features.refuse_unknown(features.message_features(instance))
+    features.refuse_unknown(instance)
+    check_labels(instance.labels, "labels")
     return build_shop(instance)
 
 
 def _placed(fault: Fault) -> Fault:
     """A fault of an import, at the field of the request that caused it."""
+    fault = fault._replace(cause=with_request_fields(fault.cause))
     if fault.place in ImportOptions.DESCRIPTOR.fields_by_name:
         return Fault(f"options.{fault.place}", fault.cause)
     return Fault("files", str(fault))
 
 
-def _store(instance: Instance, creation: names.Creation, validate_only: bool, caller: Caller) -> Instance:
+def _unzipped_size(file: File) -> int:
+    """The bytes that a workbook unzips to, or 0 for another file."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(file.content)) as archive:
+            return sum(member.file_size for member in archive.infolist())
+    except (zipfile.BadZipFile, NotImplementedError, ValueError, OSError):
+        return 0
+
+
+def _store(
+    instance: Instance, creation: names.Creation, caller: Caller, validate_only: bool, *, is_temporary: bool = False
+) -> Instance:
     """Store an instance unless it is only to be validated. Returns it in brief."""
     if validate_only:
-        return caller.instances.already_created(creation, BRIEF) or caller.instances.brief(instance)
-    return caller.instances.create(creation, instance, caller.quota)
+        return caller.instances.already_created(creation, BRIEF) or with_text_cut(caller.instances.brief(instance))
+    return caller.instances.create(creation, instance, caller.quota, is_temporary=is_temporary)

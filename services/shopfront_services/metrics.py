@@ -1,17 +1,20 @@
 """The services' metrics. Every label comes from a fixed list, never from a user."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager
 from itertools import accumulate
 
-from prometheus_client import CollectorRegistry, Counter, Histogram, Metric
+from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, Metric
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily
 from prometheus_client.registry import Collector
+from redis.exceptions import ResponseError
 
 from shopfront.algorithms import ALGORITHMS
 from shopfront.store import counters
 from shopfront.store.backlog import busy_workers
 from shopfront.store.connection import OUTAGES, Redis, server_time
 from shopfront.store.keys import LANES, NEWER, PRIORITIES, waiting_key
+from shopfront_services.shares import Shares
 
 _OUTCOMES = ("optimal", "feasible", "infeasible", "no_plan_found", "cancelled", "failed")
 _RETRY_CAUSES = ("lease_expired", "message_lost", "drained")
@@ -19,11 +22,21 @@ _RPC_BUCKETS = (0.002, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 60)
 
 
 class CallMetrics:
-    def __init__(self, registry: CollectorRegistry) -> None:
+    def __init__(self, registry: CollectorRegistry, heavy_calls: Shares) -> None:
         self.calls = Counter("shopfront_rpcs", "RPCs that have ended.", ["method", "code"], registry=registry)
-        self.seconds = Histogram(
-            "shopfront_rpc_seconds", "Latency of unary RPCs.", ["method"], buckets=_RPC_BUCKETS, registry=registry
+        self._seconds = Histogram(
+            "shopfront_rpc_seconds",
+            "Latency of unary RPCs, waiting included.",
+            ["method", "weight"],
+            buckets=_RPC_BUCKETS,
+            registry=registry,
         )
+        heavy = Gauge("shopfront_heavy_calls", "Heavy calls that this process has now.", ["state"], registry=registry)
+        heavy.labels("running").set_function(heavy_calls.held)
+        heavy.labels("waiting").set_function(heavy_calls.waiting)
+
+    def timer(self, method: str, *, is_light: bool) -> AbstractContextManager[object]:
+        return self._seconds.labels(method, "light" if is_light else "heavy").time()
 
 
 class RunMetrics(Collector):
@@ -34,8 +47,8 @@ class RunMetrics(Collector):
 
     def collect(self) -> Iterable[Metric]:
         try:
-            return [*self._gauges(), *self._counters()]
-        except OUTAGES:
+            return [*self._gauges(), *self._memory(), *self._counters()]
+        except (ResponseError, *OUTAGES):
             return []
 
     def _gauges(self) -> Iterator[Metric]:
@@ -55,7 +68,13 @@ class RunMetrics(Collector):
         yield GaugeMetricFamily("shopfront_queued_newer_runs", "Waiting runs that release 1.0 cannot take.", newer)
         running = busy_workers(self._redis).total()
         yield GaugeMetricFamily("shopfront_running_runs", "Runs and islands on a worker.", running)
-        memory = self._redis.info("memory")
+
+    def _memory(self) -> Iterator[Metric]:
+        try:
+            memory = self._redis.info("memory")
+        except ResponseError:
+            # An ACL or a hosted Redis may withhold INFO.
+            return
         yield GaugeMetricFamily("shopfront_store_bytes", "Memory that Redis uses.", memory["used_memory"])
         yield GaugeMetricFamily("shopfront_store_limit_bytes", "Its maxmemory, or 0.", memory.get("maxmemory", 0))
 

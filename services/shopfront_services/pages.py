@@ -2,7 +2,7 @@
 
 import base64
 import zlib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import islice
 from typing import Protocol, TypeVar
 
@@ -15,7 +15,10 @@ M = TypeVar("M", bound=Message)
 
 _DEFAULT_SIZE = 50
 _LARGEST_SIZE = 1000
+# So that a filter which matches little leaves a list a light call.
+_MOST_SCANNED = 2000
 _PAGE_BYTES = 3 * 2**20
+_LARGEST_ITEM_BYTES = 4 * 2**20 - 2**10
 _ITEM_OVERHEAD_BYTES = 5  # an item's tag and length
 _POSITION_LIMIT = 2**53  # Redis keeps the index's numbers as doubles
 
@@ -64,13 +67,27 @@ def page_of_sequence(request: PageRequest, scope: str, rest: Iterable[M], total:
     return page, _token(scope, end) if page and end < total else ""
 
 
-def page_of_collection(request: PageRequest, collection: Collection[M]) -> tuple[list[M], str]:
-    """A page of briefs, newest first, and the next page's token."""
+def is_oversized(item: Message) -> bool:
+    """Whether an item would burst a page even alone."""
+    return item.ByteSize() > _LARGEST_ITEM_BYTES
+
+
+def page_of_collection(
+    request: PageRequest, collection: Collection[M], matches: Callable[[M], bool] | None = None, filter_scope: str = ""
+) -> tuple[list[M], str]:
+    """A page of the briefs that match, newest first, and the next page's token."""
+    scope = collection.kind + filter_scope
+    position = position_of(request, scope)
     size = min(request.page_size or _DEFAULT_SIZE, _LARGEST_SIZE)
-    found, more = collection.page(size, position_of(request, collection.kind))
-    page = _fitting(brief for brief, _ in found)
-    is_last = not more and len(page) == len(found)
-    if is_last or not page:
-        return page, ""
-    _, last_number = found[len(page) - 1]
-    return page, _token(collection.kind, last_number)
+    page: list[M] = []
+    room = _PAGE_BYTES
+    for scanned, (brief, number) in enumerate(collection.newest_first(position, size + 1)):
+        is_match = matches is None or matches(brief)
+        if is_match:
+            room -= brief.ByteSize() + _ITEM_OVERHEAD_BYTES
+        if scanned == _MOST_SCANNED or (is_match and page and (len(page) == size or room < 0)):
+            return page, _token(scope, position)
+        if is_match:
+            page.append(brief)
+        position = number
+    return page, ""

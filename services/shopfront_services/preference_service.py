@@ -14,6 +14,7 @@ from shopfront.v1.elicitation_pb2 import Elicitation
 from shopfront.v1.preference_pb2 import Inference, Preference, Ranking
 from shopfront_services.caller import Caller
 from shopfront_services.fault_places import faults_under
+from shopfront_services.light_calls import light
 from shopfront_services.pages import page_of_collection
 
 
@@ -26,15 +27,17 @@ class PreferenceService:
             build_model(request.preference)
         if request.validate_only:
             return caller.preferences.already_created(creation) or request.preference
-        return caller.preferences.create(creation, request.preference, caller.quota)
+        return caller.preferences.get(caller.preferences.create(creation, request.preference, caller.quota).name)
 
     def get_preference(self, request: pb.GetPreferenceRequest, caller: Caller) -> Preference:
         return caller.preference(request.name, "name")
 
+    @light
     def list_preferences(self, request: pb.ListPreferencesRequest, caller: Caller) -> pb.ListPreferencesResponse:
         page, token = page_of_collection(request, caller.preferences)
         return pb.ListPreferencesResponse(preferences=page, next_page_token=token)
 
+    @light
     def delete_preference(self, request: pb.DeletePreferenceRequest, caller: Caller) -> Empty:
         caller.preferences.delete(names.checked("preferences", request.name, "name"))
         return Empty()
@@ -81,6 +84,7 @@ class PreferenceService:
     def get_elicitation(self, request: pb.GetElicitationRequest, caller: Caller) -> Elicitation:
         return caller.elicitations.get(_elicitation_name(request.name))
 
+    @light
     def list_elicitations(self, request: pb.ListElicitationsRequest, caller: Caller) -> pb.ListElicitationsResponse:
         page, token = page_of_collection(request, caller.elicitations)
         return pb.ListElicitationsResponse(elicitations=page, next_page_token=token)
@@ -96,6 +100,7 @@ class PreferenceService:
             _elicitation_name(request.name), lambda state: undone(state, request.question)
         )
 
+    @light
     def delete_elicitation(self, request: pb.DeleteElicitationRequest, caller: Caller) -> Empty:
         caller.elicitations.delete(_elicitation_name(request.name))
         return Empty()

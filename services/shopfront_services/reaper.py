@@ -1,17 +1,15 @@
-"""Sees to it that no run is stuck: one whose worker is gone, or one whose message is. It also expires old runs."""
+"""Sees to it that no run is stuck: one whose worker is gone, or one whose message is. It also applies retention."""
 
 import threading
-from contextlib import suppress
 
 import structlog
 
-from shopfront.errors import NotFoundError, StateError, UnavailableError
+from shopfront.errors import NotFoundError, UnavailableError
 from shopfront.store import counters
 from shopfront.store.backlog import Entry, backlog_key
 from shopfront.store.connection import OUTAGES, Redis, server_time
 from shopfront.store.keys import (
     COMMON,
-    ENDED,
     ISLANDS,
     LANES,
     PREFIX,
@@ -24,6 +22,7 @@ from shopfront.store.keys import (
 )
 from shopfront.store.leases import reclaim
 from shopfront.store.queue import Queue
+from shopfront.store.retention import expire
 from shopfront.store.runs import Runs, has_ended
 
 # A round takes up so many runs of each kind, and leaves the rest to the next.
@@ -66,7 +65,8 @@ class Reaper:
         now = server_time(self._redis)
         # First, since a full Redis refuses the rest.
         if self._retention_seconds:
-            self._expire(now)
+            # A temporary instance is stored a moment before the run that uses it.
+            expire(self._redis, self._retention_seconds, max(self._retention_seconds, self._lease_seconds))
         self._redis.zremrangebyscore(ISLANDS, "-inf", now)
         for lane in LANES:
             for ref in self._refs(lane.leases, now):
@@ -74,12 +74,6 @@ class Reaper:
         self._align_backlogs()
         for lane in LANES:
             self._resend(lane, now)
-
-    def _expire(self, now: float) -> None:
-        for ref in self._refs(ENDED, now - self._retention_seconds):
-            # One that a later run starts from has its turn once that has ended.
-            with suppress(NotFoundError, StateError):
-                Runs(self._redis, ref.tenant).delete(ref.name)
 
     def _refs(self, key: str, until: float) -> list[Ref]:
         """The first runs of a sorted set whose time is not after `until`."""

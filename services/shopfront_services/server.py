@@ -2,42 +2,32 @@
 
 import asyncio
 import threading
-from collections.abc import AsyncIterator, Callable
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager
 
 import grpc
+import structlog
 
 from shopfront import limits
 from shopfront.errors import ShopfrontError
 from shopfront.monitoring import monitoring, new_registry
-from shopfront.store.connection import check_format, connect, outages_named
+from shopfront.store.connection import check_format, connect, outage, outages_named
+from shopfront.store.permissions import check_permissions
 from shopfront.store.queue import Queue
-from shopfront.v1 import evaluation_service_pb2, instance_service_pb2, preference_service_pb2, run_service_pb2
-from shopfront_services.api_keys import Keyring
-from shopfront_services.evaluation_service import EvaluationService
+from shopfront_services.dispatcher import Dispatcher
 from shopfront_services.health import Health
-from shopfront_services.instance_service import InstanceService
-from shopfront_services.metrics import CallMetrics, RunMetrics
-from shopfront_services.preference_service import PreferenceService
+from shopfront_services.helpers.pool import HelperPool
+from shopfront_services.methods import SERVICES, all_methods
+from shopfront_services.metrics import RunMetrics
 from shopfront_services.reaper import Reaper
-from shopfront_services.rpc_binder import RpcBinder
-from shopfront_services.run_service import RunService
+from shopfront_services.rpc_binder import grpc_handler
 from shopfront_services.run_watchers import RunWatchers
 from shopfront_services.settings import Settings
 
-SERVICES = {
-    "instances": instance_service_pb2.DESCRIPTOR.services_by_name["InstanceService"],
-    "preferences": preference_service_pb2.DESCRIPTOR.services_by_name["PreferenceService"],
-    "evaluation": evaluation_service_pb2.DESCRIPTOR.services_by_name["EvaluationService"],
-    "runs": run_service_pb2.DESCRIPTOR.services_by_name["RunService"],
-}
-# So many unary calls run at once.
-_CALL_THREADS = 16
 # At a stop, calls under way get this long. Clients repeat the ones that are cut off.
 _GRACE_SECONDS = 1.0
 # How soon an outage of Redis or a changed keys file takes effect.
-_REFRESH_SECONDS = 1.0
+_REFRESH_SECONDS = 0.5
 _DAY_SECONDS = 86_400
 _OPTIONS = [
     # A little more, so that an instance just past the limit gets Shopfront's message rather than gRPC's.
@@ -45,64 +35,82 @@ _OPTIONS = [
     # Otherwise a second server would share a taken port in silence.
     ("grpc.so_reuseport", 0),
     ("grpc.http2.min_ping_interval_without_data_ms", 10_000),
+    # A client may send only this much of a request before its call has its turn. gRPC's own choice is 4 MiB or more.
+    ("grpc.http2.bdp_probe", 0),
+    ("grpc.http2.lookahead_bytes", 2**18),
 ]
+
+_log = structlog.get_logger(__name__)
 
 
 @asynccontextmanager
-async def serving(settings: Settings, redis_url: str) -> AsyncIterator[int]:
-    """Serve while the context lasts. It gives the port, which is a free one if 0 was asked for."""
+async def serving(settings: Settings, redis_url: str, outage_cause: Callable[[], str] = str) -> AsyncIterator[int]:
+    """Serve while the context lasts. It gives the port, which is a free one if 0 was asked for.
+
+    `outage_cause` says why Redis is out, where whoever started it can tell.
+    """
     redis = connect(redis_url)
     registry = new_registry()
-    keyring = Keyring(settings.keys_file) if settings.keys_file else None
-    with outages_named():
-        check_format(redis)
-    asyncio.get_running_loop().set_default_executor(ThreadPoolExecutor(_CALL_THREADS, "call"))
-    server = grpc.aio.server(options=_OPTIONS)
-    binder = RpcBinder(redis, keyring, settings.max_queue_depth, CallMetrics(registry))
-    implementations: dict[str, object] = {
-        "instances": InstanceService(),
-        "preferences": PreferenceService(),
-        "evaluation": EvaluationService(),
-    }
-    chores: list[Callable[[threading.Event], None]] = []
+    queue = Queue(redis_url)
     watchers = RunWatchers(redis)
+    helpers = HelperPool(redis_url)
+    dispatcher = Dispatcher(settings, redis, helpers, watchers, registry, outage_cause)
+    with outages_named():
+        check_permissions(redis)
+        check_format(redis)
+    chores: list[Callable[[threading.Event], None]] = []
     if "runs" in settings.services:
-        queue = Queue(redis_url)
-        implementations["runs"] = RunService(queue, watchers)
         reaper = Reaper(redis, queue, settings.lease_seconds, _DAY_SECONDS * settings.retention_days)
         chores += [watchers.listen, reaper.run]
         registry.register(RunMetrics(redis))
-    server.add_generic_rpc_handlers(
-        [binder.handler(SERVICES[name], implementations[name]) for name in settings.services]
-    )
-    health = Health(server, redis, [SERVICES[name].full_name for name in settings.services], registry)
+    server = grpc.aio.server(options=_OPTIONS)
+    methods = all_methods(queue).values()
+    server.add_generic_rpc_handlers([grpc_handler(name, methods, dispatcher) for name in settings.services])
+    served = [SERVICES[name].full_name for name in settings.services]
+    health = Health(server, served, [each.full_name for each in SERVICES.values()] if settings.reflect_all else served)
     port = _listen(server, settings)
     stopping = threading.Event()
 
-    async def refresh_health_and_keys() -> None:
-        while True:
-            await asyncio.sleep(_REFRESH_SECONDS)
-            await health.check()
-            if keyring:
-                await asyncio.to_thread(keyring.refresh)
+    # No call uses the loop's default threads, so these two never wait for one, nor for each other.
+    async def check_health() -> None:
+        cause = await asyncio.to_thread(outage, redis)
+        await health.report(cause and (outage_cause() or cause))
+        helpers.end_idle()
 
-    with monitoring(settings.host, settings.metrics_port, registry, lambda: health.is_ready):
+    async def follow_keys() -> None:
+        await asyncio.to_thread(dispatcher.read_keys)
+        dispatcher.end_revoked_calls()
+
+    with monitoring(settings.host, settings.metrics_port, registry, lambda: health.hindrance):
+        helpers.start_one()
         threads = [threading.Thread(target=chore, args=(stopping,), daemon=True) for chore in chores]
         for thread in threads:
             thread.start()
         await server.start()
-        await health.check()
-        refreshing = asyncio.create_task(refresh_health_and_keys())
+        await check_health()
+        refreshing = [asyncio.create_task(_repeat(step)) for step in (check_health, follow_keys)]
         try:
             yield port
         finally:
-            refreshing.cancel()
+            for task in refreshing:
+                task.cancel()
             await health.shut_down()
             stopping.set()
             watchers.close()
             await server.stop(_GRACE_SECONDS)
+            await helpers.close()
+            dispatcher.close()
             for thread in threads:
                 thread.join(_GRACE_SECONDS)
+
+
+async def _repeat(step: Callable[[], Awaitable[None]]) -> None:
+    while True:
+        await asyncio.sleep(_REFRESH_SECONDS)
+        try:
+            await step()
+        except Exception:
+            _log.exception("a chore failed, and will be tried again")
 
 
 def _listen(server: grpc.aio.Server, settings: Settings) -> int:

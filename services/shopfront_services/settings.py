@@ -19,6 +19,8 @@ class Settings:
     metrics_port: int | None
     lease_seconds: float
     max_queue_depth: int
+    max_heavy_calls: int
+    reflect_all: bool
     retention_days: float  # 0 keeps runs for good
     keys_file: Path | None
     tls_cert: Path | None

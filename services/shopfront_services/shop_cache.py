@@ -1,36 +1,41 @@
-"""The indexed shops of the instances that were used last."""
+"""The indexed shops of the instances that a helper used last."""
 
-import threading
 from collections import OrderedDict
+from typing import NamedTuple
 
 from shopfront.shop.model import Shop
-from shopfront.shop.shop_builder import build_shop
-from shopfront.store.collection import BRIEF
-from shopfront.store.resources import Instances
+from shopfront.store.features import Features
 
-# The second limit bounds memory, and leaves room for one of the largest instances.
 _CACHED_SHOPS = 16
-_CACHED_OPERATIONS = 120_000
+# Of their instances, serialized. A plant of 20,000 operations has 2 MB, and its shop takes 15 to 30 times as much.
+_CACHED_BYTES = 5 * 2**20
+
+
+class IndexedShop(NamedTuple):
+    key: object
+    shop: Shop
+    features: Features
+    instance_size: int
 
 
 class ShopCache:
     """Instances never change, and indexing a large one takes a second."""
 
     def __init__(self) -> None:
-        self._shops: OrderedDict[tuple[str, bytes], Shop] = OrderedDict()
-        self._lock = threading.Lock()
+        self._shops: OrderedDict[object, IndexedShop] = OrderedDict()
 
-    def shop(self, instances: Instances, name: str) -> Shop:
-        # The brief holds the time of creation, since a request id may give a deleted instance's name to another.
-        key = (instances.tenant, instances.get(name, BRIEF).SerializeToString())
-        shop = self._shops.get(key) or build_shop(instances.get(name))
-        with self._lock:
-            self._shops[key] = shop
+    def get(self, key: object) -> IndexedShop | None:
+        if key in self._shops:
             self._shops.move_to_end(key)
-            while self._is_overfull():
-                self._shops.popitem(last=False)
-        return shop
+        return self._shops.get(key)
 
-    def _is_overfull(self) -> bool:
-        operations = sum(len(shop.operations) for shop in self._shops.values())
-        return len(self._shops) > _CACHED_SHOPS or operations > _CACHED_OPERATIONS
+    def add(self, indexed: IndexedShop) -> None:
+        """Keep a shop in place of the oldest, unless it would fill the cache alone."""
+        if indexed.instance_size > _CACHED_BYTES:
+            return
+        self._shops[indexed.key] = indexed
+        while len(self._shops) > _CACHED_SHOPS or self._size() > _CACHED_BYTES:
+            self._shops.popitem(last=False)
+
+    def _size(self) -> int:
+        return sum(each.instance_size for each in self._shops.values())

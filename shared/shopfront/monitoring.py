@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from http import HTTPStatus
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
-from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, ProcessCollector, generate_latest
+from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, Gauge, ProcessCollector, generate_latest
 
 from shopfront.errors import ShopfrontError
 
@@ -25,9 +25,14 @@ def new_registry() -> CollectorRegistry:
 
 @contextmanager
 def monitoring(
-    host: str, port: int | None, registry: CollectorRegistry, is_ready: Callable[[], bool]
+    host: str, port: int | None, registry: CollectorRegistry, hindrance: Callable[[], str]
 ) -> Iterator[None]:
-    """Serve the three paths on a thread while the context lasts. Without a port, do nothing."""
+    """Serve the three paths on a thread while the context lasts. Without a port, do nothing.
+
+    `hindrance` says why the process cannot do its work, or nothing while it can.
+    """
+    ready = Gauge("shopfront_ready", "1 while this process can do its work.", registry=registry)
+    ready.set_function(lambda: not hindrance())
     if port is None:
         yield
         return
@@ -38,9 +43,10 @@ def monitoring(
         def do_GET(self) -> None:
             path = self.path.partition("?")[0]
             status = HTTPStatus.OK if path in ("/metrics", "/healthz", "/readyz") else HTTPStatus.NOT_FOUND
-            if path == "/readyz" and not is_ready():
+            cause = hindrance() if path == "/readyz" else ""
+            if cause:
                 status = HTTPStatus.SERVICE_UNAVAILABLE
-            body = generate_latest(registry) if path == "/metrics" else f"{status.phrase}\n".encode()
+            body = generate_latest(registry) if path == "/metrics" else f"{cause or status.phrase}\n".encode()
             self.send_response(status)
             self.send_header("Content-Type", CONTENT_TYPE_LATEST if path == "/metrics" else "text/plain")
             self.end_headers()

@@ -1,5 +1,7 @@
 """The one map between Shopfront's errors and gRPC statuses, in both directions."""
 
+from itertools import accumulate
+
 import grpc
 from google.protobuf.any_pb2 import Any
 from google.protobuf.message import Message
@@ -9,14 +11,16 @@ from grpc_status import rpc_status
 from shopfront import errors
 from shopfront.errors import Fault, InvalidInputError, ShopfrontError
 
-ERROR_BYTES_HEADER = "shopfront-error-bytes"
-"""A client that has raised its limit on metadata says here how large a status it can take."""
-# A stock client starts to refuse metadata at 8 KiB, and some count the status in base64.
-STOCK_ERROR_BYTES = 4_500
-MOST_ERROR_BYTES = 500_000
-_MESSAGE_BYTES = 400
+ALL_FAULTS_HEADER = "shopfront-all-faults"
+"""With this metadata, a unary call that is refused as invalid first gets a message: its Status, with every fault."""
+WHOLE_STATUS_BYTES = 3 * 2**20
+# By default nginx has 4 KB for all of a reply's headers. There the status stands in base64, and its message once more,
+# percent-encoded. These two keep that under 3 KB.
+_STATUS_BYTES = 1_650
+_ENCODED_MESSAGE_BYTES = 500
+_MORE_FAULTS_BYTES = len(" (and 1000 more)")
 # What protobuf and the other details add: to a status as a whole, and to each fault in it.
-_STATUS_OVERHEAD_BYTES = 300
+_STATUS_OVERHEAD_BYTES = 200
 _FAULT_OVERHEAD_BYTES = 4
 
 _CODES: dict[type[ShopfrontError], tuple[grpc.StatusCode, str]] = {
@@ -24,31 +28,45 @@ _CODES: dict[type[ShopfrontError], tuple[grpc.StatusCode, str]] = {
     errors.NotFoundError: (grpc.StatusCode.NOT_FOUND, "NOT_FOUND"),
     errors.StateError: (grpc.StatusCode.FAILED_PRECONDITION, "WRONG_STATE"),
     errors.UnavailableError: (grpc.StatusCode.UNAVAILABLE, "UNAVAILABLE"),
+    errors.DeadlineError: (grpc.StatusCode.DEADLINE_EXCEEDED, "DEADLINE"),
     errors.AuthenticationError: (grpc.StatusCode.UNAUTHENTICATED, "UNKNOWN_KEY"),
     errors.QuotaError: (grpc.StatusCode.RESOURCE_EXHAUSTED, "QUOTA"),
     ShopfrontError: (grpc.StatusCode.INTERNAL, "INTERNAL"),
 }
 
 
-def status_of(error: ShopfrontError, room: int = STOCK_ERROR_BYTES) -> status_pb2.Status:
-    """The status for an error, with its details cut to about `room` bytes."""
-    code, reason = next(entry for kind, entry in _CODES.items() if isinstance(error, kind))
+def _code_and_reason(error: ShopfrontError) -> tuple[grpc.StatusCode, str]:
+    return next(entry for kind, entry in _CODES.items() if isinstance(error, kind))
+
+
+def code_of(error: ShopfrontError) -> grpc.StatusCode:
+    return _code_and_reason(error)[0]
+
+
+def status_of(error: ShopfrontError, room: int = _STATUS_BYTES) -> status_pb2.Status:
+    """The status for an error, with its details cut so that it has at most `room` bytes."""
+    code, reason = _code_and_reason(error)
     info = error_details_pb2.ErrorInfo(reason=reason, domain="shopfront")
     details: list[Message] = [info]
-    message = str(error)
-    more = ""
+    message = _shortened(str(error.faults[0] if isinstance(error, InvalidInputError) else error))
     if isinstance(error, InvalidInputError):
         info.metadata["fault_count"] = str(len(error.faults))
-        message = str(error.faults[0])
         if len(error.faults) > 1:
-            more = f" (and {len(error.faults) - 1} more)"
-        details.append(_bad_request(error, room - _MESSAGE_BYTES - _STATUS_OVERHEAD_BYTES))
+            message += f" (and {len(error.faults) - 1} more)"
+        details.append(_bad_request(error, room - len(message.encode()) - _STATUS_OVERHEAD_BYTES))
     if isinstance(error, errors.QuotaError):
         retry = error_details_pb2.RetryInfo()
         retry.retry_delay.FromMilliseconds(round(1000 * error.retry_seconds))
         details.append(retry)
-    message = message.encode(errors="replace")[:_MESSAGE_BYTES].decode(errors="ignore") + more
     return status_pb2.Status(code=code.value[0], message=message, details=map(_packed, details))
+
+
+def _shortened(text: str) -> str:
+    """As much of a text as fits. On the wire, each byte that is not printable ASCII takes three."""
+    room = _ENCODED_MESSAGE_BYTES - _MORE_FAULTS_BYTES
+    content = text[:room].encode(errors="replace")
+    widths = accumulate(1 if ord(" ") <= byte <= ord("~") and byte != ord("%") else 3 for byte in content)
+    return content[: sum(width <= room for width in widths)].decode(errors="ignore")
 
 
 def _bad_request(error: InvalidInputError, room: int) -> error_details_pb2.BadRequest:
@@ -89,8 +107,6 @@ def error_of_call(call: grpc.RpcError) -> ShopfrontError:
     code = call.code()
     text = call.details() or ""
     status = rpc_status.from_call(call)
-    if code == grpc.StatusCode.DEADLINE_EXCEEDED:
-        return errors.UnavailableError("the server did not answer in time.")
     if code == grpc.StatusCode.UNIMPLEMENTED:
         return ShopfrontError("this server does not run the service that the call needs. See `serve --services`.")
     return error_of_status(status or status_pb2.Status(code=code.value[0], message=text))

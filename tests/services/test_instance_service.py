@@ -6,6 +6,7 @@ from grpc_status import rpc_status
 from shopfront import InvalidInputError, NotFoundError, StateError
 from shopfront.v1 import instance_service_pb2 as pb
 from shopfront.v1.instance_service_pb2_grpc import InstanceServiceStub
+from shopfront.v1.plan_pb2 import Plan
 from tests.support.processes import EXAMPLES
 from tests.support.shops import classic_shop, instance, job, random_shop, step
 
@@ -63,6 +64,21 @@ def test_a_stock_client_gets_the_field_violations_that_fit_and_ours_gets_all(stu
     assert len(ours.value.faults) == 300
 
 
+def test_an_import_names_the_fields_of_its_request_and_no_flags(client):
+    notices = client.import_instance(EXAMPLES / "work-orders.csv").notices
+    assert any("options.time_zone" in notice for notice in notices)
+    assert not any("--" in notice for notice in notices)
+
+
+def test_fields_of_a_later_release_are_refused_and_not_ignored(client):
+    shop = classic_shop(0)
+    shop.machines[0].MergeFromString(b"\x98\x06\x01")
+    assert "Machine.99" in client.validate_instance(shop).faults[0].description
+    for call in (client.create_instance, lambda shop: client.evaluate(shop, Plan())):
+        with pytest.raises(InvalidInputError, match=r"Machine\.99"):
+            call(shop)
+
+
 def test_validation_names_obstacles_and_stores_nothing(stub, client):
     before, late = list(client.list_instances()), instance(job("A", step({"m": 5}), deadline=1))
     assert "deadline" in stub.ValidateInstance(pb.ValidateInstanceRequest(instance=late)).violations[0].description
@@ -109,6 +125,7 @@ def test_a_stock_client_can_fetch_an_instance_of_more_than_4_mib(stub, client):
         page = stub.ListJobs(pb.ListJobsRequest(parent=name, page_token=token))
         jobs, token = [*jobs, *page.jobs], page.next_page_token
     assert jobs == list(shop.jobs)
+    assert list(client.list_jobs(name)) == jobs
 
 
 @pytest.mark.parametrize(

@@ -6,11 +6,13 @@ import pytest
 from shopfront import Client, NotFoundError, QuotaError
 from shopfront.store.connection import connect
 from shopfront.store.keys import broker_key
+from shopfront.v1.news_pb2 import News
 from shopfront.v1.run_service_pb2 import CreateRunRequest, WatchRunRequest
 from shopfront.v1.run_service_pb2_grpc import RunServiceStub
 from tests.support.processes import Serve, Worker, eventually
+from tests.support.replans import outage, saved
 from tests.support.servers import free_port, metrics, write_keys
-from tests.support.shops import classic_shop, hard_shop
+from tests.support.shops import classic_shop, hard_shop, instance, job, step
 
 pytestmark = pytest.mark.usefixtures("kernels")
 
@@ -51,17 +53,20 @@ def test_a_batch_fills_the_queue_and_an_urgent_run_passes_it(tmp_path):
         assert metrics(port)["shopfront_waiting_seconds_count", "normal"] == 200
 
 
-def test_old_runs_expire_and_their_instances_stay(tmp_path):
+def test_old_runs_expire_with_the_instances_of_replans_and_other_instances_stay(tmp_path):
     with (
         Serve(tmp_path, "--workers", 0, "--retention-days", 1e-6, "--lease-seconds", 2) as serve,
         Client(serve.address) as client,
     ):
-        waiting, ended = client.create_run(classic_shop(0)), client.create_run(classic_shop(1))
-        client.cancel_run(ended.name)
+        shop = instance(job("A", step({"m": 2})))
+        earlier, news = saved(shop, ("A", "1", "m", 0)), News(outages=[outage("m", end=5)])
+        waiting, ended = client.reschedule(shop, earlier, news), client.create_run(classic_shop(1))
+        for run in (ended, client.reschedule(shop, earlier, news)):
+            client.cancel_run(run.name)
         eventually(lambda: [run.name for run in client.list_runs()] == [waiting.name])
+        eventually(lambda: {each.name for each in client.list_instances()} == {waiting.instance, ended.instance})
         with pytest.raises(NotFoundError):
             client.get_run(ended.name)
-        assert client.get_instance(ended.instance).jobs
 
 
 @pytest.fixture
@@ -97,3 +102,15 @@ def test_a_watch_can_follow_a_queued_runs_place(tmp_path):
         assert next(watch).queue_position == 2
         assert client.cancel_run(first.name).queue_position == 0
         assert next(watch).queue_position == 1
+
+
+def test_a_worker_gives_a_run_no_more_threads_and_plans_than_its_memory_holds(tmp_path):
+    with (
+        Serve(tmp_path, "--workers", 0) as serve,
+        Worker(tmp_path, serve.redis_url, "--memory-mib", 500),
+        Client(serve.address) as client,
+    ):
+        result = client.solve(hard_shop(), threads=256, max_plans=2000, iteration_limit=2)
+        assert result.effort.threads < 256
+        assert sum("within the worker's 500 MiB" in notice for notice in result.notices) == 2
+        assert client.solve(hard_shop(), threads=2, iteration_limit=2).effort.threads == 2

@@ -62,14 +62,30 @@ def test_plans_come_as_summaries_singly_and_in_pages(client, stub):
         stub.GetPlan(pb.GetPlanRequest(name=f"{run.name}/plans/6"))
 
 
-def test_a_stock_client_can_fetch_a_plan_of_more_than_4_mib(client, stub):
+def test_a_stock_client_can_fetch_a_plan_of_more_than_4_mib(client, stub, stack):
     shop = instance(job("J" * 2000, *[step({"m": 1})] * 2500), clock=HOURLY)
     whole, operations, token = client.solve(shop, criteria=["makespan"]).plans[0], [], None
     assert whole.ByteSize() > 4 * 2**20
+    request = pb.ListPlansRequest(parent=whole.name.partition("/plans")[0], view=pb.PLAN_VIEW_FULL)
+    page = stub.ListPlans(request)
+    assert page.oversized_plans == [whole.name]
+    assert page.plans[0].values == whole.values
     while token != "":
         page = stub.ListPlacedOperations(pb.ListPlacedOperationsRequest(parent=whole.name, page_token=token))
         operations, token = [*operations, *page.operations], page.next_page_token
     assert operations == list(whole.operations)
+    with grpc.insecure_channel(stack.address, [("grpc.max_receive_message_length", -1)]) as channel:
+        as_release_one = [("shopfront-error-bytes", "500000")]
+        assert RunServiceStub(channel).ListPlans(request, metadata=as_release_one).plans == [whole]
+
+
+def test_the_client_reads_plans_in_every_way(client):
+    run = client.create_run(hard_shop(), max_plans=3, seed=7, **QUICK)
+    result = client.wait(run.name)
+    assert [plan.name for plan in client.list_plans(run.name)] == [plan.name for plan in result.plans]
+    assert client.get_plan(result.plans[-1].name) == result.plans[-1]
+    assert list(client.list_placed_operations(result.plans[0].name)) == list(result.plans[0].operations)
+    assert (result.algorithm, result.seed) == ("auto", 7)
 
 
 def test_an_instance_without_a_plan_is_a_result_not_an_error(client):

@@ -8,7 +8,7 @@ from google.protobuf.json_format import MessageToJson, ParseDict
 
 from shopfront import AuthenticationError, Client, QuotaError, Tls, UnavailableError
 from shopfront.v1.elicitation_pb2 import Elicitation
-from shopfront_services.server import SERVICES
+from shopfront_services.methods import SERVICES
 from tests.support.preferences import preference
 from tests.support.processes import EXAMPLES, Serve, eventually, shopfront
 from tests.support.servers import certificates, program
@@ -127,6 +127,23 @@ def test_quotas(locked):
         assert small.solve(classic_shop(0), iteration_limit=1).plans
         with pytest.raises(QuotaError, match="2 stored instances"):
             small.create_instance(classic_shop(1))
+
+
+def test_the_quota_of_bytes_holds_until_something_is_deleted(locked):
+    locked.keys["bulky"] = shopfront("keys", "add", "bulky", "--keys-file", locked.keys_file).stdout.strip()
+    shop = classic_shop(0)
+    shop.jobs[0].id = "J" * 400_000
+    shopfront("keys", "quota", "bulky", "--keys-file", locked.keys_file, "--max-stored-mib", 1)
+    # A key that is added later shows that the quota has been read.
+    later = shopfront("keys", "add", "bulky", "--keys-file", locked.keys_file).stdout.strip()
+    listing = SERVICES["runs"].methods_by_name["ListRuns"]
+    eventually(lambda: call(locked, listing, {}, later) != grpc.StatusCode.UNAUTHENTICATED)
+    with client_of(locked, "bulky") as bulky:
+        first, _ = bulky.create_instance(shop), bulky.create_instance(shop)
+        with pytest.raises(QuotaError, match="1 stored MiB"):
+            bulky.create_instance(shop)
+        bulky.delete_instance(first.name)
+        assert bulky.create_instance(shop).name
 
 
 def test_a_key_works_from_the_command_line_until_it_is_revoked(locked, monkeypatch):

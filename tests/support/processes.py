@@ -33,6 +33,10 @@ def children_of(pid):
     return [int(child) for child, parent, state in rows if int(parent) == pid and not state.startswith("Z")]
 
 
+def family_of(pid):
+    return [relative for child in children_of(pid) for relative in (child, *family_of(child))]
+
+
 def is_alive(pid):
     state = subprocess.run(["ps", "-o", "stat=", "-p", str(pid)], capture_output=True, text=True).stdout.strip()
     return bool(state) and not state.startswith("Z")

@@ -84,7 +84,7 @@ def fetch(port, path):
         ) as reply:
             return reply.status, reply.read().decode()
     except urllib.error.HTTPError as error:
-        return error.code, ""
+        return error.code, error.read().decode()
     except OSError:
         return 0, ""
 

@@ -37,10 +37,13 @@ def quota(
     tenant: TenantName,
     keys_file: KeysFile,
     max_unfinished_runs: Annotated[
-        int | None, flag("N", "The most runs that may wait or run; 0 for no limit.", min=0, max=2**31)
+        int | None, flag("N", "The most runs and islands that may wait or run; 0 for no limit.", min=0, max=2**31)
     ] = None,
     max_stored: Annotated[
         int | None, flag("N", "The most stored resources of each kind; 0 for no limit.", min=0, max=2**31)
+    ] = None,
+    max_stored_mib: Annotated[
+        int | None, flag("N", "The most MiB of instances, plans and the rest; 0 for no limit.", min=0, max=2**31)
     ] = None,
 ) -> None:
     """Set a tenant's quota."""
@@ -56,6 +59,8 @@ def quota(
         entry.max_unfinished_runs = max_unfinished_runs
     if max_stored is not None:
         entry.max_stored = max_stored
+    if max_stored_mib is not None:
+        entry.max_stored_mib = max_stored_mib
     write_message(keys_file, keys)
 
 
@@ -70,11 +75,12 @@ def list_keys(keys_file: KeysFile) -> None:
             each.name,
             str(each.max_unfinished_runs or "any"),
             str(each.max_stored or "any"),
+            str(each.max_stored_mib or "any"),
             " ".join(map(key_id, each.key_hashes)),
         ]
         for each in read_keys(keys_file).tenants
     )
-    print_table(["tenant", "unfinished runs", "stored", "keys, oldest first"], rows, left=(0, 3))
+    print_table(["tenant", "unfinished runs", "stored", "MiB", "keys, oldest first"], rows, left=(0, 4))
 
 
 @app.command(cls=CommandPage)

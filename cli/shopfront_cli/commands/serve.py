@@ -29,12 +29,27 @@ class ServerFlags:
     max_queue_depth: Annotated[
         int, setting("max-queue-depth", "N", "The most runs that may wait in a queue.", Section.PRODUCTION, min=1)
     ] = 10_000
+    max_heavy_calls: Annotated[
+        int,
+        setting(
+            "max-heavy-calls",
+            "N",
+            "The most calls that work on a shop at once. One tenant gets half of them.",
+            Section.PRODUCTION,
+            min=1,
+            max=256,
+        ),
+    ] = 8
+    reflect_all: Annotated[
+        bool,
+        setting("reflect-all", "", "Have reflection list every service, as behind a gateway.", Section.PRODUCTION),
+    ] = False
     retention_days: Annotated[
         float,
         setting(
             "retention-days",
             "DAYS",
-            "Delete runs this many days after their end; 0 keeps them.",
+            "Delete runs this many days after their end, with the instances of replans; 0 keeps them.",
             Section.PRODUCTION,
             min=0,
         ),
@@ -61,6 +76,16 @@ def serve(
         Path | None,
         setting("data-dir", "DIR", "Where the embedded server keeps its data. Default: the user's data folder."),
     ] = None,
+    store_memory_mib: Annotated[
+        int | None,
+        setting(
+            "store-memory-mib",
+            "N",
+            "The most that the embedded server may hold. Default: half of the memory.",
+            Section.PRODUCTION,
+            min=16,
+        ),
+    ] = None,
     redis_url: Annotated[
         str | None, setting("redis-url", "URL", "Use this Redis instead of an embedded one.", Section.PRODUCTION)
     ] = None,
@@ -71,9 +96,11 @@ def serve(
     It runs the gRPC services and an embedded Valkey until Ctrl-C or SIGTERM.
     """
     from shopfront_cli.parsing.values import listed
-    from shopfront_cli.stack.supervisor import run_stack
-    from shopfront_services.server import SERVICES
+    from shopfront_cli.stack.supervisor import Store, run_stack
+    from shopfront_services.methods import SERVICES
     from shopfront_services.settings import Settings
 
     services = list(dict.fromkeys(listed([serving.services]) or SERVICES))
-    run_stack(replace(Settings(**asdict(serving)), services=services), data_dir, redis_url, workers)
+    run_stack(
+        replace(Settings(**asdict(serving)), services=services), Store(redis_url, data_dir, store_memory_mib), workers
+    )

@@ -1,5 +1,6 @@
 """Searches on a server, and waits for the result."""
 
+import time
 from typing import TYPE_CHECKING
 
 from shopfront.errors import invalid
@@ -17,6 +18,10 @@ from shopfront_cli.search.interruption import interruption
 if TYPE_CHECKING:
     from shopfront import Client
 
+# A run that an idle worker is about to take needs no notice.
+_QUIET_SECONDS = 1.0
+_SECONDS_BETWEEN_NOTICES = 15.0
+
 
 def refuse_urgency(urgent: bool) -> None:
     """For a command that was given no server."""
@@ -28,7 +33,12 @@ def solve_on(server: str, instance: Instance, options: Options, start_from: str 
     """`start_from` names a run whose plans are to be improved."""
     with connect(server) as client:
         run = client.create_run(
-            instance, display_name=instance.display_name, start_from=start_from or "", urgent=urgent, **options
+            instance,
+            display_name=instance.display_name,
+            labels=instance.labels,
+            start_from=start_from or "",
+            urgent=urgent,
+            **options,
         )
         return _wait(client, run)
 
@@ -53,6 +63,7 @@ def reschedule_on(
             carry_from=carry_from,
             relax=relax,
             display_name=instance.display_name,
+            labels=instance.labels,
             urgent=urgent,
             **options,
         )
@@ -66,7 +77,21 @@ def _wait(client: "Client", run: Run) -> Result:
     """The run's result, without the plans' names, so that it equals one from this process."""
     print_notice(f"Created {run.name}.")
     with interruption() as should_stop, progress_bar() as on_progress:
-        result = client.wait(run.name, on_progress=on_progress, should_stop=should_stop)
+        result = client.wait(run.name, on_progress=on_progress, should_stop=should_stop, on_queued=_PlaceNotices())
     for plan in result.plans:
         plan.ClearField("name")
     return result
+
+
+class _PlaceNotices:
+    """Tells a waiting user the run's place in the queue, now and then."""
+
+    def __init__(self) -> None:
+        self._began = time.monotonic()
+        self._next = self._began
+
+    def __call__(self, place: int) -> None:
+        now = time.monotonic()
+        if now >= self._next and (place > 1 or now - self._began > _QUIET_SECONDS):
+            print_notice(f"Waiting for a worker, at place {place:,} in the queue.")
+            self._next = now + _SECONDS_BETWEEN_NOTICES

@@ -1,26 +1,42 @@
 """What `serve` runs, and the order in which that starts and stops."""
 
 import asyncio
+import os
 import signal
 import sys
+from collections.abc import Callable
 from contextlib import ExitStack, suppress
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import platformdirs
 
 from shopfront.errors import Faults, not_one_of
 from shopfront.logs import configure_logging
+from shopfront.memory import usable_memory
 from shopfront_cli.stack.child import Child
-from shopfront_cli.stack.valkey import embedded_server
-from shopfront_services.server import SERVICES, serving
+from shopfront_cli.stack.valkey import embedded_server, full_disk
+from shopfront_services.methods import SERVICES
+from shopfront_services.server import serving
 from shopfront_services.settings import Settings
 
 # A child that dies at every start is tried no more often than this.
 _REVIVE_SECONDS = 1.0
+# Workers share the memory equally, but are seldom all at their largest at once.
+_LEAST_WORKER_MIB = 1024
 
 
-def run_stack(settings: Settings, data_dir: Path | None, redis_url: str | None, workers: int) -> None:
-    """Check the settings, and serve until a signal comes. Without `redis_url`, start an embedded Valkey."""
+class Store(NamedTuple):
+    """The Redis to use, or without a URL the settings of the embedded one."""
+
+    url: str | None
+    data_dir: Path | None
+    memory_mib: int | None
+
+
+def run_stack(settings: Settings, store: Store, workers: int) -> None:
+    """Check the settings, and serve until a signal comes."""
     faults = Faults()
     settings.check(faults)
     for name in settings.services:
@@ -29,10 +45,10 @@ def run_stack(settings: Settings, data_dir: Path | None, redis_url: str | None, 
     faults.raise_any()
     configure_logging()
 
-    asyncio.run(_supervise(settings, data_dir, redis_url, workers))
+    asyncio.run(_supervise(settings, store, workers))
 
 
-async def _supervise(settings: Settings, data_dir: Path | None, redis_url: str | None, workers: int) -> None:
+async def _supervise(settings: Settings, store: Store, workers: int) -> None:
     """Start the store, the services and the workers, and keep them alive until a signal comes."""
     stopping = asyncio.Event()
     for signal_number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
@@ -40,14 +56,17 @@ async def _supervise(settings: Settings, data_dir: Path | None, redis_url: str |
     # The clean-up runs inside the loop, so that a second signal cannot cut it short.
     with ExitStack() as cleanup:
         children = []
-        url = redis_url
+        url = store.url
+        outage_cause: Callable[[], str] = str
         if not url:
-            url, valkey = cleanup.enter_context(embedded_server(data_dir or platformdirs.user_data_path("shopfront")))
+            data_dir = store.data_dir or platformdirs.user_data_path("shopfront")
+            url, valkey = cleanup.enter_context(embedded_server(data_dir, store.memory_mib))
             children.append(valkey)
-        async with serving(settings, url) as bound_port:
+            outage_cause = partial(full_disk, data_dir)
+        async with serving(settings, url, outage_cause) as bound_port:
             children += _start_workers(workers, url, settings.lease_seconds, cleanup)
             print(f"Serving {', '.join(settings.services)} on {settings.host}:{bound_port}", flush=True)
-            if not redis_url:
+            if not store.url:
                 print(f"More workers can join with: shopfront worker --redis-url {url}", flush=True)
             while not stopping.is_set():
                 for child in children:
@@ -57,11 +76,13 @@ async def _supervise(settings: Settings, data_dir: Path | None, redis_url: str |
 
 
 def _start_workers(count: int, redis_url: str, lease_seconds: float, cleanup: ExitStack) -> list[Child]:
+    memory_mib = max(_LEAST_WORKER_MIB, usable_memory() // 2**20 // max(1, count))
     # The URL may hold a password, which a command line would show to every user.
     env = {
         "SHOPFRONT_REDIS_URL": redis_url,
         "SHOPFRONT_LEASE_SECONDS": str(lease_seconds),
         "SHOPFRONT_METRICS_PORT": "",
+        "SHOPFRONT_MEMORY_MIB": os.environ.get("SHOPFRONT_MEMORY_MIB") or str(memory_mib),
     }
     workers = [Child("worker", [sys.executable, "-P", "-m", "shopfront_cli", "worker"], env=env) for _ in range(count)]
     # Callbacks run in reverse: all workers are asked to stop before any is waited for.

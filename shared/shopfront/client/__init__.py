@@ -24,17 +24,24 @@ class Client(RunCreationCalls, RunCalls, EvaluationCalls, PreferenceCalls, Elici
     """Calls a Shopfront server. For an instance, a plan or a preference, the name of a stored one will do too.
 
     Calls are retried for `retry_seconds` while the server is unavailable, which never creates anything twice.
+    One that takes longer than `call_seconds` is stopped and not repeated. Watches have no such limit.
     Failures are raised as ShopfrontError and its subclasses. A client may be shared among threads.
     """
 
     def __init__(
-        self, address: str = DEFAULT_ADDRESS, *, api_key: str = "", tls: Tls | None = None, retry_seconds: float = 60.0
+        self,
+        address: str = DEFAULT_ADDRESS,
+        *,
+        api_key: str = "",
+        tls: Tls | None = None,
+        retry_seconds: float = 60.0,
+        call_seconds: float = 120.0,
     ) -> None:
-        self._channel = Channel(address, api_key, tls, retry_seconds)
-        self._instances = InstanceServiceStub(self._channel.raw)
-        self._runs = RunServiceStub(self._channel.raw)
-        self._preferences = PreferenceServiceStub(self._channel.raw)
-        self._evaluation = EvaluationServiceStub(self._channel.raw)
+        self._channel = Channel(address, api_key, tls, retry_seconds, call_seconds)
+        self._instances = InstanceServiceStub(self._channel.for_stubs)
+        self._runs = RunServiceStub(self._channel.for_stubs)
+        self._preferences = PreferenceServiceStub(self._channel.for_stubs)
+        self._evaluation = EvaluationServiceStub(self._channel.for_stubs)
 
     def close(self) -> None:
         self._channel.raw.close()

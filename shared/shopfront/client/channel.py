@@ -3,17 +3,18 @@
 import random
 import time
 from collections.abc import Callable, Iterator
-from typing import Any, TypeVar
+from functools import partial
+from typing import Any, TypeVar, cast
 
 import grpc
+from google.rpc import status_pb2
 
-from shopfront.errors import ShopfrontError, UnavailableError, invalid
-from shopfront.statuses import ERROR_BYTES_HEADER, MOST_ERROR_BYTES, error_of_call
+from shopfront.errors import DeadlineError, InvalidInputError, ShopfrontError, UnavailableError, invalid
+from shopfront.statuses import ALL_FAULTS_HEADER, error_of_call, error_of_status
 from shopfront.tls import Tls, read_pem
 
 R = TypeVar("R")
 
-_CALL_SECONDS = 120
 # A server that has never answered is more likely mistyped than restarting.
 _FIRST_CONTACT_SECONDS = 2.0
 # Short enough that a server which has restarted is found within a second.
@@ -21,8 +22,6 @@ _FIRST_PAUSE_SECONDS = 0.05
 _LONGEST_PAUSE_SECONDS = 1.0
 _OPTIONS = [
     ("grpc.max_receive_message_length", -1),
-    ("grpc.max_metadata_size", 2 * MOST_ERROR_BYTES),
-    ("grpc.absolute_max_metadata_size", 4 * MOST_ERROR_BYTES),
     ("grpc.initial_reconnect_backoff_ms", 100),
     ("grpc.max_reconnect_backoff_ms", 1000),
     ("grpc.keepalive_time_ms", 30_000),
@@ -36,16 +35,49 @@ def _open(address: str, tls: Tls | None) -> grpc.Channel:
     return grpc.secure_channel(address, grpc.ssl_channel_credentials(*files), _OPTIONS)
 
 
-class Channel:
-    """One connection to a server. `raw` is the gRPC channel, on which stubs are made."""
+class _StubChannel:
+    """What stubs are made on. It reads a unary call as a stream, so as to get the message that precedes a refusal.
 
-    def __init__(self, address: str, api_key: str, tls: Tls | None, retry_seconds: float) -> None:
+    That message holds every fault, for which a status has no room.
+    """
+
+    def __init__(self, raw: grpc.Channel) -> None:
+        self._raw = raw
+        self.unary_stream = raw.unary_stream
+
+    def unary_unary(self, path: str, request_serializer: Any, response_deserializer: Any, **_: object) -> Any:
+        return partial(self._call, self._raw.unary_stream(path, request_serializer, None), response_deserializer)
+
+    @staticmethod
+    def _call(method: Any, parse: Callable[[bytes], R], request: Any, **options: object) -> R:
+        replies = method(request, **options)
+        messages: list[bytes] = []
+        try:
+            messages.extend(replies)
+        except grpc.RpcError as failure:
+            if messages and failure.code() == grpc.StatusCode.INVALID_ARGUMENT:
+                raise error_of_status(status_pb2.Status.FromString(messages[0])) from None
+            raise
+        finally:
+            # After Ctrl-C, the server stops its work too.
+            replies.cancel()
+        if not messages:
+            raise ShopfrontError("the server's answer is empty. Is it a Shopfront server?")
+        return parse(messages[0])
+
+
+class Channel:
+    """One connection to a server. `raw` is the gRPC channel, and stubs are made on `for_stubs`."""
+
+    def __init__(self, address: str, api_key: str, tls: Tls | None, retry_seconds: float, call_seconds: float) -> None:
         self.address = address
         self._retry_seconds = retry_seconds
+        self._call_seconds = call_seconds
         self.raw = _open(address, tls)
+        self.for_stubs = cast(grpc.Channel, _StubChannel(self.raw))
         if not (api_key.isascii() and api_key.isprintable()):
             raise invalid("api_key", "it holds a character that no key has.")
-        self._metadata = [(ERROR_BYTES_HEADER, str(MOST_ERROR_BYTES))]
+        self._metadata = [(ALL_FAULTS_HEADER, "1")]
         if api_key:
             self._metadata.append(("authorization", f"Bearer {api_key}"))
         self._has_answered = False
@@ -54,9 +86,16 @@ class Channel:
         """The response to a unary call. Any call may safely be repeated, since creates carry a request id."""
         pauses = self._pauses()
         while True:
+            deadline = time.monotonic() + self._call_seconds
             try:
-                response = method(request, timeout=_CALL_SECONDS, metadata=self._metadata)
+                response = method(request, timeout=self._call_seconds, metadata=self._metadata)
+            except InvalidInputError:
+                self._has_answered = True
+                raise
             except grpc.RpcError as failure:
+                # A proxy may give another status for a call whose time is up.
+                if failure.code() == grpc.StatusCode.DEADLINE_EXCEEDED or time.monotonic() >= deadline:
+                    raise DeadlineError(f"{self.address} did not answer within {self._call_seconds:g} s.") from None
                 self._pause_or_raise(failure, pauses)
             else:
                 self._has_answered = True
@@ -80,9 +119,13 @@ class Channel:
 
     def pages(self, method: Callable[..., Any], request: Any, field: str) -> Iterator[Any]:
         """The items in `field` of every page of a list, fetched as they are needed."""
-        while True:
-            page = self.call(method, request)
+        for page in self.whole_pages(method, request):
             yield from getattr(page, field)
+
+    def whole_pages(self, method: Callable[..., R], request: Any) -> Iterator[R]:
+        while True:
+            page: Any = self.call(method, request)
+            yield page
             if not page.next_page_token:
                 return
             request.page_token = page.next_page_token

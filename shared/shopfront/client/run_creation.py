@@ -2,7 +2,7 @@
 
 import re
 import uuid
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from typing import Unpack
 
@@ -31,6 +31,7 @@ class RunCreationCalls(InstanceCalls):
         display_name: str = "",
         start_from: str = "",
         urgent: bool = False,
+        labels: Mapping[str, str] | None = None,
         request_id: str = "",
         **options: Unpack[Options],
     ) -> Run:
@@ -39,6 +40,7 @@ class RunCreationCalls(InstanceCalls):
             display_name=display_name,
             start_from=start_from,
             urgent=urgent,
+            labels=labels,
             options=options_message(options),
             preference_name=stored_preference_name(options),
         )
@@ -71,19 +73,22 @@ class RunCreationCalls(InstanceCalls):
         relax: bool = False,
         display_name: str = "",
         urgent: bool = False,
+        labels: Mapping[str, str] | None = None,
         request_id: str = "",
         **options: Unpack[Options],
     ) -> Run:
         """Queue a run on the instance that a plan and the news since then make. The run names that instance.
 
         `carry_from` and `relax` are as in `shopfront_solver.reschedule`. With `relax`, the search may relax further
-        rules, so take the instance from the run once it has ended.
+        rules, so take the instance from the run once it has ended. That instance is temporary, and so is one that
+        is given here as a message.
         """
         request = run_pb.RescheduleRequest(
             display_name=display_name,
             news=news,
             relax=relax,
             urgent=urgent,
+            labels=labels,
             options=options_message(options),
             preference_name=stored_preference_name(options),
             request_id=request_id or new_request_id(),
@@ -96,11 +101,11 @@ class RunCreationCalls(InstanceCalls):
 
         if not isinstance(carry_from, Instance):
             request.carry_from = carry_from or ""
-            return self._on_stored(instance, request.request_id, create)
+            return self._on_stored(instance, request.request_id, create, temporary=True)
         stored = self._store_carried(carry_from, request.request_id)
         request.carry_from = stored.name
         try:
-            return self._on_stored(instance, request.request_id, create)
+            return self._on_stored(instance, request.request_id, create, temporary=True)
         finally:
             # No run uses it: what it had to say is in the revised instance.
             with suppress(ShopfrontError):
@@ -110,16 +115,18 @@ class RunCreationCalls(InstanceCalls):
         """Store `carry_from` under a request id of its own, and place its faults at that argument."""
         own_id = str(uuid.uuid5(uuid.NAMESPACE_OID, request_id))
         try:
-            return self.create_instance(carry_from, request_id=own_id)
+            return self.create_instance(carry_from, request_id=own_id, temporary=True)
         except InvalidInputError as error:
             faults = [Fault(re.sub(r"^instance\b", "carry_from", place), cause) for place, cause in error.faults]
             raise InvalidInputError(faults) from None
 
-    def _on_stored(self, instance: Instance | str, request_id: str, create: Callable[[str], Run]) -> Run:
+    def _on_stored(
+        self, instance: Instance | str, request_id: str, create: Callable[[str], Run], *, temporary: bool = False
+    ) -> Run:
         """Call `create` with the instance's name. One that is stored for this is deleted if the run is refused."""
         if isinstance(instance, str):
             return create(instance)
-        name = self.create_instance(instance, request_id=request_id).name
+        name = self.create_instance(instance, request_id=request_id, temporary=temporary).name
         try:
             return create(name)
         except (InvalidInputError, NotFoundError, QuotaError, StateError):

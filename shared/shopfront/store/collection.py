@@ -1,13 +1,15 @@
-"""What stored resources of every kind have in common: a hash each, an index by age, and the runs that use them."""
+"""What stored resources of every kind have in common: a hash each, an index by age, and a set of their users."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Generic, NamedTuple, TypeVar
 
 from google.protobuf.message import Message
 
 from shopfront.errors import QuotaError, StateError, invalid
+from shopfront.store import usage
 from shopfront.store.connection import Redis
-from shopfront.store.keys import PREFIX, tenant_key
+from shopfront.store.keys import PREFIX, Ref, tenant_key
+from shopfront.store.long_text import with_text_cut
 from shopfront.store.names import Creation, not_found
 
 M = TypeVar("M", bound=Message)
@@ -18,6 +20,7 @@ DEFAULT_TENANT = "default"
 BRIEF = "brief"
 WHOLE = "whole"
 _UNLIMITED = 2**31
+_BRIEFS_AT_ONCE = 100
 # Room comes only when someone deletes, so an early retry is of no use.
 _FULL_RETRY_SECONDS = 60
 
@@ -28,6 +31,7 @@ class Quota(NamedTuple):
     unfinished_runs: int = _UNLIMITED
     stored: int = _UNLIMITED  # resources of each kind
     queue_depth: int = _UNLIMITED  # shared by all tenants
+    stored_bytes: int = 0  # of all kinds together, or 0 for no limit
 
 
 NO_QUOTA = Quota()
@@ -48,6 +52,9 @@ class Collection(Generic[M]):
     def key(self, name: str, part: str = "") -> str:
         """The Redis key of a resource, or of a part of it such as its plans."""
         return tenant_key(self.tenant, name, part)
+
+    def ref(self, name: str) -> str:
+        return str(Ref(self.tenant, name))
 
     def atomically(self, change: Callable[[Redis], R], *keys: str) -> R:
         """Run `change`, which reads, calls `multi` and writes, again until no one has touched the keys in between.
@@ -73,42 +80,58 @@ class Collection(Generic[M]):
             raise invalid("request_id", f"a different request has used this id, and created {creation.name}.")
         return None if stored is None else self._message.FromString(stored)
 
-    def check_quota(self, quota: Quota, pipe: Redis) -> None:
-        """Raise QuotaError if the tenant may not store one more."""
+    def size(self, name: str) -> int:
+        """The bytes that a resource counts for, with its plans. 0 if it does not exist."""
+        return usage.sizes(self.redis, self.tenant, [name])[0]
+
+    def check_quota(self, quota: Quota, pipe: Redis, size: int = 0) -> None:
+        """Raise QuotaError if the tenant may not store one more, of `size` bytes."""
         if pipe.zcard(self.key(self.kind)) >= quota.stored:
             raise QuotaError(
                 f"the quota of {quota.stored:,} stored {self.kind} is used up. Delete some.", _FULL_RETRY_SECONDS
             )
+        if quota.stored_bytes and usage.exceeds(self.redis, self.tenant, quota.stored_bytes - size):
+            raise QuotaError(
+                f"the quota of {quota.stored_bytes / 2**20:,.0f} stored MiB has no room for this. "
+                "Delete runs and instances.",
+                _FULL_RETRY_SECONDS,
+            )
+
+    def stored_form(self, brief: M, whole: M) -> dict[str, bytes]:
+        """The fields of a resource's hash."""
+        return {BRIEF: with_text_cut(brief).SerializeToString(), WHOLE: whole.SerializeToString()}
 
     def write(self, pipe: Redis, name: str, brief: M, whole: M) -> None:
-        pipe.hset(self.key(name), mapping={BRIEF: brief.SerializeToString(), WHOLE: whole.SerializeToString()})
+        pipe.hset(self.key(name), mapping=self.stored_form(brief, whole))
 
-    def register(self, pipe: Redis, creation: Creation) -> None:
+    def register(self, pipe: Redis, creation: Creation, size: int) -> None:
         """Enter a new resource in the index, under a number that no other shares, so that pages never skip one."""
         pipe.hset(self.key(creation.name), "fingerprint", creation.fingerprint)
+        usage.charge(pipe, self.tenant, creation.name, size)
         pipe.zadd(self.key(self.kind), {creation.name: self.redis.incr(f"{PREFIX}:sequence")})
 
-    def page(self, size: int, before: int) -> tuple[list[tuple[M, int]], bool]:
-        """Up to `size` briefs with their numbers, newest first, and whether more follow.
+    def newest_first(self, before: int, count: int) -> Iterator[tuple[M, int]]:
+        """The briefs with their numbers, from below the number `before`, or from the newest if that is 0.
 
-        The page begins below the number `before`, or with the newest if that is 0.
+        They are read as they are needed, `count` or fewer at a time.
         """
         top = f"({before}" if before else "+inf"
-        entries = self.redis.zrevrangebyscore(self.key(self.kind), top, "-inf", start=0, num=size + 1, withscores=True)
-        pipe = self.redis.pipeline(transaction=False)
-        for name, _ in entries[:size]:
-            pipe.hget(self.key(name.decode()), BRIEF)
-        briefs = pipe.execute()
-        # A resource that was deleted meanwhile has no brief.
-        found = [
-            (self._message.FromString(brief), int(number))
-            for brief, (_, number) in zip(briefs, entries, strict=False)
-            if brief
-        ]
-        return found, len(entries) > size
+        count = min(count, _BRIEFS_AT_ONCE)
+        while entries := self.redis.zrevrangebyscore(
+            self.key(self.kind), top, "-inf", start=0, num=count, withscores=True
+        ):
+            pipe = self.redis.pipeline(transaction=False)
+            for name, _ in entries:
+                pipe.hget(self.key(name.decode()), BRIEF)
+            for brief, (_, number) in zip(pipe.execute(), entries, strict=True):
+                # A resource that was deleted meanwhile has no brief, and release one has cut no text.
+                if brief:
+                    yield with_text_cut(self._message.FromString(brief)), int(number)
+            top = f"({int(entries[-1][1])}"
+            count = _BRIEFS_AT_ONCE
 
     def refuse_if_used(self, pipe: Redis, name: str) -> None:
-        """Raise StateError if a run uses the resource."""
+        """Raise StateError if another resource uses this one."""
         if user := pipe.srandmember(self.key(name, "users")):
             # A run lets go of the run that it started from when it ends, and of all else when it is deleted.
             remedy = "end" if self.kind == "runs" else "be deleted"
@@ -118,6 +141,7 @@ class Collection(Generic[M]):
 
     def delete(self, name: str) -> None:
         """Delete a resource. Raises NotFoundError, or StateError if it is in use."""
+        size = self.size(name)
         has_written = False
 
         def change(pipe: Redis) -> None:
@@ -129,6 +153,7 @@ class Collection(Generic[M]):
                 raise not_found(name)
 
         self.atomically(change, self.key(name), self.key(name, "users"))
+        usage.refund(self.redis, self.tenant, size)
 
     def _delete(self, pipe: Redis, name: str) -> None:
         """Check that a resource may go, call `multi`, and remove it."""

@@ -6,10 +6,11 @@ from typing import Any
 
 import redis
 from google.protobuf.timestamp_pb2 import Timestamp
+from redis._parsers.base import BaseParser
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
-from shopfront.errors import StateError, UnavailableError
+from shopfront.errors import ShopfrontError, StateError, UnavailableError
 from shopfront.store.address import Address
 from shopfront.store.keys import PREFIX
 
@@ -20,8 +21,20 @@ TIMEOUTS = {"socket_timeout": 5, "socket_connect_timeout": 5}
 Redis = Any
 """A redis-py client or pipeline, whose own annotations mix the blocking and the asyncio forms."""
 
-# Restarting, loading its data, demoted to a replica, or out of memory: all may pass.
-OUTAGES = (redis.ConnectionError, redis.TimeoutError, redis.ReadOnlyError, redis.OutOfMemoryError)
+
+class DiskError(redis.ResponseError):
+    """Redis refuses writes, and pings too, since it cannot write its files."""
+
+
+# redis-py has no class for this reply, and no public way to add one.
+BaseParser.EXCEPTION_CLASSES["MISCONF"] = DiskError
+
+# Restarting, loading its data, demoted to a replica, or out of memory or disk: all may pass.
+OUTAGES = (redis.ConnectionError, redis.TimeoutError, redis.ReadOnlyError, redis.OutOfMemoryError, DiskError)
+
+
+class StoreOutageError(UnavailableError):
+    """Redis cannot be used just now."""
 
 
 def connect(url: str) -> Redis:
@@ -45,7 +58,20 @@ def outages_named() -> Iterator[None]:
     try:
         yield
     except OUTAGES as error:
-        raise UnavailableError(f"Redis is unavailable: {error}") from None
+        raise StoreOutageError(outage_text(error)) from None
+    except redis.exceptions.NoPermissionError as error:
+        raise ShopfrontError(f"the Redis user's ACL forbids this: {error}") from None
+
+
+def outage_text(error: Exception) -> str:
+    """What an outage means, and where its cause may be."""
+    if isinstance(error, DiskError):
+        return f"Redis is unavailable: it cannot write to its disk, which is probably full. It says: {error}"
+    if isinstance(error, redis.OutOfMemoryError):
+        return "Redis is unavailable for writes: it has used its maxmemory. Raise that, or delete runs and instances."
+    if "refused" in str(error):
+        return f"Redis is unavailable: {error} If it stays down, read its log: Redis stops when its disk is full."
+    return f"Redis is unavailable: {error}"
 
 
 def check_format(client: Redis) -> None:
@@ -60,12 +86,14 @@ def check_format(client: Redis) -> None:
         )
 
 
-def answers(client: Redis) -> bool:
-    """Whether Redis answers a ping."""
+def outage(client: Redis) -> str:
+    """Why Redis does not answer a ping, or nothing if it does."""
     try:
-        return bool(client.ping())
-    except OUTAGES:
-        return False
+        with outages_named():
+            client.ping()
+    except ShopfrontError as error:
+        return str(error)
+    return ""
 
 
 def server_time(client: Redis) -> float:

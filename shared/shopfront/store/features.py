@@ -18,6 +18,7 @@ from shopfront.algorithms import ALGORITHMS
 from shopfront.errors import invalid
 from shopfront.shop.criteria import CRITERIA
 from shopfront.v1.instance_pb2 import Instance
+from shopfront.v1.news_pb2 import News
 from shopfront.v1.run_pb2 import Run, SolveOptions
 
 Features = frozenset[str]
@@ -54,11 +55,14 @@ RELEASE_ONE: Features = frozenset(
 
 
 def message_features(message: Message) -> Features:
-    """The features that an Instance or SolveOptions uses anywhere within it."""
+    """The features that an Instance, SolveOptions or News uses anywhere within it."""
     kind = message.DESCRIPTOR
     assert isinstance(kind, Descriptor)
-    merged = _merging_class(kind).FromString(message.SerializeToString())
-    return frozenset(_used(merged, kind)) - RELEASE_ONE
+    return serialized_features(message.SerializeToString(), kind)
+
+
+def serialized_features(serialized: bytes, kind: Descriptor) -> Features:
+    return frozenset(_used(_merging_class(kind).FromString(serialized), kind)) - RELEASE_ONE
 
 
 def run_features(run: Run, asked: SolveOptions) -> Features:
@@ -73,13 +77,13 @@ def run_features(run: Run, asked: SolveOptions) -> Features:
 @cache
 def known_features() -> Features:
     """All that this release understands."""
-    fields = declared_features([Instance.DESCRIPTOR, SolveOptions.DESCRIPTOR])
+    fields = declared_features([Instance.DESCRIPTOR, SolveOptions.DESCRIPTOR, News.DESCRIPTOR])
     return frozenset({_REPLAN, *fields, *_registered(CRITERIA, ALGORITHMS)})
 
 
-def refuse_unknown(features: Features, place: str = "") -> None:
+def refuse_unknown(message: Message, place: str = "") -> None:
     """Raise InvalidInputError for what a later release's client has sent, since a plan would ignore it."""
-    if unknown := sorted(features - known_features()):
+    if unknown := sorted(message_features(message) - known_features()):
         cause = f"it has fields that this server does not know, by number: {', '.join(unknown)}. Upgrade the server."
         raise invalid(place, cause)
 

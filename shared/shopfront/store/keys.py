@@ -9,6 +9,8 @@ TEMPORARY = f"{PREFIX}:temporary"  # the instances that expire once nothing uses
 TURNS = f"{PREFIX}:turns"  # the tenants that wait for a worker, by when they last got one
 ISLANDS = f"{PREFIX}:islands"  # the islands at work, by when they are taken for dead
 
+KINDS = ("instances", "preferences", "elicitations", "runs")
+
 URGENT = "urgent"
 NORMAL = "normal"
 PRIORITIES = (URGENT, NORMAL)

@@ -29,6 +29,11 @@ def creation(collection: str, request_id: str, *content: Message) -> Creation:
     return Creation(f"{collection}/{digits[:_ID_DIGITS]}", digest.digest())
 
 
+def revised_instance(run: str, *content: Message) -> Creation:
+    """The creation of the instance that a replan makes for its run."""
+    return creation("instances", run, *content)
+
+
 def checked(collection: str, name: str, field: str) -> str:
     """The name, once it is known to be safe in a key. A fault is placed at the request's `field`."""
     if not re.fullmatch(rf"{collection}/[^/]+", name):

@@ -5,9 +5,8 @@ import os
 from celery import Celery
 from kombu.exceptions import OperationalError
 
-from shopfront.errors import UnavailableError
 from shopfront.store.address import Address
-from shopfront.store.connection import OUTAGES, TIMEOUTS
+from shopfront.store.connection import OUTAGES, TIMEOUTS, StoreOutageError, outage_text
 from shopfront.store.keys import PREFIX, QUEUES, broker_key
 
 RUN_TASK = "shopfront.run"
@@ -61,4 +60,4 @@ class Queue:
         try:
             self.app.send_task(RUN_TASK, [ref], queue=broker_key(queue))
         except (OperationalError, *OUTAGES) as error:
-            raise UnavailableError(f"Redis is unavailable: {error}") from None
+            raise StoreOutageError(outage_text(error)) from None

@@ -9,6 +9,8 @@ from shopfront.store import features
 from shopfront.store.collection import BRIEF, NO_QUOTA, WHOLE, Collection, Quota
 from shopfront.store.connection import Redis, server_time, set_time
 from shopfront.store.features import Features
+from shopfront.store.keys import TEMPORARY
+from shopfront.store.long_text import with_text_cut
 from shopfront.store.names import Creation, not_found
 from shopfront.v1.elicitation_pb2 import Elicitation
 from shopfront.v1.instance_pb2 import Instance, InstanceSize
@@ -22,27 +24,35 @@ _PACKED = "packed"
 # The quickest level takes a large plant to about a quarter.
 _COMPRESSION_LEVEL = 1
 # No plan depends on these fields, so they need not keep an instance from the services of release one.
-_DESCRIPTIVE = {f"Instance.{Instance.NOW_ASSUMED_FIELD_NUMBER}"}
+_DESCRIPTIVE = {f"Instance.{number}" for number in (Instance.NOW_ASSUMED_FIELD_NUMBER, Instance.LABELS_FIELD_NUMBER)}
 
 
 class _Resources(Collection[M]):
     def brief(self, whole: M) -> M:
         return whole
 
-    def create(self, creation: Creation, resource: M, quota: Quota = NO_QUOTA) -> M:
-        """Store a validated resource, giving it its name and time. Returns it in brief."""
+    def create(self, creation: Creation, resource: M, quota: Quota = NO_QUOTA, *, is_temporary: bool = False) -> M:
+        """Store a validated resource, giving it its name and time. Returns it in brief.
+
+        Retention deletes a temporary instance once nothing uses it.
+        """
 
         def change(pipe: Redis) -> M:
             if earlier := self.already_created(creation, BRIEF, pipe):
                 return earlier
-            self.check_quota(quota, pipe)
+            now = server_time(pipe)
             resource.name = creation.name
-            set_time(resource.create_time, server_time(pipe))
-            pipe.multi()
+            set_time(resource.create_time, now)
             brief = self.brief(resource)
-            self.write(pipe, creation.name, brief, resource)
-            self.register(pipe, creation)
-            return brief
+            fields = self.stored_form(brief, resource)
+            size = sum(map(len, fields.values()))
+            self.check_quota(quota, pipe, size)
+            pipe.multi()
+            pipe.hset(self.key(creation.name), mapping=fields)
+            self.register(pipe, creation, size)
+            if is_temporary:
+                pipe.zadd(TEMPORARY, {self.ref(creation.name): now})
+            return with_text_cut(brief)
 
         return self.atomically(change, self.key(creation.name))
 
@@ -53,18 +63,28 @@ class Instances(_Resources[Instance]):
     def __init__(self, redis: Redis, tenant: str) -> None:
         super().__init__(redis, tenant, "instances", Instance)
 
-    def create(self, creation: Creation, resource: Instance, quota: Quota = NO_QUOTA) -> Instance:
+    def create(
+        self, creation: Creation, resource: Instance, quota: Quota = NO_QUOTA, *, is_temporary: bool = False
+    ) -> Instance:
         resource.size.CopyFrom(self.brief(resource).size)
-        return super().create(creation, resource, quota)
+        return super().create(creation, resource, quota, is_temporary=is_temporary)
 
-    def write(self, pipe: Redis, name: str, brief: Instance, whole: Instance) -> None:
-        used = features.message_features(whole)
-        pipe.hset(self.key(name), "features", features.encoded(used))
-        if used <= _DESCRIPTIVE:
-            super().write(pipe, name, brief, whole)
-        else:
-            packed = zlib.compress(whole.SerializeToString(), _COMPRESSION_LEVEL)
-            pipe.hset(self.key(name), mapping={BRIEF: brief.SerializeToString(), _PACKED: packed})
+    def stored_form(self, brief: Instance, whole: Instance) -> dict[str, bytes]:
+        fields = super().stored_form(brief, whole)
+        used = features.serialized_features(fields[WHOLE], Instance.DESCRIPTOR)
+        fields["features"] = features.encoded(used).encode()
+        fields["length"] = b"%d" % len(fields[WHOLE])
+        if not used <= _DESCRIPTIVE:
+            fields[_PACKED] = zlib.compress(fields.pop(WHOLE), _COMPRESSION_LEVEL)
+        return fields
+
+    def whole_size(self, name: str) -> int:
+        """The bytes of the instance, serialized and not compressed."""
+        return int(self.redis.hget(self.key(name), "length") or self.size(name))
+
+    def _delete(self, pipe: Redis, name: str) -> None:
+        super()._delete(pipe, name)
+        pipe.zrem(TEMPORARY, self.ref(name))
 
     def get(self, name: str, field: str = WHOLE, through: Redis = None) -> Instance:
         """Raises UnavailableError for the whole of an instance that needs a later release, which a retry may reach."""
@@ -89,6 +109,7 @@ class Instances(_Resources[Instance]):
         size = InstanceSize(jobs=len(whole.jobs), operations=operations, machines=len(whole.machines))
         brief = Instance(name=whole.name, display_name=whole.display_name, parent=whole.parent, size=size)
         brief.now_assumed = whole.now_assumed
+        brief.labels.update(whole.labels)
         if whole.HasField("create_time"):
             brief.create_time.CopyFrom(whole.create_time)
         return brief

@@ -6,12 +6,12 @@ Every change is a transaction on the record, so a run reaches exactly one final 
 from collections.abc import Callable, Iterable, Iterator
 
 from shopfront.errors import QuotaError, StateError
-from shopfront.store import backlog, counters, features
+from shopfront.store import backlog, counters, features, usage
 from shopfront.store.backlog import Entry, Rank
 from shopfront.store.collection import BRIEF, NO_QUOTA, Collection, Quota
 from shopfront.store.connection import Redis, server_time, set_time
 from shopfront.store.features import Features
-from shopfront.store.keys import CHANGES, COMMON, ENDED, LANES, NEWER, NORMAL, QUEUES, URGENT, Lane, Ref, waiting_key
+from shopfront.store.keys import CHANGES, COMMON, ENDED, LANES, NEWER, NORMAL, QUEUES, URGENT, Lane, waiting_key
 from shopfront.store.names import Creation, not_found, plan_name
 from shopfront.v1.plan_pb2 import Plan
 from shopfront.v1.result_pb2 import Outcome, Result
@@ -20,6 +20,8 @@ from shopfront.v1.run_pb2 import Run, RunState
 # Plans are read in growing batches. Few at first: one plan of a large plant may fill a page.
 _PLANS_AT_FIRST = 2
 _PLANS_AT_ONCE = 20
+# An accepted run may store its result until its tenant has so many times its quota of bytes.
+_QUOTA_OVERRUN = 2
 
 
 def has_ended(run: Run) -> bool:
@@ -64,9 +66,6 @@ class Runs(Collection[Run]):
     def __init__(self, redis: Redis, tenant: str) -> None:
         super().__init__(redis, tenant, "runs", Run)
 
-    def ref(self, name: str) -> str:
-        return str(Ref(self.tenant, name))
-
     def lane(self, name: str) -> Lane:
         """The run's lane, which never changes."""
         return NEWER if self.redis.hget(self.key(name), "features") else COMMON
@@ -104,10 +103,11 @@ class Runs(Collection[Run]):
             run.name = creation.name
             set_time(run.create_time, now)
             pipe.multi()
-            self.register(pipe, creation)
+            self.register(pipe, creation, 2 * run.ByteSize())
             for name in used:
                 pipe.sadd(self.key(name, "users"), run.name)
             if result is None:
+                pipe.hset(self.key(run.name), "byte_quota", quota.stored_bytes)
                 self._admit(pipe, run, now, needs)
             else:
                 self.end(pipe, run, now, RunState.RUN_STATE_SUCCEEDED, result)
@@ -139,6 +139,15 @@ class Runs(Collection[Run]):
         # A tenant with nothing in the queue did not fill it, and is not shut out.
         if depth >= quota.queue_depth and pipe.exists(backlog.backlog_key(self.tenant)):
             raise QuotaError(f"the {priority} queue is full, with {quota.queue_depth:,} runs waiting.")
+
+    def check_room_for_result(self, name: str) -> None:
+        """Raise QuotaError if the results of the runs that were queued with this one have passed the quota by far."""
+        limit = int(self.redis.hget(self.key(name), "byte_quota") or 0)
+        if limit and usage.exceeds(self.redis, self.tenant, _QUOTA_OVERRUN * limit):
+            raise QuotaError(
+                f"the tenant stores more than {_QUOTA_OVERRUN} times its quota of {limit / 2**20:,.0f} MiB. "
+                "Delete runs and instances."
+            )
 
     def _unfinished(self, pipe: Redis) -> int:
         """The tenant's unfinished runs and their further islands."""
@@ -232,13 +241,15 @@ class Runs(Collection[Run]):
         """Store the plans in a list of their own, and the rest of the result in the run."""
         for index, plan in enumerate(result.plans):
             plan.name = plan_name(run.name, index)
-        if result.plans:
-            pipe.rpush(self.key(run.name, "plans"), *(plan.SerializeToString() for plan in result.plans))
+        plans = [plan.SerializeToString() for plan in result.plans]
+        if plans:
+            pipe.rpush(self.key(run.name, "plans"), *plans)
             best = {name: min(plan.values[name] for plan in result.plans) for name in result.criteria}
             run.progress.best_values.update(best)
         summaries = [Plan(name=plan.name, values=plan.values, reason=plan.reason) for plan in result.plans]
         rest = {field.name: value for field, value in result.ListFields() if field.name != "plans"}
         run.result.CopyFrom(Result(**rest, plans=summaries))
+        usage.charge(pipe, self.tenant, run.name, run.result.ByteSize() + sum(map(len, plans)))
         run.progress.plan_count = len(result.plans)
         run.progress.fraction = 1.0
         run.progress.effort.CopyFrom(result.effort)
@@ -279,6 +290,10 @@ class Runs(Collection[Run]):
         if not has_ended(run):
             raise StateError(f"{name} has not ended, so it has no plans yet.")
         return run
+
+    def plan_size(self, name: str) -> int:
+        """About how many bytes each plan of a run has."""
+        return self.size(name) // max(1, int(self.redis.llen(self.key(name, "plans"))))
 
     def plan(self, name: str, index: int) -> Plan:
         """One whole plan of an ended run."""

@@ -30,7 +30,7 @@ if _version_not_supported:
 class InstanceServiceStub:
     """Stores instances, which never change afterwards. Bad input is answered with
     INVALID_ARGUMENT and a google.rpc.BadRequest that lists the bad fields: as
-    many as fit a stock client's limit on metadata. ValidateInstance lists all.
+    many as fit a proxy's limit on headers. ValidateInstance lists all.
     """
 
     def __init__(self, channel):
@@ -79,7 +79,7 @@ class InstanceServiceStub:
 class InstanceServiceServicer:
     """Stores instances, which never change afterwards. Bad input is answered with
     INVALID_ARGUMENT and a google.rpc.BadRequest that lists the bad fields: as
-    many as fit a stock client's limit on metadata. ValidateInstance lists all.
+    many as fit a proxy's limit on headers. ValidateInstance lists all.
     """
 
     def CreateInstance(self, request, context):
@@ -180,7 +180,7 @@ def add_InstanceServiceServicer_to_server(servicer, server):
 class InstanceService:
     """Stores instances, which never change afterwards. Bad input is answered with
     INVALID_ARGUMENT and a google.rpc.BadRequest that lists the bad fields: as
-    many as fit a stock client's limit on metadata. ValidateInstance lists all.
+    many as fit a proxy's limit on headers. ValidateInstance lists all.
     """
 
     @staticmethod

@@ -31,7 +31,7 @@ GRPC_VERSION: str
 class InstanceServiceStub:
     """Stores instances, which never change afterwards. Bad input is answered with
     INVALID_ARGUMENT and a google.rpc.BadRequest that lists the bad fields: as
-    many as fit a stock client's limit on metadata. ValidateInstance lists all.
+    many as fit a proxy's limit on headers. ValidateInstance lists all.
     """
 
     @_typing.overload
@@ -57,7 +57,7 @@ class InstanceServiceStub:
 class InstanceServiceAsyncStub(InstanceServiceStub):
     """Stores instances, which never change afterwards. Bad input is answered with
     INVALID_ARGUMENT and a google.rpc.BadRequest that lists the bad fields: as
-    many as fit a stock client's limit on metadata. ValidateInstance lists all.
+    many as fit a proxy's limit on headers. ValidateInstance lists all.
     """
 
     def __init__(self, channel: _aio.Channel) -> None: ...
@@ -79,7 +79,7 @@ class InstanceServiceAsyncStub(InstanceServiceStub):
 class InstanceServiceServicer(metaclass=_abc_1.ABCMeta):
     """Stores instances, which never change afterwards. Bad input is answered with
     INVALID_ARGUMENT and a google.rpc.BadRequest that lists the bad fields: as
-    many as fit a stock client's limit on metadata. ValidateInstance lists all.
+    many as fit a proxy's limit on headers. ValidateInstance lists all.
     """
 
     @_abc_1.abstractmethod

@@ -217,7 +217,7 @@ class InferPreferenceRequest(_message.Message):
 
     @_builtins.property
     def answers(self) -> _containers.RepeatedCompositeFieldContainer[_preference_pb2.Answer]:
-        """Up to 500. They may contradict each other."""
+        """Up to 800. They may contradict each other."""
 
     @_builtins.property
     def time_limit(self) -> _duration_pb2.Duration:

@@ -95,6 +95,26 @@ class Run(_message.Message):
 
     DESCRIPTOR: _descriptor.Descriptor
 
+    @_typing.final
+    class LabelsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.str
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
     NAME_FIELD_NUMBER: _builtins.int
     DISPLAY_NAME_FIELD_NUMBER: _builtins.int
     INSTANCE_FIELD_NUMBER: _builtins.int
@@ -114,10 +134,11 @@ class Run(_message.Message):
     URGENT_FIELD_NUMBER: _builtins.int
     REPLAN_FIELD_NUMBER: _builtins.int
     QUEUE_POSITION_FIELD_NUMBER: _builtins.int
+    LABELS_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """Output only. `runs/{id}`."""
     display_name: _builtins.str
-    """A title for people."""
+    """A title for people. It is cut to 1,000 characters."""
     instance: _builtins.str
     """The instance to plan: `instances/{id}`. Required."""
     start_from: _builtins.str
@@ -174,6 +195,12 @@ class Run(_message.Message):
     def replan(self) -> Global___Replan:
         """Output only. Set on a run that Reschedule created."""
 
+    @_builtins.property
+    def labels(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
+        """The caller's own marks, by which lists can be filtered: up to 32, with keys
+        of up to 63 characters and values of up to 255.
+        """
+
     def __init__(
         self,
         *,
@@ -196,10 +223,11 @@ class Run(_message.Message):
         urgent: _builtins.bool = ...,
         replan: Global___Replan | None = ...,
         queue_position: _builtins.int = ...,
+        labels: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["create_time", b"create_time", "end_time", b"end_time", "options", b"options", "progress", b"progress", "replan", b"replan", "result", b"result", "start_time", b"start_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["attempt", b"attempt", "cancel_requested", b"cancel_requested", "create_time", b"create_time", "display_name", b"display_name", "end_time", b"end_time", "failure", b"failure", "instance", b"instance", "name", b"name", "options", b"options", "preference_name", b"preference_name", "progress", b"progress", "queue_position", b"queue_position", "replan", b"replan", "result", b"result", "revision", b"revision", "start_from", b"start_from", "start_time", b"start_time", "state", b"state", "urgent", b"urgent"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["attempt", b"attempt", "cancel_requested", b"cancel_requested", "create_time", b"create_time", "display_name", b"display_name", "end_time", b"end_time", "failure", b"failure", "instance", b"instance", "labels", b"labels", "name", b"name", "options", b"options", "preference_name", b"preference_name", "progress", b"progress", "queue_position", b"queue_position", "replan", b"replan", "result", b"result", "revision", b"revision", "start_from", b"start_from", "start_time", b"start_time", "state", b"state", "urgent", b"urgent"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -24,52 +24,61 @@ _sym_db = _symbol_database.Default()
 
 from google.protobuf import duration_pb2 as google_dot_protobuf_dot_duration__pb2
 from google.protobuf import empty_pb2 as google_dot_protobuf_dot_empty__pb2
+from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 from shopfront.v1 import news_pb2 as shopfront_dot_v1_dot_news__pb2
 from shopfront.v1 import plan_pb2 as shopfront_dot_v1_dot_plan__pb2
 from shopfront.v1 import run_pb2 as shopfront_dot_v1_dot_run__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1eshopfront/v1/run_service.proto\x12\x0cshopfront.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1bgoogle/protobuf/empty.proto\x1a\x17shopfront/v1/news.proto\x1a\x17shopfront/v1/plan.proto\x1a\x16shopfront/v1/run.proto\"]\n\x10\x43reateRunRequest\x12\x1e\n\x03run\x18\x01 \x01(\x0b\x32\x11.shopfront.v1.Run\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12\x15\n\rvalidate_only\x18\x03 \x01(\x08\"J\n\x16\x42\x61tchCreateRunsRequest\x12\x30\n\x08requests\x18\x01 \x03(\x0b\x32\x1e.shopfront.v1.CreateRunRequest\"J\n\x17\x42\x61tchCreateRunsResponse\x12/\n\x08statuses\x18\x01 \x03(\x0b\x32\x1d.shopfront.v1.CreateRunStatus\"\x80\x01\n\x0f\x43reateRunStatus\x12\x1e\n\x03run\x18\x01 \x01(\x0b\x32\x11.shopfront.v1.Run\x12\x0c\n\x04\x63ode\x18\x02 \x01(\x05\x12\x0f\n\x07message\x18\x03 \x01(\t\x12.\n\x0bretry_delay\x18\x04 \x01(\x0b\x32\x19.google.protobuf.Duration\"\xcf\x02\n\x11RescheduleRequest\x12\x15\n\rinstance_name\x18\x01 \x01(\t\x12\x13\n\tplan_name\x18\x02 \x01(\tH\x00\x12\"\n\x04plan\x18\x03 \x01(\x0b\x32\x12.shopfront.v1.PlanH\x00\x12 \n\x04news\x18\x04 \x01(\x0b\x32\x12.shopfront.v1.News\x12+\n\x07options\x18\x05 \x01(\x0b\x32\x1a.shopfront.v1.SolveOptions\x12\x12\n\nrequest_id\x18\x06 \x01(\t\x12\x15\n\rvalidate_only\x18\x07 \x01(\x08\x12\x17\n\x0fpreference_name\x18\x08 \x01(\t\x12\x0e\n\x06urgent\x18\t \x01(\x08\x12\x14\n\x0c\x64isplay_name\x18\n \x01(\t\x12\x12\n\ncarry_from\x18\x0b \x01(\t\x12\r\n\x05relax\x18\x0c \x01(\x08\x42\x0e\n\x0c\x65\x61rlier_plan\"\x1d\n\rGetRunRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"8\n\x0fListRunsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\"L\n\x10ListRunsResponse\x12\x1f\n\x04runs\x18\x01 \x03(\x0b\x32\x11.shopfront.v1.Run\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"L\n\x0fWatchRunRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x16\n\x0e\x61\x66ter_revision\x18\x02 \x01(\x03\x12\x13\n\x0bqueue_moves\x18\x03 \x01(\x08\" \n\x10\x43\x61ncelRunRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\" \n\x10\x44\x65leteRunRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"o\n\x10ListPlansRequest\x12\x0e\n\x06parent\x18\x01 \x01(\t\x12\x11\n\tpage_size\x18\x02 \x01(\x05\x12\x12\n\npage_token\x18\x03 \x01(\t\x12$\n\x04view\x18\x04 \x01(\x0e\x32\x16.shopfront.v1.PlanView\"O\n\x11ListPlansResponse\x12!\n\x05plans\x18\x01 \x03(\x0b\x32\x12.shopfront.v1.Plan\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\x1e\n\x0eGetPlanRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"T\n\x1bListPlacedOperationsRequest\x12\x0e\n\x06parent\x18\x01 \x01(\t\x12\x11\n\tpage_size\x18\x02 \x01(\x05\x12\x12\n\npage_token\x18\x03 \x01(\t\"j\n\x1cListPlacedOperationsResponse\x12\x31\n\noperations\x18\x01 \x03(\x0b\x32\x1d.shopfront.v1.PlacedOperation\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t*N\n\x08PlanView\x12\x19\n\x15PLAN_VIEW_UNSPECIFIED\x10\x00\x12\x13\n\x0fPLAN_VIEW_BASIC\x10\x01\x12\x12\n\x0ePLAN_VIEW_FULL\x10\x02\x32\xb2\x06\n\nRunService\x12>\n\tCreateRun\x12\x1e.shopfront.v1.CreateRunRequest\x1a\x11.shopfront.v1.Run\x12^\n\x0f\x42\x61tchCreateRuns\x12$.shopfront.v1.BatchCreateRunsRequest\x1a%.shopfront.v1.BatchCreateRunsResponse\x12@\n\nReschedule\x12\x1f.shopfront.v1.RescheduleRequest\x1a\x11.shopfront.v1.Run\x12\x38\n\x06GetRun\x12\x1b.shopfront.v1.GetRunRequest\x1a\x11.shopfront.v1.Run\x12I\n\x08ListRuns\x12\x1d.shopfront.v1.ListRunsRequest\x1a\x1e.shopfront.v1.ListRunsResponse\x12>\n\x08WatchRun\x12\x1d.shopfront.v1.WatchRunRequest\x1a\x11.shopfront.v1.Run0\x01\x12>\n\tCancelRun\x12\x1e.shopfront.v1.CancelRunRequest\x1a\x11.shopfront.v1.Run\x12\x43\n\tDeleteRun\x12\x1e.shopfront.v1.DeleteRunRequest\x1a\x16.google.protobuf.Empty\x12L\n\tListPlans\x12\x1e.shopfront.v1.ListPlansRequest\x1a\x1f.shopfront.v1.ListPlansResponse\x12;\n\x07GetPlan\x12\x1c.shopfront.v1.GetPlanRequest\x1a\x12.shopfront.v1.Plan\x12m\n\x14ListPlacedOperations\x12).shopfront.v1.ListPlacedOperationsRequest\x1a*.shopfront.v1.ListPlacedOperationsResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1eshopfront/v1/run_service.proto\x12\x0cshopfront.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1bgoogle/protobuf/empty.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x17shopfront/v1/news.proto\x1a\x17shopfront/v1/plan.proto\x1a\x16shopfront/v1/run.proto\"]\n\x10\x43reateRunRequest\x12\x1e\n\x03run\x18\x01 \x01(\x0b\x32\x11.shopfront.v1.Run\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12\x15\n\rvalidate_only\x18\x03 \x01(\x08\"J\n\x16\x42\x61tchCreateRunsRequest\x12\x30\n\x08requests\x18\x01 \x03(\x0b\x32\x1e.shopfront.v1.CreateRunRequest\"J\n\x17\x42\x61tchCreateRunsResponse\x12/\n\x08statuses\x18\x01 \x03(\x0b\x32\x1d.shopfront.v1.CreateRunStatus\"\x80\x01\n\x0f\x43reateRunStatus\x12\x1e\n\x03run\x18\x01 \x01(\x0b\x32\x11.shopfront.v1.Run\x12\x0c\n\x04\x63ode\x18\x02 \x01(\x05\x12\x0f\n\x07message\x18\x03 \x01(\t\x12.\n\x0bretry_delay\x18\x04 \x01(\x0b\x32\x19.google.protobuf.Duration\"\xbb\x03\n\x11RescheduleRequest\x12\x15\n\rinstance_name\x18\x01 \x01(\t\x12\x13\n\tplan_name\x18\x02 \x01(\tH\x00\x12\"\n\x04plan\x18\x03 \x01(\x0b\x32\x12.shopfront.v1.PlanH\x00\x12 \n\x04news\x18\x04 \x01(\x0b\x32\x12.shopfront.v1.News\x12+\n\x07options\x18\x05 \x01(\x0b\x32\x1a.shopfront.v1.SolveOptions\x12\x12\n\nrequest_id\x18\x06 \x01(\t\x12\x15\n\rvalidate_only\x18\x07 \x01(\x08\x12\x17\n\x0fpreference_name\x18\x08 \x01(\t\x12\x0e\n\x06urgent\x18\t \x01(\x08\x12\x14\n\x0c\x64isplay_name\x18\n \x01(\t\x12\x12\n\ncarry_from\x18\x0b \x01(\t\x12\r\n\x05relax\x18\x0c \x01(\x08\x12;\n\x06labels\x18\r \x03(\x0b\x32+.shopfront.v1.RescheduleRequest.LabelsEntry\x1a-\n\x0bLabelsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x42\x0e\n\x0c\x65\x61rlier_plan\"\x1d\n\rGetRunRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"\xb1\x02\n\x0fListRunsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\x12\x39\n\x06labels\x18\x03 \x03(\x0b\x32).shopfront.v1.ListRunsRequest.LabelsEntry\x12\x31\n\rcreated_since\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x32\n\x0e\x63reated_before\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12&\n\x06states\x18\x06 \x03(\x0e\x32\x16.shopfront.v1.RunState\x1a-\n\x0bLabelsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"L\n\x10ListRunsResponse\x12\x1f\n\x04runs\x18\x01 \x03(\x0b\x32\x11.shopfront.v1.Run\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"L\n\x0fWatchRunRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x16\n\x0e\x61\x66ter_revision\x18\x02 \x01(\x03\x12\x13\n\x0bqueue_moves\x18\x03 \x01(\x08\" \n\x10\x43\x61ncelRunRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\" \n\x10\x44\x65leteRunRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"o\n\x10ListPlansRequest\x12\x0e\n\x06parent\x18\x01 \x01(\t\x12\x11\n\tpage_size\x18\x02 \x01(\x05\x12\x12\n\npage_token\x18\x03 \x01(\t\x12$\n\x04view\x18\x04 \x01(\x0e\x32\x16.shopfront.v1.PlanView\"h\n\x11ListPlansResponse\x12!\n\x05plans\x18\x01 \x03(\x0b\x32\x12.shopfront.v1.Plan\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\x12\x17\n\x0foversized_plans\x18\x03 \x03(\t\"\x1e\n\x0eGetPlanRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"T\n\x1bListPlacedOperationsRequest\x12\x0e\n\x06parent\x18\x01 \x01(\t\x12\x11\n\tpage_size\x18\x02 \x01(\x05\x12\x12\n\npage_token\x18\x03 \x01(\t\"j\n\x1cListPlacedOperationsResponse\x12\x31\n\noperations\x18\x01 \x03(\x0b\x32\x1d.shopfront.v1.PlacedOperation\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t*N\n\x08PlanView\x12\x19\n\x15PLAN_VIEW_UNSPECIFIED\x10\x00\x12\x13\n\x0fPLAN_VIEW_BASIC\x10\x01\x12\x12\n\x0ePLAN_VIEW_FULL\x10\x02\x32\xb2\x06\n\nRunService\x12>\n\tCreateRun\x12\x1e.shopfront.v1.CreateRunRequest\x1a\x11.shopfront.v1.Run\x12^\n\x0f\x42\x61tchCreateRuns\x12$.shopfront.v1.BatchCreateRunsRequest\x1a%.shopfront.v1.BatchCreateRunsResponse\x12@\n\nReschedule\x12\x1f.shopfront.v1.RescheduleRequest\x1a\x11.shopfront.v1.Run\x12\x38\n\x06GetRun\x12\x1b.shopfront.v1.GetRunRequest\x1a\x11.shopfront.v1.Run\x12I\n\x08ListRuns\x12\x1d.shopfront.v1.ListRunsRequest\x1a\x1e.shopfront.v1.ListRunsResponse\x12>\n\x08WatchRun\x12\x1d.shopfront.v1.WatchRunRequest\x1a\x11.shopfront.v1.Run0\x01\x12>\n\tCancelRun\x12\x1e.shopfront.v1.CancelRunRequest\x1a\x11.shopfront.v1.Run\x12\x43\n\tDeleteRun\x12\x1e.shopfront.v1.DeleteRunRequest\x1a\x16.google.protobuf.Empty\x12L\n\tListPlans\x12\x1e.shopfront.v1.ListPlansRequest\x1a\x1f.shopfront.v1.ListPlansResponse\x12;\n\x07GetPlan\x12\x1c.shopfront.v1.GetPlanRequest\x1a\x12.shopfront.v1.Plan\x12m\n\x14ListPlacedOperations\x12).shopfront.v1.ListPlacedOperationsRequest\x1a*.shopfront.v1.ListPlacedOperationsResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'shopfront.v1.run_service_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_PLANVIEW']._serialized_start=1632
-  _globals['_PLANVIEW']._serialized_end=1710
-  _globals['_CREATERUNREQUEST']._serialized_start=183
-  _globals['_CREATERUNREQUEST']._serialized_end=276
-  _globals['_BATCHCREATERUNSREQUEST']._serialized_start=278
-  _globals['_BATCHCREATERUNSREQUEST']._serialized_end=352
-  _globals['_BATCHCREATERUNSRESPONSE']._serialized_start=354
-  _globals['_BATCHCREATERUNSRESPONSE']._serialized_end=428
-  _globals['_CREATERUNSTATUS']._serialized_start=431
-  _globals['_CREATERUNSTATUS']._serialized_end=559
-  _globals['_RESCHEDULEREQUEST']._serialized_start=562
-  _globals['_RESCHEDULEREQUEST']._serialized_end=897
-  _globals['_GETRUNREQUEST']._serialized_start=899
-  _globals['_GETRUNREQUEST']._serialized_end=928
-  _globals['_LISTRUNSREQUEST']._serialized_start=930
-  _globals['_LISTRUNSREQUEST']._serialized_end=986
-  _globals['_LISTRUNSRESPONSE']._serialized_start=988
-  _globals['_LISTRUNSRESPONSE']._serialized_end=1064
-  _globals['_WATCHRUNREQUEST']._serialized_start=1066
-  _globals['_WATCHRUNREQUEST']._serialized_end=1142
-  _globals['_CANCELRUNREQUEST']._serialized_start=1144
-  _globals['_CANCELRUNREQUEST']._serialized_end=1176
-  _globals['_DELETERUNREQUEST']._serialized_start=1178
-  _globals['_DELETERUNREQUEST']._serialized_end=1210
-  _globals['_LISTPLANSREQUEST']._serialized_start=1212
-  _globals['_LISTPLANSREQUEST']._serialized_end=1323
-  _globals['_LISTPLANSRESPONSE']._serialized_start=1325
-  _globals['_LISTPLANSRESPONSE']._serialized_end=1404
-  _globals['_GETPLANREQUEST']._serialized_start=1406
-  _globals['_GETPLANREQUEST']._serialized_end=1436
-  _globals['_LISTPLACEDOPERATIONSREQUEST']._serialized_start=1438
-  _globals['_LISTPLACEDOPERATIONSREQUEST']._serialized_end=1522
-  _globals['_LISTPLACEDOPERATIONSRESPONSE']._serialized_start=1524
-  _globals['_LISTPLACEDOPERATIONSRESPONSE']._serialized_end=1630
-  _globals['_RUNSERVICE']._serialized_start=1713
-  _globals['_RUNSERVICE']._serialized_end=2531
+  _globals['_RESCHEDULEREQUEST_LABELSENTRY']._loaded_options = None
+  _globals['_RESCHEDULEREQUEST_LABELSENTRY']._serialized_options = b'8\001'
+  _globals['_LISTRUNSREQUEST_LABELSENTRY']._loaded_options = None
+  _globals['_LISTRUNSREQUEST_LABELSENTRY']._serialized_options = b'8\001'
+  _globals['_PLANVIEW']._serialized_start=2048
+  _globals['_PLANVIEW']._serialized_end=2126
+  _globals['_CREATERUNREQUEST']._serialized_start=216
+  _globals['_CREATERUNREQUEST']._serialized_end=309
+  _globals['_BATCHCREATERUNSREQUEST']._serialized_start=311
+  _globals['_BATCHCREATERUNSREQUEST']._serialized_end=385
+  _globals['_BATCHCREATERUNSRESPONSE']._serialized_start=387
+  _globals['_BATCHCREATERUNSRESPONSE']._serialized_end=461
+  _globals['_CREATERUNSTATUS']._serialized_start=464
+  _globals['_CREATERUNSTATUS']._serialized_end=592
+  _globals['_RESCHEDULEREQUEST']._serialized_start=595
+  _globals['_RESCHEDULEREQUEST']._serialized_end=1038
+  _globals['_RESCHEDULEREQUEST_LABELSENTRY']._serialized_start=977
+  _globals['_RESCHEDULEREQUEST_LABELSENTRY']._serialized_end=1022
+  _globals['_GETRUNREQUEST']._serialized_start=1040
+  _globals['_GETRUNREQUEST']._serialized_end=1069
+  _globals['_LISTRUNSREQUEST']._serialized_start=1072
+  _globals['_LISTRUNSREQUEST']._serialized_end=1377
+  _globals['_LISTRUNSREQUEST_LABELSENTRY']._serialized_start=977
+  _globals['_LISTRUNSREQUEST_LABELSENTRY']._serialized_end=1022
+  _globals['_LISTRUNSRESPONSE']._serialized_start=1379
+  _globals['_LISTRUNSRESPONSE']._serialized_end=1455
+  _globals['_WATCHRUNREQUEST']._serialized_start=1457
+  _globals['_WATCHRUNREQUEST']._serialized_end=1533
+  _globals['_CANCELRUNREQUEST']._serialized_start=1535
+  _globals['_CANCELRUNREQUEST']._serialized_end=1567
+  _globals['_DELETERUNREQUEST']._serialized_start=1569
+  _globals['_DELETERUNREQUEST']._serialized_end=1601
+  _globals['_LISTPLANSREQUEST']._serialized_start=1603
+  _globals['_LISTPLANSREQUEST']._serialized_end=1714
+  _globals['_LISTPLANSRESPONSE']._serialized_start=1716
+  _globals['_LISTPLANSRESPONSE']._serialized_end=1820
+  _globals['_GETPLANREQUEST']._serialized_start=1822
+  _globals['_GETPLANREQUEST']._serialized_end=1852
+  _globals['_LISTPLACEDOPERATIONSREQUEST']._serialized_start=1854
+  _globals['_LISTPLACEDOPERATIONSREQUEST']._serialized_end=1938
+  _globals['_LISTPLACEDOPERATIONSRESPONSE']._serialized_start=1940
+  _globals['_LISTPLACEDOPERATIONSRESPONSE']._serialized_end=2046
+  _globals['_RUNSERVICE']._serialized_start=2129
+  _globals['_RUNSERVICE']._serialized_end=2947
 # @@protoc_insertion_point(module_scope)

@@ -7,6 +7,7 @@ from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import duration_pb2 as _duration_pb2
 from google.protobuf import message as _message
+from google.protobuf import timestamp_pb2 as _timestamp_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 from shopfront.v1 import news_pb2 as _news_pb2
@@ -34,7 +35,7 @@ class _PlanViewEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_PlanView.Val
     PLAN_VIEW_BASIC: _PlanView.ValueType  # 1
     """Name and values."""
     PLAN_VIEW_FULL: _PlanView.ValueType  # 2
-    """Operations too."""
+    """Operations too, if the plan fits in a page: up to some 40,000 operations."""
 
 class PlanView(_PlanView, metaclass=_PlanViewEnumTypeWrapper):
     """How much of a plan to return."""
@@ -44,7 +45,7 @@ PLAN_VIEW_UNSPECIFIED: PlanView.ValueType  # 0
 PLAN_VIEW_BASIC: PlanView.ValueType  # 1
 """Name and values."""
 PLAN_VIEW_FULL: PlanView.ValueType  # 2
-"""Operations too."""
+"""Operations too, if the plan fits in a page: up to some 40,000 operations."""
 Global___PlanView: _TypeAlias = PlanView  # noqa: Y015
 
 @_typing.final
@@ -143,7 +144,9 @@ class CreateRunStatus(_message.Message):
     """Why it was refused."""
     @_builtins.property
     def run(self) -> _run_pb2.Run:
-        """The run, without its result and preference, if it was accepted."""
+        """The run, if it was accepted: without its result, preference and labels, and
+        with at most 200 characters of its title.
+        """
 
     @_builtins.property
     def retry_delay(self) -> _duration_pb2.Duration:
@@ -171,6 +174,26 @@ class RescheduleRequest(_message.Message):
 
     DESCRIPTOR: _descriptor.Descriptor
 
+    @_typing.final
+    class LabelsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.str
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
     INSTANCE_NAME_FIELD_NUMBER: _builtins.int
     PLAN_NAME_FIELD_NUMBER: _builtins.int
     PLAN_FIELD_NUMBER: _builtins.int
@@ -183,6 +206,7 @@ class RescheduleRequest(_message.Message):
     DISPLAY_NAME_FIELD_NUMBER: _builtins.int
     CARRY_FROM_FIELD_NUMBER: _builtins.int
     RELAX_FIELD_NUMBER: _builtins.int
+    LABELS_FIELD_NUMBER: _builtins.int
     instance_name: _builtins.str
     """The instance that was planned, or a newer export of the same shop:
     `instances/{id}`. A stored plan implies its own.
@@ -221,6 +245,10 @@ class RescheduleRequest(_message.Message):
         one of them is named.
         """
 
+    @_builtins.property
+    def labels(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
+        """As in Run."""
+
     def __init__(
         self,
         *,
@@ -236,10 +264,11 @@ class RescheduleRequest(_message.Message):
         display_name: _builtins.str = ...,
         carry_from: _builtins.str = ...,
         relax: _builtins.bool = ...,
+        labels: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["earlier_plan", b"earlier_plan", "news", b"news", "options", b"options", "plan", b"plan", "plan_name", b"plan_name"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["carry_from", b"carry_from", "display_name", b"display_name", "earlier_plan", b"earlier_plan", "instance_name", b"instance_name", "news", b"news", "options", b"options", "plan", b"plan", "plan_name", b"plan_name", "preference_name", b"preference_name", "relax", b"relax", "request_id", b"request_id", "urgent", b"urgent", "validate_only", b"validate_only"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["carry_from", b"carry_from", "display_name", b"display_name", "earlier_plan", b"earlier_plan", "instance_name", b"instance_name", "labels", b"labels", "news", b"news", "options", b"options", "plan", b"plan", "plan_name", b"plan_name", "preference_name", b"preference_name", "relax", b"relax", "request_id", b"request_id", "urgent", b"urgent", "validate_only", b"validate_only"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType_earlier_plan: _TypeAlias = _typing.Literal["plan_name", "plan"]  # noqa: Y015
     _WhichOneofArgType_earlier_plan: _TypeAlias = _typing.Literal["earlier_plan", b"earlier_plan"]  # noqa: Y015
@@ -275,21 +304,67 @@ class ListRunsRequest(_message.Message):
 
     DESCRIPTOR: _descriptor.Descriptor
 
+    @_typing.final
+    class LabelsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.str
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
     PAGE_SIZE_FIELD_NUMBER: _builtins.int
     PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    LABELS_FIELD_NUMBER: _builtins.int
+    CREATED_SINCE_FIELD_NUMBER: _builtins.int
+    CREATED_BEFORE_FIELD_NUMBER: _builtins.int
+    STATES_FIELD_NUMBER: _builtins.int
     page_size: _builtins.int
-    """Default 50, at most 1,000."""
+    """Default 50, at most 1,000. With a filter, a page that is not the last may
+    be short or empty.
+    """
     page_token: _builtins.str
-    """The `next_page_token` of the page before."""
+    """The `next_page_token` of the page before, with the same filter."""
+    @_builtins.property
+    def labels(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
+        """Only those that have all of these labels."""
+
+    @_builtins.property
+    def created_since(self) -> _timestamp_pb2.Timestamp:
+        """Only those created at this time or later."""
+
+    @_builtins.property
+    def created_before(self) -> _timestamp_pb2.Timestamp:
+        """Only those created before this time."""
+
+    @_builtins.property
+    def states(self) -> _containers.RepeatedScalarFieldContainer[_run_pb2.RunState.ValueType]:
+        """Only those in one of these states."""
+
     def __init__(
         self,
         *,
         page_size: _builtins.int = ...,
         page_token: _builtins.str = ...,
+        labels: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
+        created_since: _timestamp_pb2.Timestamp | None = ...,
+        created_before: _timestamp_pb2.Timestamp | None = ...,
+        states: _abc.Iterable[_run_pb2.RunState.ValueType] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["created_before", b"created_before", "created_since", b"created_since"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["created_before", b"created_before", "created_since", b"created_since", "labels", b"labels", "page_size", b"page_size", "page_token", b"page_token", "states", b"states"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -441,21 +516,29 @@ class ListPlansResponse(_message.Message):
 
     PLANS_FIELD_NUMBER: _builtins.int
     NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    OVERSIZED_PLANS_FIELD_NUMBER: _builtins.int
     next_page_token: _builtins.str
     """Empty on the last page."""
     @_builtins.property
     def plans(self) -> _containers.RepeatedCompositeFieldContainer[_plan_pb2.Plan]:
         """Best first."""
 
+    @_builtins.property
+    def oversized_plans(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """In the FULL view: the names of this page's plans that are too large for a
+        page, and so come in the BASIC view. ListPlacedOperations gives the rest.
+        """
+
     def __init__(
         self,
         *,
         plans: _abc.Iterable[_plan_pb2.Plan] | None = ...,
         next_page_token: _builtins.str = ...,
+        oversized_plans: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["next_page_token", b"next_page_token", "plans", b"plans"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["next_page_token", b"next_page_token", "oversized_plans", b"oversized_plans", "plans", b"plans"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

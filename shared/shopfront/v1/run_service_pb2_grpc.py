@@ -124,7 +124,8 @@ class RunServiceServicer:
 
     def Reschedule(self, request, context):
         """Stores the instance that a plan and the news since then make, and queues a
-        run on it that starts from the repaired plan.
+        run on it that starts from the repaired plan. That instance is temporary, as
+        in CreateInstanceRequest.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

@@ -49,7 +49,8 @@ class RunServiceStub:
     """Queues up to 1,000 runs. Each is accepted or refused on its own."""
     Reschedule: _grpc.UnaryUnaryMultiCallable[_run_service_pb2.RescheduleRequest, _run_pb2.Run]
     """Stores the instance that a plan and the news since then make, and queues a
-    run on it that starts from the repaired plan.
+    run on it that starts from the repaired plan. That instance is temporary, as
+    in CreateInstanceRequest.
     """
     GetRun: _grpc.UnaryUnaryMultiCallable[_run_service_pb2.GetRunRequest, _run_pb2.Run]
     """Gets a run."""
@@ -86,7 +87,8 @@ class RunServiceAsyncStub(RunServiceStub):
     """Queues up to 1,000 runs. Each is accepted or refused on its own."""
     Reschedule: _aio.UnaryUnaryMultiCallable[_run_service_pb2.RescheduleRequest, _run_pb2.Run]  # type: ignore[assignment]
     """Stores the instance that a plan and the news since then make, and queues a
-    run on it that starts from the repaired plan.
+    run on it that starts from the repaired plan. That instance is temporary, as
+    in CreateInstanceRequest.
     """
     GetRun: _aio.UnaryUnaryMultiCallable[_run_service_pb2.GetRunRequest, _run_pb2.Run]  # type: ignore[assignment]
     """Gets a run."""
@@ -138,7 +140,8 @@ class RunServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_run_pb2.Run, _abc.Awaitable[_run_pb2.Run]]:
         """Stores the instance that a plan and the news since then make, and queues a
-        run on it that starts from the repaired plan.
+        run on it that starts from the repaired plan. That instance is temporary, as
+        in CreateInstanceRequest.
         """
 
     @_abc_1.abstractmethod

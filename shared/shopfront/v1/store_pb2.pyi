@@ -120,6 +120,7 @@ class Tenant(_message.Message):
     KEY_HASHES_FIELD_NUMBER: _builtins.int
     MAX_UNFINISHED_RUNS_FIELD_NUMBER: _builtins.int
     MAX_STORED_FIELD_NUMBER: _builtins.int
+    MAX_STORED_MIB_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """Lower-case letters, digits and hyphens. A server without keys has the one
     tenant "default".
@@ -128,6 +129,8 @@ class Tenant(_message.Message):
     """The most runs that it may have queued or running. 0 means no limit."""
     max_stored: _builtins.int
     """The most resources of each kind that it may store. 0 means no limit."""
+    max_stored_mib: _builtins.int
+    """The most MiB that it may store, plans included. 0 means no limit."""
     @_builtins.property
     def key_hashes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """The SHA-256 of each of its keys, in hex."""
@@ -139,10 +142,11 @@ class Tenant(_message.Message):
         key_hashes: _abc.Iterable[_builtins.str] | None = ...,
         max_unfinished_runs: _builtins.int = ...,
         max_stored: _builtins.int = ...,
+        max_stored_mib: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["key_hashes", b"key_hashes", "max_stored", b"max_stored", "max_unfinished_runs", b"max_unfinished_runs", "name", b"name"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["key_hashes", b"key_hashes", "max_stored", b"max_stored", "max_stored_mib", b"max_stored_mib", "max_unfinished_runs", b"max_unfinished_runs", "name", b"name"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

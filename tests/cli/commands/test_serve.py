@@ -7,15 +7,11 @@ from grpc_reflection.v1alpha.proto_reflection_descriptor_database import ProtoRe
 
 from shopfront import Client, ShopfrontError, UnavailableError
 from shopfront.v1.run_pb2 import RunState
-from shopfront_services.server import SERVICES
-from tests.support.processes import Serve, Worker, children_of, eventually, is_alive, shopfront
+from shopfront_services.methods import SERVICES
+from tests.support.processes import Serve, Worker, eventually, family_of, is_alive, shopfront
 from tests.support.shops import classic_shop, hard_shop
 
 pytestmark = pytest.mark.usefixtures("kernels")
-
-
-def family_of(pid):
-    return [relative for child in children_of(pid) for relative in (child, *family_of(child))]
 
 
 def test_everything_stops_with_serve_and_the_data_outlasts_it(tmp_path):
@@ -26,7 +22,7 @@ def test_everything_stops_with_serve_and_the_data_outlasts_it(tmp_path):
         family = family_of(serve.pid)
         assert stat.S_IMODE((tmp_path / "data" / "store").stat().st_mode) == 0o700
         assert serve.stop() == 0
-    assert len(family) == 3
+    assert len(family) > 3, "the store, the worker, its child and the helpers"
     assert not any(map(is_alive, family))
     with Serve(tmp_path) as serve, Client(serve.address) as client:
         assert client.get_result(done.name) == result
@@ -77,6 +73,16 @@ def test_each_service_runs_alone_with_health_and_reflection(tmp_path, valkey_url
         assert health.status == health_pb2.HealthCheckResponse.SERVING
         with Client(serve.address) as client, pytest.raises(ShopfrontError, match="does not run the service"):
             list(client.list_instances() if service == "runs" else client.list_runs())
+
+
+def test_one_service_can_reflect_all_for_a_gateway(tmp_path, valkey_url):
+    with (
+        Serve(tmp_path, "--services", "runs", "--reflect-all", "--redis-url", valkey_url, "--workers", "0") as serve,
+        grpc.insecure_channel(serve.address) as channel,
+    ):
+        reflected = ProtoReflectionDescriptorDatabase(channel)
+        assert {service.full_name for service in SERVICES.values()} <= set(reflected.get_services())
+        assert reflected.FindFileContainingSymbol("shopfront.v1.InstanceService").service
 
 
 @pytest.mark.parametrize(

@@ -82,7 +82,7 @@ def test_a_field_of_a_later_release_is_refused_by_its_number():
     shop = classic_shop(0)
     shop.jobs[1].operations[0].MergeFromString(FUTURE_FIELD)
     with pytest.raises(InvalidInputError, match=r"Operation\.99"):
-        features.refuse_unknown(features.message_features(shop))
+        features.refuse_unknown(shop)
 
 
 def test_an_instance_that_a_later_release_stored_is_left_to_that_release(redis):

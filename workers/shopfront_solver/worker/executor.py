@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import structlog
 
-from shopfront.errors import NotFoundError, UnavailableError
+from shopfront.errors import NotFoundError, QuotaError, UnavailableError
 from shopfront.shop.model import Shop
 from shopfront.shop.shop_builder import build_shop
 from shopfront.store.backlog import Entry, next_entry
@@ -24,6 +24,7 @@ from shopfront_solver.search.warm_start import plan_placements, sketch_placement
 from shopfront_solver.solver import CancelledInSetUpError, Solver, cancelled_result, check_cancel, obstructed_result
 from shopfront_solver.worker.heartbeat import Heartbeat, IslandHeartbeat
 from shopfront_solver.worker.island_exchange import LEADER, IslandExchange
+from shopfront_solver.worker.memory_limit import MemoryLimit
 from shopfront_solver.worker.replans import conclude_replan
 from shopfront_solver.worker.stored_plans import members_to_store, stored_form
 
@@ -42,11 +43,14 @@ _log = structlog.get_logger(__name__)
 
 
 class Executor:
-    def __init__(self, redis: Redis, queue: Queue, lease_seconds: float, is_draining: Callable[[], bool]) -> None:
-        """`is_draining` says whether the worker has been told to stop."""
+    def __init__(
+        self, redis: Redis, queue: Queue, lease_seconds: float, memory: int, is_draining: Callable[[], bool]
+    ) -> None:
+        """`memory` is the worker's limit in bytes. `is_draining` says whether the worker has been told to stop."""
         self._redis = redis
         self._queue = queue
         self._lease_seconds = lease_seconds
+        self._memory = memory
         self._is_draining = is_draining
 
     def _retrying(self, call: Callable[[], R]) -> R:
@@ -102,6 +106,9 @@ class Executor:
                     result, instance_name = conclude_replan(lease, heartbeat, result, self._retrying, self._is_draining)
             except LeaseLostError:
                 raise
+            except QuotaError as error:
+                cause = str(error)
+                return self._retrying(lambda: lease.fail(cause))
             except Exception as error:
                 _log.exception("run failed")
                 cause = f"{type(error).__name__}: {error}"[:_LONGEST_FAILURE]
@@ -137,7 +144,11 @@ class Executor:
         def should_stop() -> bool:
             return heartbeat.cancelled or heartbeat.lost or self._is_draining()
 
+        self._retrying(lambda: runs.check_room_for_result(run.name))
         shop = self._load_shop(runs, run)
+        memory = MemoryLimit(self._memory)
+        # In this attempt's own copy of the run, which the further searches of a replan use too.
+        memory.fit(run.options, shop)
         try:
             check_cancel(shop, should_stop)
             if result := obstructed_result(shop, run.options):
@@ -146,7 +157,7 @@ class Executor:
         except CancelledInSetUpError:
             return cancelled_result(shop, run.options) if heartbeat.cancelled else None
         exchange = self._start_islands(runs, run, solver) if run.options.islands > 1 else None
-        _search_with_checkpoints(solver, heartbeat, exchange, should_stop)
+        _search_with_checkpoints(solver, heartbeat, exchange, memory, should_stop)
         if heartbeat.lost:
             raise LeaseLostError
         if exchange:
@@ -156,6 +167,7 @@ class Executor:
             _checkpoint(solver, heartbeat)
             return None
         result = solver.result(lambda: heartbeat.cancelled)
+        result.notices.extend(memory.notices)
         if exchange:
             result.effort.islands += len({number % run.options.islands for number in exchange.evaluations})
             result.effort.evaluations += sum(exchange.evaluations.values())
@@ -194,11 +206,15 @@ class Executor:
     def _search_island(self, runs: Runs, run: Run, island: int, should_stop: Callable[[], bool]) -> None:
         # The leader adds each island's evaluations to its own.
         run.progress.effort.evaluations = 0
-        solver = self._resumed_solver(runs, run, self._load_shop(runs, run), island, should_stop)
+        shop = self._load_shop(runs, run)
+        memory = MemoryLimit(self._memory)
+        memory.fit(run.options, shop)
+        solver = self._resumed_solver(runs, run, shop, island, should_stop)
         exchange = IslandExchange(solver, IslandStream(runs, run.name, island))
 
         def on_tick() -> None:
             exchange.tick()
+            memory.stop_if_reached(solver)
             if LEADER in exchange.finished or should_stop():
                 solver.cancel()
 
@@ -207,7 +223,11 @@ class Executor:
 
 
 def _search_with_checkpoints(
-    solver: Solver, heartbeat: Heartbeat, exchange: IslandExchange | None, should_stop: Callable[[], bool]
+    solver: Solver,
+    heartbeat: Heartbeat,
+    exchange: IslandExchange | None,
+    memory: MemoryLimit,
+    should_stop: Callable[[], bool],
 ) -> None:
     """Search to the end, while giving the heartbeat the progress and now and then a checkpoint."""
     next_checkpoint = time.monotonic() + _FIRST_CHECKPOINT_SECONDS
@@ -216,6 +236,7 @@ def _search_with_checkpoints(
         nonlocal next_checkpoint
         if should_stop():
             solver.cancel()
+        memory.stop_if_reached(solver)
         if exchange:
             exchange.tick()
         heartbeat.progress = solver.progress()

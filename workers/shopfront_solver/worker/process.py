@@ -16,8 +16,9 @@ from prometheus_client import Gauge
 from shopfront.errors import ShopfrontError
 from shopfront.monitoring import monitoring, new_registry
 from shopfront.store.backlog import Entry
-from shopfront.store.connection import answers, check_format, connect, outages_named
+from shopfront.store.connection import check_format, connect, outage, outages_named
 from shopfront.store.keys import Ref
+from shopfront.store.permissions import check_permissions
 from shopfront.store.queue import ISLAND_TASK, RUN_TASK, Queue
 from shopfront_solver.kernel_warmup import prepare_kernels
 from shopfront_solver.worker.executor import Executor
@@ -29,28 +30,30 @@ _CONSUMING, _DRAINING, _BUSY = range(_FLAG_COUNT)
 _log = structlog.get_logger(__name__)
 
 
-def run_worker(redis_url: str, lease_seconds: float, metrics_host: str, metrics_port: int | None) -> None:
-    """Work until SIGTERM or SIGINT. A run under way is then checkpointed and queued again."""
+def run_worker(redis_url: str, lease_seconds: float, memory: int, metrics_host: str, metrics_port: int | None) -> None:
+    """Work until SIGTERM or SIGINT. A run under way is then checkpointed and queued again. `memory` is in bytes."""
     redis = connect(redis_url)
     queue = Queue(redis_url)
     registry = new_registry()
     with outages_named():
+        check_permissions(redis)
         check_format(redis)
     # The child shares these through the fork, which spares the files of prometheus-client's multiprocess mode.
     flags = mmap.mmap(-1, _FLAG_COUNT)
 
-    def is_ready() -> bool:
-        return bool(flags[_CONSUMING] and not flags[_DRAINING] and answers(redis))
+    def hindrance() -> str:
+        if flags[_DRAINING]:
+            return "the worker is stopping."
+        return outage(redis) if flags[_CONSUMING] else "the worker is starting, and may be compiling its kernels."
 
-    Gauge("shopfront_ready", "1 while this process can do its work.", registry=registry).set_function(is_ready)
     Gauge("shopfront_worker_busy", "1 during a run.", registry=registry).set_function(lambda: flags[_BUSY])
-    with monitoring(metrics_host, metrics_port, registry, is_ready):
+    with monitoring(metrics_host, metrics_port, registry, hindrance):
         # Before the fork, so that a child that replaces a dead one is ready at once.
         prepare_kernels()
-        executor = Executor(redis, queue, lease_seconds, is_draining=lambda: flags[_DRAINING] == 1)
+        executor = Executor(redis, queue, lease_seconds, memory, is_draining=lambda: flags[_DRAINING] == 1)
         _register_tasks(queue, executor)
         _keep_flags(flags)
-        _consume(queue)
+        _consume(queue, memory)
 
 
 @contextmanager
@@ -88,7 +91,7 @@ def _keep_flags(flags: mmap.mmap) -> None:
         event.connect(lambda flag=flag, value=value, **_: flags.__setitem__(flag, value), weak=False)
 
 
-def _consume(queue: Queue) -> None:
+def _consume(queue: Queue, memory: int) -> None:
     """Run Celery's worker until it is told to stop."""
     signals.worker_ready.connect(lambda **_: _log.info("worker ready"), weak=False)
     # Connecting anything to this signal keeps Celery from setting logging up its own way.
@@ -99,6 +102,8 @@ def _consume(queue: Queue) -> None:
         hostname=f"{os.getpid()}@{socket.gethostname()}",
         pool_cls="prefork",
         concurrency=1,
+        # In KiB. A child keeps much of the memory that a large run took, which the next would then lack.
+        max_memory_per_child=memory // 2 // 1024,
         quiet=True,
         without_gossip=True,
         without_mingle=True,

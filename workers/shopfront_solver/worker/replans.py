@@ -68,6 +68,6 @@ def conclude_replan(
             instance = relaxed
             instance.parent = run.instance
             creation = names.creation("instances", f"{run.name} {run.attempt}", instance)
-            stored_name = retrying(lambda: instances.create(creation, instance)).name
+            stored_name = retrying(lambda: instances.create(creation, instance, is_temporary=True)).name
     annotate(result, instance, build_shop(instance), replan)
     return result, stored_name
