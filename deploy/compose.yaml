@@ -3,7 +3,6 @@ name: shopfront
 
 x-shopfront: &shopfront
   image: shopfront
-  build: {context: .., dockerfile: deploy/Dockerfile}
   read_only: true
   tmpfs: [/tmp]
   cap_drop: [ALL]
@@ -23,6 +22,8 @@ x-environment: &environment
 services:
   api:
     <<: *shopfront
+    # Only here: two builds of one tag would race.
+    build: {context: .., dockerfile: deploy/Dockerfile}
     command: [serve, --workers, "0"]
     environment:
       <<: *environment
@@ -32,9 +33,16 @@ services:
       SHOPFRONT_RETENTION_DAYS: "30"
     ports: ["127.0.0.1:50051:50051"]
     volumes: ["./secrets:/secrets:ro"]
+    deploy:
+      resources:
+        limits: {memory: 2G}
 
   worker:
     <<: *shopfront
+    pull_policy: never
+    depends_on:
+      api: {condition: service_started}
+      redis: {condition: service_healthy}
     command: [worker]
     environment: *environment
     volumes: ["kernels:/cache"]
@@ -46,7 +54,8 @@ services:
 
   redis:
     image: valkey/valkey:9
-    command: [valkey-server, --requirepass, "${REDIS_PASSWORD}", --appendonly, "yes", --appendfsync, always, --maxmemory-policy, noeviction]
+    command: [valkey-server, --requirepass, "${REDIS_PASSWORD}", --appendonly, "yes", --appendfsync, always,
+              --maxmemory, "${REDIS_MAXMEMORY:-4gb}", --maxmemory-policy, noeviction]
     environment:
       REDISCLI_AUTH: ${REDIS_PASSWORD}
     volumes: ["store:/data"]

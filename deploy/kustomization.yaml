@@ -1,4 +1,5 @@
 # kubectl apply -k deploy. Create the three secrets first: see docs/operations.md.
+# gateway/ or ingress/ then gives the services an address outside the cluster.
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
 namespace: shopfront

@@ -12,7 +12,7 @@ spec:
           ports:
             - {name: grpc, containerPort: 50051}
           resources:
-            requests: {cpu: 250m, memory: 256Mi}
+            requests: {cpu: 250m, memory: 384Mi}
             limits: {memory: 2Gi}
           volumeMounts:
             - {name: keys, mountPath: /secrets/keys, readOnly: true}

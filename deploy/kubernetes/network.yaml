@@ -1,10 +1,16 @@
-# Nothing may connect but what is listed. Label the ingress controller's namespace shopfront/client=true,
+# Nothing may connect but what is listed. Label the namespace of the gateway's pods shopfront/client=true,
 # and Prometheus's shopfront/monitoring=true.
 apiVersion: networking.k8s.io/v1
 kind: NetworkPolicy
 metadata: {name: shopfront-every-pod}
 spec:
-  podSelector: {}
+  # Not a gateway's pods, which some controllers put in this namespace.
+  podSelector:
+    matchExpressions:
+      - key: app
+        operator: In
+        values: [shopfront-instances, shopfront-preferences, shopfront-evaluation, shopfront-runs, shopfront-worker,
+                 shopfront-redis]
   policyTypes: [Ingress, Egress]
   ingress:
     - from: [{namespaceSelector: {matchLabels: {shopfront/monitoring: "true"}}}]

@@ -63,7 +63,7 @@ spec:
   selector: {matchLabels: {app: shopfront-runs}}
   template:
     metadata: {labels: {app: shopfront-runs, tier: api}}
-    spec: {containers: [{name: shopfront, args: [serve, --services, runs, --workers, "0"]}]}
+    spec: {containers: [{name: shopfront, args: [serve, --services, runs, --reflect-all, --workers, "0"]}]}
 ---
 apiVersion: v1
 kind: Service
@@ -74,31 +74,3 @@ apiVersion: policy/v1
 kind: PodDisruptionBudget
 metadata: {name: shopfront-runs}
 spec: {maxUnavailable: 1, selector: {matchLabels: {app: shopfront-runs}}}
----
-# One address for all four. The annotations are ingress-nginx's; another controller needs its own for the same three things.
-apiVersion: networking.k8s.io/v1
-kind: Ingress
-metadata:
-  name: shopfront
-  annotations:
-    nginx.ingress.kubernetes.io/backend-protocol: GRPCS
-    nginx.ingress.kubernetes.io/proxy-body-size: 65m
-    nginx.ingress.kubernetes.io/proxy-read-timeout: "3600"
-spec:
-  tls: [{hosts: [shopfront.example.com], secretName: shopfront-tls}]
-  rules:
-    - host: shopfront.example.com
-      http:
-        paths:
-          - path: /shopfront.v1.InstanceService
-            pathType: ImplementationSpecific
-            backend: {service: {name: shopfront-instances, port: {name: grpc}}}
-          - path: /shopfront.v1.PreferenceService
-            pathType: ImplementationSpecific
-            backend: {service: {name: shopfront-preferences, port: {name: grpc}}}
-          - path: /shopfront.v1.EvaluationService
-            pathType: ImplementationSpecific
-            backend: {service: {name: shopfront-evaluation, port: {name: grpc}}}
-          - path: /shopfront.v1.RunService
-            pathType: ImplementationSpecific
-            backend: {service: {name: shopfront-runs, port: {name: grpc}}}

@@ -10,7 +10,7 @@ spec:
       containers:
         - name: shopfront
           args: [worker]
-          # A search takes as many threads as its CPU limit allows.
+          # A search takes as many threads as its CPU limit allows, and stays within its memory limit.
           resources:
             requests: {cpu: "2", memory: 1Gi}
             limits: {cpu: "2", memory: 3Gi}
@@ -20,7 +20,8 @@ spec:
         - name: kernels
           emptyDir: {sizeLimit: 256Mi}
 ---
-# Needs an external-metrics adapter, such as prometheus-adapter, that serves the recording rule of monitoring/alerts.yml.
+# Needs an external-metrics adapter that serves the recording rule of monitoring/alerts.yml.
+# monitoring/prometheus-adapter.yaml has the rule for prometheus-adapter.
 apiVersion: autoscaling/v2
 kind: HorizontalPodAutoscaler
 metadata: {name: shopfront-worker}

@@ -3,8 +3,16 @@
 groups:
   - name: shopfront
     rules:
+      - record: shopfront:waiting_runs
+        expr: sum by (namespace) (max by (namespace, queue) (shopfront_queue_depth))
+
+      # The busy workers, and one more for every four waiting runs. The autoscaler ignores a change of up to 10%, so a
+      # tenth more is wanted while any run waits. The adapter finds the metric by its namespace.
       - record: shopfront:wanted_workers
-        expr: max(shopfront_running_runs) + ceil(sum(max by (queue) (shopfront_queue_depth)) / 4)
+        expr: |
+          max by (namespace) (shopfront_running_runs)
+            + ceil(shopfront:waiting_runs / 4)
+            + floor(max by (namespace) (shopfront_running_runs) / 10) * (shopfront:waiting_runs > bool 0)
 
       - alert: ShopfrontRunServiceDown
         expr: absent(shopfront_queue_depth)
@@ -39,6 +47,27 @@ groups:
         for: 5m
         labels: {severity: page}
         annotations: {summary: More than 5% of calls fail on the server's side.}
+
+      - alert: ShopfrontCallsSlow
+        expr: histogram_quantile(0.99, sum by (le) (rate(shopfront_rpc_seconds_bucket{weight="light"}[5m]))) > 0.5
+        for: 5m
+        labels: {severity: page}
+        annotations: {summary: One in a hundred light calls takes more than half a second.}
+
+      - alert: ShopfrontHeavyCallsWaiting
+        expr: shopfront_heavy_calls{state="waiting"} > 0
+        for: 10m
+        labels: {severity: ticket}
+        annotations: {summary: "Heavy calls have been waiting at {{ $labels.instance }} for ten minutes."}
+
+      # The kubelet reports these, so it needs Kubernetes.
+      - alert: ShopfrontDiskFilling
+        expr: |
+          kubelet_volume_stats_available_bytes{persistentvolumeclaim=~"data-shopfront-redis-.*"}
+            / kubelet_volume_stats_capacity_bytes < 0.25
+        for: 10m
+        labels: {severity: page}
+        annotations: {summary: Redis has used 75% of its disk. It stops when that is full.}
 
       - alert: ShopfrontStoreFilling
         expr: max(shopfront_store_bytes / (shopfront_store_limit_bytes > 0)) > 0.8

@@ -1,0 +1,38 @@
+# One address for all four. The class and the annotations are those of ingress-nginx, which is retired. Another
+# controller needs its own for the same three things.
+apiVersion: networking.k8s.io/v1
+kind: Ingress
+metadata:
+  name: shopfront
+  annotations:
+    nginx.ingress.kubernetes.io/backend-protocol: GRPCS
+    nginx.ingress.kubernetes.io/proxy-body-size: 65m
+    nginx.ingress.kubernetes.io/proxy-read-timeout: "3600"
+spec:
+  ingressClassName: nginx
+  tls: [{hosts: [shopfront.example.com], secretName: shopfront-tls}]
+  rules:
+    - host: shopfront.example.com
+      http:
+        paths:
+          - path: /shopfront.v1.InstanceService
+            pathType: ImplementationSpecific
+            backend: {service: {name: shopfront-instances, port: {name: grpc}}}
+          - path: /shopfront.v1.PreferenceService
+            pathType: ImplementationSpecific
+            backend: {service: {name: shopfront-preferences, port: {name: grpc}}}
+          - path: /shopfront.v1.EvaluationService
+            pathType: ImplementationSpecific
+            backend: {service: {name: shopfront-evaluation, port: {name: grpc}}}
+          - path: /shopfront.v1.RunService
+            pathType: ImplementationSpecific
+            backend: {service: {name: shopfront-runs, port: {name: grpc}}}
+          - path: /grpc.health.v1.Health
+            pathType: ImplementationSpecific
+            backend: {service: {name: shopfront-runs, port: {name: grpc}}}
+          - path: /grpc.reflection.v1alpha.ServerReflection
+            pathType: ImplementationSpecific
+            backend: {service: {name: shopfront-runs, port: {name: grpc}}}
+          - path: /grpc.reflection.v1.ServerReflection
+            pathType: ImplementationSpecific
+            backend: {service: {name: shopfront-runs, port: {name: grpc}}}
