@@ -1,22 +1,21 @@
-"""Load on a whole stack on loopback: overhead, many clients, workers' utilization, and random kills."""
+"""Load on a whole stack on loopback: overhead, many clients, workers' utilization, kills, and tenants side by side."""
 
 import argparse
 import os
 import random
+import re
 import signal
-import subprocess
-import threading
 import time
-from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
 
 import grpc
 import numpy as np
 
+from benchmarks import sharing
 from benchmarks.common import Rows, hardware, print_table, stack
+from benchmarks.processes import meanwhile, memory_mib, process_tree
 from scripts.serve_process import Server
 from shopfront import Client, read_instance
 from shopfront.options import options_message
@@ -37,42 +36,7 @@ TINY_RUN_SECONDS = 0.02
 BATCH_RUN_SECONDS = 0.5
 MOST_KILLS = 8
 SECONDS_BETWEEN_KILLS = 4
-# `serve`, its workers, and their children.
-PROCESS_LEVELS = 3
-
-
-class Process(NamedTuple):
-    command: str
-    resident_mib: float
-
-
-def process_tree(root: int) -> dict[int, Process]:
-    """A process and all below it, by id."""
-    listing = subprocess.check_output(["ps", "-A", "-o", "pid=,ppid=,rss=,args="], text=True)
-    rows = [line.split(maxsplit=3) for line in listing.splitlines()]
-    tree: dict[int, Process] = {}
-    for _ in range(PROCESS_LEVELS):
-        level = [row for row in rows if int(row[0]) == root or int(row[1]) in tree]
-        tree |= {int(pid): Process(command, int(kib) / 1024) for pid, _, kib, command in level}
-    return tree
-
-
-@contextmanager
-def meanwhile(action: Callable[[], None], pause: float) -> Iterator[None]:
-    """Repeat an action on another thread, with a pause before each time, until the block ends."""
-    done = threading.Event()
-
-    def repeat() -> None:
-        while not done.wait(pause):
-            action()
-
-    with ThreadPoolExecutor(1) as pool:
-        repeating = pool.submit(repeat)
-        try:
-            yield
-        finally:
-            done.set()
-            repeating.result()
+PARTS = ("throughput", "kills", "sharing", "memory")
 
 
 class Load:
@@ -128,11 +92,10 @@ class Load:
         return valid
 
     def many_clients(self, count: int) -> Rows:
-        memory: list[float] = []
+        memory: list[tuple[float, float]] = []
 
         def sample_memory() -> None:
-            processes = process_tree(self.server.pid).values()
-            memory.append(sum(each.resident_mib for each in processes if "valkey" not in each.command))
+            memory.append(memory_mib(process_tree(self.server.pid)))
 
         redis = connect(self.server.redis_url)
         began = time.monotonic()
@@ -143,8 +106,11 @@ class Load:
         seconds = time.monotonic() - began
         title = f"{count:,} runs of {TINY_RUN_SECONDS} s, {CLIENTS} clients, {WATCHERS} watchers"
         yield [title, f"{valid:,} verified in {seconds:.0f} s"]
-        quarters = ", ".join(f"{quarter.mean():.0f}" for quarter in np.array_split(memory, 4))
-        yield ["memory of the services and workers, by quarter", f"{quarters} MiB"]
+        once, summed = (
+            ", ".join(f"{quarter.mean():.0f}" for quarter in np.array_split(samples, 4))
+            for samples in np.array(memory).T
+        )
+        yield ["memory of the services and workers, by quarter", f"{once} MiB; summed as `ps` shows it, {summed} MiB"]
         kib = (after["used_memory"] - before["used_memory"]) / count / 1024
         cpu_ms = 1000 * sum(after[key] - before[key] for key in ("used_cpu_sys", "used_cpu_user")) / count
         yield ["Redis, for each run", f"{kib:.0f} KiB, {cpu_ms:.1f} ms of CPU"]
@@ -174,7 +140,8 @@ class Load:
 
         def kill() -> None:
             if len(victims) < MOST_KILLS:
-                victim = rng.choice(sorted(process_tree(self.server.pid).keys() - {self.server.pid}))
+                processes = process_tree(self.server.pid).items()
+                victim = rng.choice([pid for pid, each in processes if re.search("valkey| worker$", each.command)])
                 victims.append(victim)
                 os.kill(victim, signal.SIGKILL)
 
@@ -199,24 +166,33 @@ class Load:
         self.client.cancel_run(name)
 
 
+def measure(path: Path, parts: list[str], runs: int, batch: int) -> Rows:
+    if {"throughput", "kills"} & set(parts):
+        with stack("--workers", str(WORKERS)) as server, Client(server.address) as client:
+            load = Load(server, client, path)
+            if "throughput" in parts:
+                yield from load.overhead()
+                yield from load.many_clients(runs)
+                yield from load.utilization(batch)
+            if "kills" in parts:
+                yield from load.kills(batch)
+                yield from load.recovery()
+    if "sharing" in parts:
+        yield from sharing.two_tenants(read_instance(path), WORKERS, runs)
+    if "memory" in parts:
+        yield from sharing.largest_instances()
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("instance", type=Path, help="a shop whose makespan is not proved within two minutes")
     parser.add_argument("--runs", type=int, default=1000)
     parser.add_argument("--batch", type=int, default=80)
+    parser.add_argument("--parts", nargs="+", choices=PARTS, default=PARTS)
     arguments = parser.parse_args()
     prepare_kernels()
     print(f"{hardware()}; {WORKERS} workers of one thread")
-    with stack("--workers", str(WORKERS)) as server, Client(server.address) as client:
-        load = Load(server, client, arguments.instance)
-        parts = (
-            load.overhead(),
-            load.many_clients(arguments.runs),
-            load.utilization(arguments.batch),
-            load.kills(arguments.batch),
-            load.recovery(),
-        )
-        print_table(["measure", "figure"], (row for part in parts for row in part))
+    print_table(["measure", "figure"], measure(arguments.instance, arguments.parts, arguments.runs, arguments.batch))
 
 
 if __name__ == "__main__":
