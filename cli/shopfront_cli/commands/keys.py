@@ -43,7 +43,7 @@ def quota(
         int | None, flag("N", "The most stored resources of each kind; 0 for no limit.", min=0, max=2**31)
     ] = None,
     max_stored_mib: Annotated[
-        int | None, flag("N", "The most MiB of instances, plans and the rest; 0 for no limit.", min=0, max=2**31)
+        int | None, flag("N", "The most MiB of shops, plans and the rest; 0 for no limit.", min=0, max=2**31)
     ] = None,
 ) -> None:
     """Set a tenant's quota."""

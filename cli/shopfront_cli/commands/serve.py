@@ -49,7 +49,7 @@ class ServerFlags:
         setting(
             "retention-days",
             "DAYS",
-            "Delete runs this many days after their end, with the instances of replans; 0 keeps them.",
+            "Delete runs this many days after their end, with the shops that replans made; 0 keeps them.",
             Section.PRODUCTION,
             min=0,
         ),
