@@ -1120,10 +1120,16 @@ class Pin(_message.Message):
     MACHINE_FIELD_NUMBER: _builtins.int
     START_FIELD_NUMBER: _builtins.int
     START_TIME_FIELD_NUMBER: _builtins.int
+    MACHINE_FROZEN_FIELD_NUMBER: _builtins.int
+    START_FROZEN_FIELD_NUMBER: _builtins.int
     machine: _builtins.str
     """The machine of one of its options."""
     start: _builtins.int
     """In units."""
+    machine_frozen: _builtins.bool
+    """Nobody pinned the machine: a schedule has frozen it. The next replan frees it."""
+    start_frozen: _builtins.bool
+    """The same for the start."""
     @_builtins.property
     def start_time(self) -> _timestamp_pb2.Timestamp:
         """As a Timestamp, rounded up."""
@@ -1134,10 +1140,12 @@ class Pin(_message.Message):
         machine: _builtins.str = ...,
         start: _builtins.int = ...,
         start_time: _timestamp_pb2.Timestamp | None = ...,
+        machine_frozen: _builtins.bool = ...,
+        start_frozen: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["start", b"start", "start_point", b"start_point", "start_time", b"start_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["machine", b"machine", "start", b"start", "start_point", b"start_point", "start_time", b"start_time"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["machine", b"machine", "machine_frozen", b"machine_frozen", "start", b"start", "start_frozen", b"start_frozen", "start_point", b"start_point", "start_time", b"start_time"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType_start_point: _TypeAlias = _typing.Literal["start", "start_time"]  # noqa: Y015
     _WhichOneofArgType_start_point: _TypeAlias = _typing.Literal["start_point", b"start_point"]  # noqa: Y015

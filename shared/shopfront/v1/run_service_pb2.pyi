@@ -552,7 +552,7 @@ class GetPlanRequest(_message.Message):
 
     NAME_FIELD_NUMBER: _builtins.int
     name: _builtins.str
-    """`runs/{id}/plans/{number}`."""
+    """`runs/{id}/plans/{number}`, or `schedules/{id}/versions/{number}/plan`."""
     def __init__(
         self,
         *,
@@ -576,7 +576,7 @@ class ListPlacedOperationsRequest(_message.Message):
     PAGE_SIZE_FIELD_NUMBER: _builtins.int
     PAGE_TOKEN_FIELD_NUMBER: _builtins.int
     parent: _builtins.str
-    """`runs/{id}/plans/{number}`."""
+    """A plan's name, as in GetPlanRequest."""
     page_size: _builtins.int
     """Default: as many as fit."""
     page_token: _builtins.str

@@ -33,7 +33,7 @@ class RunServiceStub:
     cannot be scheduled is a result, not an error.
 
     A server with keys wants the metadata `authorization: Bearer KEY` on every
-    call to any of the four services.
+    call to any of the services.
     """
 
     def __init__(self, channel):
@@ -104,7 +104,7 @@ class RunServiceServicer:
     cannot be scheduled is a result, not an error.
 
     A server with keys wants the metadata `authorization: Bearer KEY` on every
-    call to any of the four services.
+    call to any of the services.
     """
 
     def CreateRun(self, request, context):
@@ -258,7 +258,7 @@ class RunService:
     cannot be scheduled is a result, not an error.
 
     A server with keys wants the metadata `authorization: Bearer KEY` on every
-    call to any of the four services.
+    call to any of the services.
     """
 
     @staticmethod

@@ -34,7 +34,7 @@ class RunServiceStub:
     cannot be scheduled is a result, not an error.
 
     A server with keys wants the metadata `authorization: Bearer KEY` on every
-    call to any of the four services.
+    call to any of the services.
     """
 
     @_typing.overload
@@ -75,7 +75,7 @@ class RunServiceAsyncStub(RunServiceStub):
     cannot be scheduled is a result, not an error.
 
     A server with keys wants the metadata `authorization: Bearer KEY` on every
-    call to any of the four services.
+    call to any of the services.
     """
 
     def __init__(self, channel: _aio.Channel) -> None: ...
@@ -112,7 +112,7 @@ class RunServiceServicer(metaclass=_abc_1.ABCMeta):
     cannot be scheduled is a result, not an error.
 
     A server with keys wants the metadata `authorization: Bearer KEY` on every
-    call to any of the four services.
+    call to any of the services.
     """
 
     @_abc_1.abstractmethod
