@@ -7,7 +7,7 @@ from itertools import islice
 from google.protobuf.empty_pb2 import Empty
 
 from shopfront.errors import Fault, InvalidInputError
-from shopfront.formats.instances import parse_instance
+from shopfront.formats.instances import parse_instance, preview_import
 from shopfront.formats.option_names import with_request_fields
 from shopfront.shop.likely_slips import instance_notices
 from shopfront.shop.model import Shop
@@ -40,6 +40,8 @@ class InstanceService:
         notices: list[str] = []
         check_labels(request.labels, "labels")
         caller.reserve(sum(map(_unzipped_size, request.files)))
+        if request.preview:
+            return _preview(request, caller)
         try:
             instance = parse_instance(request.files, request.options, notices).instance
         except InvalidInputError as error:
@@ -86,6 +88,16 @@ class InstanceService:
                 faults=[pb.FieldFault(field=f.place, description=f.cause) for f in error.faults]
             )
         return pb.ValidateInstanceResponse(violations=find_obstacles(shop), notices=instance_notices(shop))
+
+
+def _preview(request: pb.ImportInstanceRequest, caller: Caller) -> pb.ImportInstanceResponse:
+    notices: list[str] = []
+    instance, report = preview_import(request.files, request.options, notices)
+    if instance is not None:
+        instance.labels.update(request.labels)
+        check_labels(instance.labels, "labels")
+        instance = with_text_cut(caller.instances.brief(instance))
+    return pb.ImportInstanceResponse(instance=instance, notices=map(with_request_fields, notices), report=report)
 
 
 def _checked_shop(instance: Instance) -> Shop:

@@ -70,6 +70,20 @@ def test_an_import_names_the_fields_of_its_request_and_no_flags(client):
     assert not any("--" in notice for notice in notices)
 
 
+def test_a_preview_stores_nothing_and_answers_with_all_faults_of_a_refused_file(stub, client):
+    def preview(duration):
+        rows = "".join(f"J{number},Saw,{duration}\n" for number in range(300))
+        file = {"name": "shop.csv", "content": f"Job,Machine,Time\n{rows}".encode()}
+        return stub.ImportInstance(pb.ImportInstanceRequest(files=[file], preview=True))
+
+    before = list(client.list_instances())
+    read, refused = preview(5), preview("soon")
+    assert read.instance.size.jobs == read.report.summary.job_count == 300
+    assert not refused.HasField("instance")
+    assert [fault.row for fault in refused.report.faults] == list(range(2, 302))
+    assert list(client.list_instances()) == before
+
+
 def test_fields_of_a_later_release_are_refused_and_not_ignored(client):
     shop = classic_shop(0)
     shop.machines[0].MergeFromString(b"\x98\x06\x01")

@@ -7,6 +7,8 @@ from typing import NamedTuple, TypedDict, Unpack
 
 from shopfront import limits
 from shopfront.errors import InvalidInputError, check_keywords, invalid
+from shopfront.formats.import_log import ImportLog, Recap
+from shopfront.formats.import_report import import_report
 from shopfront.formats.registry import FORMATS, WRITERS, reader_for
 from shopfront.formats.tables.exporter import instance_tables
 from shopfront.formats.tables.file_writers import csv_bytes
@@ -16,6 +18,7 @@ from shopfront.shop.due_dates import set_due_dates
 from shopfront.shop.model import Shop
 from shopfront.shop.shop_builder import build_shop
 from shopfront.v1.import_options_pb2 import File, ImportOptions
+from shopfront.v1.import_report_pb2 import ImportReport
 from shopfront.v1.instance_pb2 import Instance
 
 # Room for a table of shifts or changeovers for each of many machines.
@@ -110,10 +113,28 @@ def load_instance(path: FilePath, options: ReadingOptions, on_notice: Callable[[
 
 def parse_instance(files: Sequence[File], options: ImportOptions, notices: list[str], title: str = "") -> Loaded:
     """Read and validate the content of files, and append to `notices`. `title` names an instance without a name."""
+    return _parse(files, options, ImportLog(notices), title)
+
+
+def preview_import(
+    files: Sequence[File], options: ImportOptions, notices: list[str]
+) -> tuple[Instance | None, ImportReport]:
+    """Read files as `parse_instance` does, and report how. If they are refused, there is only the report."""
+    log = ImportLog(notices)
+    try:
+        instance, shop = _parse(files, options, log, "")
+    except InvalidInputError as error:
+        return None, import_report(log, options, error.faults)
+    report = import_report(log, options)
+    report.summary.CopyFrom(import_summary(instance, shop))
+    return instance, report
+
+
+def _parse(files: Sequence[File], options: ImportOptions, log: ImportLog, title: str) -> Loaded:
     if not 1 <= len(files) <= _MOST_FILES:
         raise invalid("", f"there must be 1 to {_MOST_FILES} files.")
     limits.refuse_oversized(sum(file.ByteSize() - len(file.name) - _FRAMING_BYTES for file in files))
-    instance, locate, is_from_tables = reader_for(files, options.format)(files, options, notices)
+    instance, locate, needs_summary = reader_for(files, options.format)(files, options, log)
     instance.display_name = instance.display_name or title or PurePath(files[0].name).stem
     if options.HasField("due_factor"):
         set_due_dates(instance, options.due_factor)
@@ -121,8 +142,8 @@ def parse_instance(files: Sequence[File], options: ImportOptions, notices: list[
         shop = build_shop(instance)
     except InvalidInputError as error:
         raise locate(error) from None
-    if is_from_tables:
-        notices += import_summary(instance, shop)
+    if needs_summary:
+        log.notices += map(Recap, import_summary(instance, shop).lines)
     return Loaded(instance, shop)
 
 

@@ -5,7 +5,10 @@ import shlex
 
 from shopfront.errors import quoted
 from shopfront.v1.import_options_pb2 import ImportOptions
+from shopfront.v1.import_report_pb2 import ImportSetting
 
+# The flags after these words are one proposal, not choices.
+PROPOSAL_LEAD = "The cells suggest this, which you should check:"
 _MAPS = {"column": "columns", "sheet": "sheets"}
 _QUOTED = r'"(?:[^"\\]|\\.)*"'
 _SHELL_QUOTED = r"""(?:'[^']*'|"'")+"""
@@ -16,6 +19,9 @@ _MENTION = re.compile(
     rf"|--(?P<map>{'|'.join(_MAPS)}) (?P<entry>{_QUOTED}|{_SHELL_QUOTED})"
     rf'|--(?P<flag>[a-z]+(?:-[a-z]+)*)(?: (?P<value>(?:{_CHOICES})\b|"[.,]"))?'
 )
+_PROPOSAL = re.compile(rf"{PROPOSAL_LEAD}(?: --column (?:{_QUOTED}|{_SHELL_QUOTED}))+")
+# These stand for a header or a sheet that the user has to name.
+_PLACEHOLDERS = ("HEADER", "NAME")
 
 
 def assignment_flag(flag: str, name: str, value: str) -> str:
@@ -29,14 +35,28 @@ def with_request_fields(message: str) -> str:
     return _MENTION.sub(_as_field, message)
 
 
-def _as_field(mention: re.Match[str]) -> str:
+def offered_settings(message: str) -> list[ImportSetting]:
+    """The settings that a notice or a fault's cause offers as ways out."""
+    settings: list[ImportSetting] = []
+    for setting in filter(None, map(_setting_in, _MENTION.finditer(_PROPOSAL.sub("", message)))):
+        if setting.key not in _PLACEHOLDERS and setting not in settings:
+            settings.append(setting)
+    return settings
+
+
+def _setting_in(mention: re.Match[str]) -> ImportSetting | None:
     if mention["map"]:
         name, _, value = "".join(shlex.split(mention["entry"])).rpartition("=")
-        return f"options.{_MAPS[mention['map']]}[{quoted(name)}] = {quoted(value)}"
+        return ImportSetting(option=_MAPS[mention["map"]], key=name, value=value)
     field = (mention["flag"] or "").replace("-", "_")
     field = _MAPS.get(field, field)
     if field not in ImportOptions.DESCRIPTOR.fields_by_name:
+        return None
+    return ImportSetting(option=field, value=(mention["value"] or "").strip('"'))
+
+
+def _as_field(mention: re.Match[str]) -> str:
+    if (setting := _setting_in(mention)) is None:
         return mention[0]
-    if not mention["value"]:
-        return f"options.{field}"
-    return f"options.{field} = " + quoted(mention["value"].strip('"'))
+    key = f"[{quoted(setting.key)}]" if mention["map"] else ""
+    return f"options.{setting.option}{key}" + (f" = {quoted(setting.value)}" if setting.value else "")

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from shopfront.errors import Fault, InvalidInputError, invalid, not_one_of
 from shopfront.formats.benchmark_layouts import read_birgin, read_fjsp, read_jsp
+from shopfront.formats.import_log import ImportLog
 from shopfront.formats.json_reader import read_json_instance
 from shopfront.formats.json_writer import to_json
 from shopfront.formats.number_stream import LayoutError
@@ -35,10 +36,10 @@ class UnvalidatedInstance(NamedTuple):
 
     instance: Instance
     locate: Callable[[InvalidInputError], InvalidInputError] = lambda error: error
-    is_from_tables: bool = False
+    needs_summary: bool = False  # whether the layout left anything to interpret
 
 
-Reader = Callable[[Sequence[File], ImportOptions, list[str]], UnvalidatedInstance]
+Reader = Callable[[Sequence[File], ImportOptions, ImportLog], UnvalidatedInstance]
 
 
 class Format(NamedTuple):
@@ -50,15 +51,17 @@ class Format(NamedTuple):
 
 
 def _of_text(read: Callable[[str], Instance], errors: str = "strict") -> Reader:
-    return lambda files, options, notices: UnvalidatedInstance(read(decode(files[0].content, errors=errors)))
+    return lambda files, options, log: UnvalidatedInstance(read(decode(files[0].content, errors=errors)))
 
 
-def _read_tables(files: Sequence[File], options: ImportOptions, notices: list[str]) -> UnvalidatedInstance:
-    return UnvalidatedInstance(*import_tables(files, options, notices), is_from_tables=True)
+def _read_tables(files: Sequence[File], options: ImportOptions, log: ImportLog) -> UnvalidatedInstance:
+    return UnvalidatedInstance(*import_tables(files, options, log), needs_summary=True)
 
 
-def _read_taillard(files: Sequence[File], options: ImportOptions, notices: list[str]) -> UnvalidatedInstance:
-    return UnvalidatedInstance(read_taillard(decode(files[0].content, errors="replace"), notices))
+def _read_taillard(files: Sequence[File], options: ImportOptions, log: ImportLog) -> UnvalidatedInstance:
+    return UnvalidatedInstance(
+        read_taillard(decode(files[0].content, errors="replace"), log.notices), needs_summary=True
+    )
 
 
 # Only their numbers tell these apart. Only comments can hold other than digits, so the code page does not matter.
@@ -98,12 +101,12 @@ def reader_for(files: Sequence[File], name: str) -> Reader:
     return _read_any_layout
 
 
-def _read_any_layout(files: Sequence[File], options: ImportOptions, notices: list[str]) -> UnvalidatedInstance:
+def _read_any_layout(files: Sequence[File], options: ImportOptions, log: ImportLog) -> UnvalidatedInstance:
     """The one layout that accounts for every number. With none, the fault of the one that got farthest."""
     text = decode(files[0].content, errors="replace")
     is_fjs = files[0].name.lower().endswith(".fjs")
     if announces_taillard(text):
-        return _read_taillard(files, options, notices)
+        return _read_taillard(files, options, log)
     readings: dict[str, Instance] = {}
     layout_errors: dict[str, LayoutError] = {}
     for name, read in _LAYOUTS.items():
@@ -121,9 +124,9 @@ def _read_any_layout(files: Sequence[File], options: ImportOptions, notices: lis
         raise layout_errors["fjsp"]
     with suppress(LayoutError):
         # A bare matrix has little to check, so a damaged file of another layout could pass for one.
-        instance = read_taillard(text, notices)
-        notices.append("No heading names the layout, so the numbers were read as Taillard's matrices.")
-        return UnvalidatedInstance(instance)
+        instance = read_taillard(text, log.notices)
+        log.notices.append("No heading names the layout, so the numbers were read as Taillard's matrices.")
+        return UnvalidatedInstance(instance, needs_summary=True)
     near = [error for name, error in layout_errors.items() if error.reached >= _LEAST_FIT[name]]
     if not near:
         raise invalid("", f"the file fits no known layout. {_KNOWN_LAYOUTS}")

@@ -115,7 +115,10 @@ class ImportOptions(_message.Message):
     """
     @_builtins.property
     def columns(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
-        """From a header to the field that it holds, or to "ignore"."""
+        """From a header to the field that it holds, or to "ignore". "Orders!Qty" is a
+        header on one sheet only. "column C" is a column whose header is empty or
+        repeats an earlier one.
+        """
 
     @_builtins.property
     def sheets(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:

@@ -25,11 +25,12 @@ _sym_db = _symbol_database.Default()
 from google.protobuf import empty_pb2 as google_dot_protobuf_dot_empty__pb2
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 from shopfront.v1 import import_options_pb2 as shopfront_dot_v1_dot_import__options__pb2
+from shopfront.v1 import import_report_pb2 as shopfront_dot_v1_dot_import__report__pb2
 from shopfront.v1 import instance_pb2 as shopfront_dot_v1_dot_instance__pb2
 from shopfront.v1 import plan_pb2 as shopfront_dot_v1_dot_plan__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n#shopfront/v1/instance_service.proto\x12\x0cshopfront.v1\x1a\x1bgoogle/protobuf/empty.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a!shopfront/v1/import_options.proto\x1a\x1bshopfront/v1/instance.proto\x1a\x17shopfront/v1/plan.proto\"\x7f\n\x15\x43reateInstanceRequest\x12(\n\x08instance\x18\x01 \x01(\x0b\x32\x16.shopfront.v1.Instance\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12\x15\n\rvalidate_only\x18\x03 \x01(\x08\x12\x11\n\ttemporary\x18\x04 \x01(\x08\"\x83\x02\n\x15ImportInstanceRequest\x12!\n\x05\x66iles\x18\x01 \x03(\x0b\x32\x12.shopfront.v1.File\x12,\n\x07options\x18\x02 \x01(\x0b\x32\x1b.shopfront.v1.ImportOptions\x12\x12\n\nrequest_id\x18\x03 \x01(\t\x12\x15\n\rvalidate_only\x18\x04 \x01(\x08\x12?\n\x06labels\x18\x05 \x03(\x0b\x32/.shopfront.v1.ImportInstanceRequest.LabelsEntry\x1a-\n\x0bLabelsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"S\n\x16ImportInstanceResponse\x12(\n\x08instance\x18\x01 \x01(\x0b\x32\x16.shopfront.v1.Instance\x12\x0f\n\x07notices\x18\x02 \x03(\t\"L\n\x12GetInstanceRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12(\n\x04view\x18\x02 \x01(\x0e\x32\x1a.shopfront.v1.InstanceView\"\x93\x02\n\x14ListInstancesRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\x12>\n\x06labels\x18\x03 \x03(\x0b\x32..shopfront.v1.ListInstancesRequest.LabelsEntry\x12\x31\n\rcreated_since\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x32\n\x0e\x63reated_before\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x1a-\n\x0bLabelsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"[\n\x15ListInstancesResponse\x12)\n\tinstances\x18\x01 \x03(\x0b\x32\x16.shopfront.v1.Instance\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"H\n\x0fListJobsRequest\x12\x0e\n\x06parent\x18\x01 \x01(\t\x12\x11\n\tpage_size\x18\x02 \x01(\x05\x12\x12\n\npage_token\x18\x03 \x01(\t\"L\n\x10ListJobsResponse\x12\x1f\n\x04jobs\x18\x01 \x03(\x0b\x32\x11.shopfront.v1.Job\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"%\n\x15\x44\x65leteInstanceRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"C\n\x17ValidateInstanceRequest\x12(\n\x08instance\x18\x01 \x01(\x0b\x32\x16.shopfront.v1.Instance\"\x82\x01\n\x18ValidateInstanceResponse\x12(\n\x06\x66\x61ults\x18\x01 \x03(\x0b\x32\x18.shopfront.v1.FieldFault\x12+\n\nviolations\x18\x02 \x03(\x0b\x32\x17.shopfront.v1.Violation\x12\x0f\n\x07notices\x18\x03 \x03(\t\"0\n\nFieldFault\x12\r\n\x05\x66ield\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x02 \x01(\t*~\n\x0cInstanceView\x12\x1d\n\x19INSTANCE_VIEW_UNSPECIFIED\x10\x00\x12\x17\n\x13INSTANCE_VIEW_BASIC\x10\x01\x12\x1e\n\x1aINSTANCE_VIEW_WITHOUT_JOBS\x10\x02\x12\x16\n\x12INSTANCE_VIEW_FULL\x10\x03\x32\xdd\x04\n\x0fInstanceService\x12M\n\x0e\x43reateInstance\x12#.shopfront.v1.CreateInstanceRequest\x1a\x16.shopfront.v1.Instance\x12[\n\x0eImportInstance\x12#.shopfront.v1.ImportInstanceRequest\x1a$.shopfront.v1.ImportInstanceResponse\x12G\n\x0bGetInstance\x12 .shopfront.v1.GetInstanceRequest\x1a\x16.shopfront.v1.Instance\x12X\n\rListInstances\x12\".shopfront.v1.ListInstancesRequest\x1a#.shopfront.v1.ListInstancesResponse\x12I\n\x08ListJobs\x12\x1d.shopfront.v1.ListJobsRequest\x1a\x1e.shopfront.v1.ListJobsResponse\x12M\n\x0e\x44\x65leteInstance\x12#.shopfront.v1.DeleteInstanceRequest\x1a\x16.google.protobuf.Empty\x12\x61\n\x10ValidateInstance\x12%.shopfront.v1.ValidateInstanceRequest\x1a&.shopfront.v1.ValidateInstanceResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n#shopfront/v1/instance_service.proto\x12\x0cshopfront.v1\x1a\x1bgoogle/protobuf/empty.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a!shopfront/v1/import_options.proto\x1a shopfront/v1/import_report.proto\x1a\x1bshopfront/v1/instance.proto\x1a\x17shopfront/v1/plan.proto\"\x7f\n\x15\x43reateInstanceRequest\x12(\n\x08instance\x18\x01 \x01(\x0b\x32\x16.shopfront.v1.Instance\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12\x15\n\rvalidate_only\x18\x03 \x01(\x08\x12\x11\n\ttemporary\x18\x04 \x01(\x08\"\x94\x02\n\x15ImportInstanceRequest\x12!\n\x05\x66iles\x18\x01 \x03(\x0b\x32\x12.shopfront.v1.File\x12,\n\x07options\x18\x02 \x01(\x0b\x32\x1b.shopfront.v1.ImportOptions\x12\x12\n\nrequest_id\x18\x03 \x01(\t\x12\x15\n\rvalidate_only\x18\x04 \x01(\x08\x12?\n\x06labels\x18\x05 \x03(\x0b\x32/.shopfront.v1.ImportInstanceRequest.LabelsEntry\x12\x0f\n\x07preview\x18\x06 \x01(\x08\x1a-\n\x0bLabelsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"\x7f\n\x16ImportInstanceResponse\x12(\n\x08instance\x18\x01 \x01(\x0b\x32\x16.shopfront.v1.Instance\x12\x0f\n\x07notices\x18\x02 \x03(\t\x12*\n\x06report\x18\x03 \x01(\x0b\x32\x1a.shopfront.v1.ImportReport\"L\n\x12GetInstanceRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12(\n\x04view\x18\x02 \x01(\x0e\x32\x1a.shopfront.v1.InstanceView\"\x93\x02\n\x14ListInstancesRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\x12>\n\x06labels\x18\x03 \x03(\x0b\x32..shopfront.v1.ListInstancesRequest.LabelsEntry\x12\x31\n\rcreated_since\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x32\n\x0e\x63reated_before\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x1a-\n\x0bLabelsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"[\n\x15ListInstancesResponse\x12)\n\tinstances\x18\x01 \x03(\x0b\x32\x16.shopfront.v1.Instance\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"H\n\x0fListJobsRequest\x12\x0e\n\x06parent\x18\x01 \x01(\t\x12\x11\n\tpage_size\x18\x02 \x01(\x05\x12\x12\n\npage_token\x18\x03 \x01(\t\"L\n\x10ListJobsResponse\x12\x1f\n\x04jobs\x18\x01 \x03(\x0b\x32\x11.shopfront.v1.Job\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"%\n\x15\x44\x65leteInstanceRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"C\n\x17ValidateInstanceRequest\x12(\n\x08instance\x18\x01 \x01(\x0b\x32\x16.shopfront.v1.Instance\"\x82\x01\n\x18ValidateInstanceResponse\x12(\n\x06\x66\x61ults\x18\x01 \x03(\x0b\x32\x18.shopfront.v1.FieldFault\x12+\n\nviolations\x18\x02 \x03(\x0b\x32\x17.shopfront.v1.Violation\x12\x0f\n\x07notices\x18\x03 \x03(\t\"0\n\nFieldFault\x12\r\n\x05\x66ield\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x02 \x01(\t*~\n\x0cInstanceView\x12\x1d\n\x19INSTANCE_VIEW_UNSPECIFIED\x10\x00\x12\x17\n\x13INSTANCE_VIEW_BASIC\x10\x01\x12\x1e\n\x1aINSTANCE_VIEW_WITHOUT_JOBS\x10\x02\x12\x16\n\x12INSTANCE_VIEW_FULL\x10\x03\x32\xdd\x04\n\x0fInstanceService\x12M\n\x0e\x43reateInstance\x12#.shopfront.v1.CreateInstanceRequest\x1a\x16.shopfront.v1.Instance\x12[\n\x0eImportInstance\x12#.shopfront.v1.ImportInstanceRequest\x1a$.shopfront.v1.ImportInstanceResponse\x12G\n\x0bGetInstance\x12 .shopfront.v1.GetInstanceRequest\x1a\x16.shopfront.v1.Instance\x12X\n\rListInstances\x12\".shopfront.v1.ListInstancesRequest\x1a#.shopfront.v1.ListInstancesResponse\x12I\n\x08ListJobs\x12\x1d.shopfront.v1.ListJobsRequest\x1a\x1e.shopfront.v1.ListJobsResponse\x12M\n\x0e\x44\x65leteInstance\x12#.shopfront.v1.DeleteInstanceRequest\x1a\x16.google.protobuf.Empty\x12\x61\n\x10ValidateInstance\x12%.shopfront.v1.ValidateInstanceRequest\x1a&.shopfront.v1.ValidateInstanceResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -40,36 +41,36 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_IMPORTINSTANCEREQUEST_LABELSENTRY']._serialized_options = b'8\001'
   _globals['_LISTINSTANCESREQUEST_LABELSENTRY']._loaded_options = None
   _globals['_LISTINSTANCESREQUEST_LABELSENTRY']._serialized_options = b'8\001'
-  _globals['_INSTANCEVIEW']._serialized_start=1572
-  _globals['_INSTANCEVIEW']._serialized_end=1698
-  _globals['_CREATEINSTANCEREQUEST']._serialized_start=204
-  _globals['_CREATEINSTANCEREQUEST']._serialized_end=331
-  _globals['_IMPORTINSTANCEREQUEST']._serialized_start=334
-  _globals['_IMPORTINSTANCEREQUEST']._serialized_end=593
-  _globals['_IMPORTINSTANCEREQUEST_LABELSENTRY']._serialized_start=548
-  _globals['_IMPORTINSTANCEREQUEST_LABELSENTRY']._serialized_end=593
-  _globals['_IMPORTINSTANCERESPONSE']._serialized_start=595
-  _globals['_IMPORTINSTANCERESPONSE']._serialized_end=678
-  _globals['_GETINSTANCEREQUEST']._serialized_start=680
-  _globals['_GETINSTANCEREQUEST']._serialized_end=756
-  _globals['_LISTINSTANCESREQUEST']._serialized_start=759
-  _globals['_LISTINSTANCESREQUEST']._serialized_end=1034
-  _globals['_LISTINSTANCESREQUEST_LABELSENTRY']._serialized_start=548
-  _globals['_LISTINSTANCESREQUEST_LABELSENTRY']._serialized_end=593
-  _globals['_LISTINSTANCESRESPONSE']._serialized_start=1036
-  _globals['_LISTINSTANCESRESPONSE']._serialized_end=1127
-  _globals['_LISTJOBSREQUEST']._serialized_start=1129
-  _globals['_LISTJOBSREQUEST']._serialized_end=1201
-  _globals['_LISTJOBSRESPONSE']._serialized_start=1203
-  _globals['_LISTJOBSRESPONSE']._serialized_end=1279
-  _globals['_DELETEINSTANCEREQUEST']._serialized_start=1281
-  _globals['_DELETEINSTANCEREQUEST']._serialized_end=1318
-  _globals['_VALIDATEINSTANCEREQUEST']._serialized_start=1320
-  _globals['_VALIDATEINSTANCEREQUEST']._serialized_end=1387
-  _globals['_VALIDATEINSTANCERESPONSE']._serialized_start=1390
-  _globals['_VALIDATEINSTANCERESPONSE']._serialized_end=1520
-  _globals['_FIELDFAULT']._serialized_start=1522
-  _globals['_FIELDFAULT']._serialized_end=1570
-  _globals['_INSTANCESERVICE']._serialized_start=1701
-  _globals['_INSTANCESERVICE']._serialized_end=2306
+  _globals['_INSTANCEVIEW']._serialized_start=1667
+  _globals['_INSTANCEVIEW']._serialized_end=1793
+  _globals['_CREATEINSTANCEREQUEST']._serialized_start=238
+  _globals['_CREATEINSTANCEREQUEST']._serialized_end=365
+  _globals['_IMPORTINSTANCEREQUEST']._serialized_start=368
+  _globals['_IMPORTINSTANCEREQUEST']._serialized_end=644
+  _globals['_IMPORTINSTANCEREQUEST_LABELSENTRY']._serialized_start=599
+  _globals['_IMPORTINSTANCEREQUEST_LABELSENTRY']._serialized_end=644
+  _globals['_IMPORTINSTANCERESPONSE']._serialized_start=646
+  _globals['_IMPORTINSTANCERESPONSE']._serialized_end=773
+  _globals['_GETINSTANCEREQUEST']._serialized_start=775
+  _globals['_GETINSTANCEREQUEST']._serialized_end=851
+  _globals['_LISTINSTANCESREQUEST']._serialized_start=854
+  _globals['_LISTINSTANCESREQUEST']._serialized_end=1129
+  _globals['_LISTINSTANCESREQUEST_LABELSENTRY']._serialized_start=599
+  _globals['_LISTINSTANCESREQUEST_LABELSENTRY']._serialized_end=644
+  _globals['_LISTINSTANCESRESPONSE']._serialized_start=1131
+  _globals['_LISTINSTANCESRESPONSE']._serialized_end=1222
+  _globals['_LISTJOBSREQUEST']._serialized_start=1224
+  _globals['_LISTJOBSREQUEST']._serialized_end=1296
+  _globals['_LISTJOBSRESPONSE']._serialized_start=1298
+  _globals['_LISTJOBSRESPONSE']._serialized_end=1374
+  _globals['_DELETEINSTANCEREQUEST']._serialized_start=1376
+  _globals['_DELETEINSTANCEREQUEST']._serialized_end=1413
+  _globals['_VALIDATEINSTANCEREQUEST']._serialized_start=1415
+  _globals['_VALIDATEINSTANCEREQUEST']._serialized_end=1482
+  _globals['_VALIDATEINSTANCERESPONSE']._serialized_start=1485
+  _globals['_VALIDATEINSTANCERESPONSE']._serialized_end=1615
+  _globals['_FIELDFAULT']._serialized_start=1617
+  _globals['_FIELDFAULT']._serialized_end=1665
+  _globals['_INSTANCESERVICE']._serialized_start=1796
+  _globals['_INSTANCESERVICE']._serialized_end=2401
 # @@protoc_insertion_point(module_scope)

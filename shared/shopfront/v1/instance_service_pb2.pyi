@@ -10,6 +10,7 @@ from google.protobuf import timestamp_pb2 as _timestamp_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 from shopfront.v1 import import_options_pb2 as _import_options_pb2
+from shopfront.v1 import import_report_pb2 as _import_report_pb2
 from shopfront.v1 import instance_pb2 as _instance_pb2
 from shopfront.v1 import plan_pb2 as _plan_pb2
 import builtins as _builtins
@@ -124,10 +125,15 @@ class ImportInstanceRequest(_message.Message):
     REQUEST_ID_FIELD_NUMBER: _builtins.int
     VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
     LABELS_FIELD_NUMBER: _builtins.int
+    PREVIEW_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: the same id returns the same instance while it is stored."""
     validate_only: _builtins.bool
     """Check the request and store nothing."""
+    preview: _builtins.bool
+    """Store nothing, and answer with a report even if the files or the options
+    are refused. The response then has no instance, and the report has faults.
+    """
     @_builtins.property
     def files(self) -> _containers.RepeatedCompositeFieldContainer[_import_options_pb2.File]:
         """One file, or several CSVs that are named after their tables. The first
@@ -150,10 +156,11 @@ class ImportInstanceRequest(_message.Message):
         request_id: _builtins.str = ...,
         validate_only: _builtins.bool = ...,
         labels: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
+        preview: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["options", b"options"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["files", b"files", "labels", b"labels", "options", b"options", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["files", b"files", "labels", b"labels", "options", b"options", "preview", b"preview", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -167,6 +174,7 @@ class ImportInstanceResponse(_message.Message):
 
     INSTANCE_FIELD_NUMBER: _builtins.int
     NOTICES_FIELD_NUMBER: _builtins.int
+    REPORT_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def instance(self) -> _instance_pb2.Instance:
         """In the BASIC view."""
@@ -175,15 +183,20 @@ class ImportInstanceResponse(_message.Message):
     def notices(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """What was understood, assumed, rounded or ignored. Show them to the user."""
 
+    @_builtins.property
+    def report(self) -> _import_report_pb2.ImportReport:
+        """The same in fields, with each sheet and column. Set for a `preview` only."""
+
     def __init__(
         self,
         *,
         instance: _instance_pb2.Instance | None = ...,
         notices: _abc.Iterable[_builtins.str] | None = ...,
+        report: _import_report_pb2.ImportReport | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["instance", b"instance"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["instance", b"instance", "report", b"report"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["instance", b"instance", "notices", b"notices"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["instance", b"instance", "notices", b"notices", "report", b"report"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -32,6 +32,8 @@ class Sheet(NamedTuple):
     rows: Rows
     hidden_rows: frozenset[int] = frozenset()  # their indices
     counts_from_1904: bool = False  # the calendar of early Excel for the Mac
+    origin: int = 0  # its position among the sheets of an import, which a rearranged copy keeps
+    is_transposed: bool = False
 
 
 @lru_cache(maxsize=2**16, typed=True)

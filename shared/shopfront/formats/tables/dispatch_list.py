@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from shopfront.errors import Faults, invalid, quoted
 from shopfront.formats.sheets.cells import Cell, Sheet, text_of
-from shopfront.formats.tables.header_rows import find_header
+from shopfront.formats.tables.header_rows import named_fields
 from shopfront.formats.tables.id_registry import IdRegistry
 from shopfront.formats.tables.import_context import ImportContext
 from shopfront.formats.tables.importer import mapped_headers, read_sheets
@@ -39,7 +39,7 @@ def read_dispatch_list(
     mapped = mapped_headers(options)
     plan = Plan()
     sheets = read_sheets([file], options, notices)
-    fitting = [sheet for sheet in sheets if find_header(DISPATCH, sheet.rows, mapped).all >= set(DISPATCH.required)]
+    fitting = [sheet for sheet in sheets if named_fields(DISPATCH, sheet, mapped).all >= set(DISPATCH.required)]
     # The list for each person repeats the same work.
     fitting = [sheet for sheet in fitting if sheet.title != PEOPLE_LIST] or fitting
     if not sheets:
@@ -112,7 +112,7 @@ def _recall_late_jobs(plan: Plan, sheets: Sequence[Sheet], context: ImportContex
         end = (stated_time(placed, "start", clock) or 0) if end is None else end
         ends[placed.job] = max(end, ends.get(placed.job, end))
     for sheet in sheets:
-        if find_header(DISPATCHED_ORDERS, sheet.rows, {}).all < set(DISPATCHED_ORDERS.required):
+        if named_fields(DISPATCHED_ORDERS, sheet, {}).all < set(DISPATCHED_ORDERS.required):
             continue
         plan.basis.SetInParent()
         for row in Table(DISPATCHED_ORDERS, sheet, {}, faults).rows:

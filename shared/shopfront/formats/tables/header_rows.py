@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 from itertools import zip_longest
 from typing import NamedTuple
 
-from shopfront.formats.sheets.cells import HEADER_ROWS, Cell, Rows, text_of
+from shopfront.formats.sheets.cells import HEADER_ROWS, Cell, Rows, Sheet, text_of
+from shopfront.formats.tables.column_mapping import on_sheet
 from shopfront.formats.tables.headers import Meaning, Weakness, header_parts, meanings_of
 from shopfront.formats.tables.schemas import DURATIONS, IGNORE, SCHEMAS, TableSchema
 from shopfront.formats.vocabulary.lexicon import words_of
@@ -63,6 +64,11 @@ def find_header(schema: TableSchema, rows: Rows, mapped: Mapping[str, str]) -> N
         return has_required and not is_title, score, min(full, filled[named.row])
 
     return max(candidates, key=likelihood, default=NamedFields(0, set(), set()))
+
+
+def named_fields(schema: TableSchema, sheet: Sheet, mapped: Mapping[str, str]) -> NamedFields:
+    """The fields that a sheet's header names."""
+    return find_header(schema, sheet.rows, on_sheet(mapped, sheet))
 
 
 def read_header(schema: TableSchema, rows: Rows, mapped: Mapping[str, str]) -> Header:

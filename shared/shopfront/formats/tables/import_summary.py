@@ -4,44 +4,49 @@ from shopfront.errors import quoted
 from shopfront.formats.tables.notices import counted
 from shopfront.shop.clock import MINUTE, SECOND, Clock
 from shopfront.shop.model import Shop
+from shopfront.v1.import_report_pb2 import DateSpan, ImportSummary
 from shopfront.v1.instance_pb2 import Instance, Operation
 
 _HOUR = 60 * MINUTE
 _SHOWN_STEPS = 12
 _SHOWN_OPTIONS = 4
+_SPAN_NAMES = {"release": "Releases", "due": "Due dates", "deadline": "Deadlines"}
 
 
-def import_summary(instance: Instance, shop: Shop) -> list[str]:
+def import_summary(instance: Instance, shop: Shop) -> ImportSummary:
     """The counts, the hours of work and the unit; the span of the dates; and the first order's routing."""
-    clock = shop.clock
     operations = [operation for job in instance.jobs for operation in job.operations]
-    counts = [
-        counted(len(instance.jobs), "order"),
-        counted(len(operations), "operation"),
-        counted(len(instance.machines), "machine"),
-    ]
-    for noun, listed in (("resource", instance.resources), ("material", instance.materials)):
-        counts += [counted(len(listed), noun)] if listed else []
-    hours = sum(map(_least_work, operations)) * clock.unit / _HOUR
-    lines = [
-        f"Read {', '.join(counts[:-1])} and {counts[-1]}, with {hours:,.{1 if hours >= 10 else 2}f} hours of work on "
-        f"the fastest machines. The unit of time is {_unit_name(clock)}."
-    ]
-    spans = [
-        _span(
-            "Releases",
-            [job.release for job, own in zip(shop.jobs, instance.jobs, strict=True) if own.HasField("release_point")],
-            clock,
-        ),
-        _span("Due dates", [job.due for job in shop.jobs if job.due is not None], clock),
-        _span("Deadlines", [job.deadline for job in shop.jobs if job.deadline is not None], clock),
-    ]
-    lines.append(" ".join(filter(None, spans)) or "There are no due dates.")
     first = instance.jobs[0]
-    steps = [_step(operation) for operation in first.operations[:_SHOWN_STEPS]]
-    more = ["…"] if len(first.operations) > _SHOWN_STEPS else []
-    lines.append(f"Order {quoted(first.id)}: {('; ' if first.unordered else ' > ').join([*steps, *more])}")
-    return lines
+    summary = ImportSummary(
+        job_count=len(instance.jobs),
+        operation_count=len(operations),
+        machine_count=len(instance.machines),
+        resource_count=len(instance.resources),
+        material_count=len(instance.materials),
+        work_hours=sum(map(_least_work, operations)) * shop.clock.unit / _HOUR,
+        spans=_spans(instance, shop),
+        first_job=first.id,
+        first_routing=map(_step, first.operations[:_SHOWN_STEPS]),
+    )
+    summary.unit.FromNanoseconds(shop.clock.unit)
+    steps = [*summary.first_routing, *["…"] * (len(first.operations) > _SHOWN_STEPS)]
+    summary.lines.append(f"{_size_sentence(summary)} The unit of time is {_unit_name(shop.clock)}.")
+    summary.lines.append(" ".join(map(_span_sentence, summary.spans)) or "There are no due dates.")
+    summary.lines.append(f"Order {quoted(first.id)}: {('; ' if first.unordered else ' > ').join(steps)}")
+    return summary
+
+
+def _size_sentence(summary: ImportSummary) -> str:
+    sizes = {
+        "order": summary.job_count,
+        "operation": summary.operation_count,
+        "machine": summary.machine_count,
+        "resource": summary.resource_count,
+        "material": summary.material_count,
+    }
+    *counts, last = (counted(count, noun) for noun, count in sizes.items() if count)
+    hours = f"{summary.work_hours:,.{1 if summary.work_hours >= 10 else 2}f}"
+    return f"Read {', '.join(counts)} and {last}, with {hours} hours of work on the fastest machines."
 
 
 def _least_work(operation: Operation) -> int:
@@ -57,11 +62,20 @@ def _unit_name(clock: Clock) -> str:
     return f"{clock.unit / SECOND:g} s"
 
 
-def _span(name: str, times: list[int], clock: Clock) -> str:
-    if not times:
-        return ""
-    first, last = clock.show(min(times)), clock.show(max(times))
-    return f"{name}: {first}." if first == last else f"{name}: {first} to {last}."
+def _spans(instance: Instance, shop: Shop) -> list[DateSpan]:
+    jobs = zip(shop.jobs, instance.jobs, strict=True)
+    dates = {
+        "release": [job.release for job, own in jobs if own.HasField("release_point")],
+        "due": [job.due for job in shop.jobs if job.due is not None],
+        "deadline": [job.deadline for job in shop.jobs if job.deadline is not None],
+    }
+    show = shop.clock.show
+    return [DateSpan(field=key, first=show(min(times)), last=show(max(times))) for key, times in dates.items() if times]
+
+
+def _span_sentence(span: DateSpan) -> str:
+    until = "" if span.first == span.last else f" to {span.last}"
+    return f"{_SPAN_NAMES[span.field]}: {span.first}{until}."
 
 
 def _step(operation: Operation) -> str:

@@ -5,21 +5,21 @@ from pathlib import PurePath
 
 from shopfront import limits
 from shopfront.errors import Faults, InvalidInputError, invalid, not_one_of, quoted
+from shopfront.formats.import_log import ImportLog
 from shopfront.formats.sheets.cells import Rows, Sheet, text_of
 from shopfront.formats.sheets.csv_reader import read_csv
 from shopfront.formats.sheets.workbook_reader import WORKBOOK_MARKS, read_workbook
+from shopfront.formats.tables.column_mapping import plain_keys
 from shopfront.formats.tables.header_rows import find_header
 from shopfront.formats.tables.import_context import ImportContext
 from shopfront.formats.tables.job_tables import JobReader
 from shopfront.formats.tables.link_tables import LinkReader
 from shopfront.formats.tables.material_tables import read_materials
-from shopfront.formats.tables.notices import Notices
 from shopfront.formats.tables.plant_tables import list_machines, read_plant
 from shopfront.formats.tables.resource_tables import ResourceReader
 from shopfront.formats.tables.schemas import DISPATCH, FIELDS, IGNORE, SCHEMAS
 from shopfront.formats.tables.settings_table import finish_clock, read_settings
 from shopfront.formats.tables.table_finder import find_tables
-from shopfront.formats.vocabulary.lexicon import words_of
 from shopfront.v1.import_options_pb2 import File, ImportOptions
 from shopfront.v1.instance_pb2 import Instance
 
@@ -48,7 +48,7 @@ def mapped_headers(options: ImportOptions) -> dict[str, str]:
             if word not in (*known, IGNORE):
                 faults.add(option, not_one_of(kind, word, (*known, IGNORE)))
     faults.raise_any()
-    return {words_of(header): field for header, field in options.columns.items()}
+    return {form: field for key, field in options.columns.items() for form in plain_keys(key)}
 
 
 def is_workbook(file: File) -> bool:
@@ -81,18 +81,19 @@ def read_sheets(files: Sequence[File], options: ImportOptions, notices: list[str
         except InvalidInputError as error:
             raise error.within(prefix, ", ") from None
         sheets += [sheet._replace(place=", ".join(filter(None, (prefix, sheet.place)))) for sheet in own]
-    return [sheet for sheet in sheets if any(text_of(cell) for row in sheet.rows for cell in row)]
+    filled = (sheet for sheet in sheets if any(text_of(cell) for row in sheet.rows for cell in row))
+    return [sheet._replace(origin=number) for number, sheet in enumerate(filled)]
 
 
 def import_tables(
-    files: Sequence[File], options: ImportOptions, notices: list[str]
+    files: Sequence[File], options: ImportOptions, log: ImportLog
 ) -> tuple[Instance, Callable[[InvalidInputError], InvalidInputError]]:
     """The instance, and how to place its faults at the cells that they came from."""
     faults = Faults()
     instance = Instance()
-    sheets = read_sheets(files, options, notices)
-    tables = find_tables(sheets, options, mapped_headers(options), faults, Notices(notices))
-    context = ImportContext(tables, options, faults, notices)
+    log.sheets = read_sheets(files, options, log.notices)
+    tables = find_tables(log.sheets, options, mapped_headers(options), faults, log)
+    context = ImportContext(tables, options, faults, log.notices)
     read_settings(context, instance)
     list_machines(context)
     resources = ResourceReader(context, instance)

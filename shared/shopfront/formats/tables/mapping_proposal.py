@@ -5,12 +5,11 @@ from collections.abc import Callable, Sequence
 from itertools import groupby, pairwise
 
 from shopfront.errors import quoted
-from shopfront.formats.option_names import assignment_flag
+from shopfront.formats.option_names import PROPOSAL_LEAD
 from shopfront.formats.tables.columns import is_number
 from shopfront.formats.tables.headers import has_word, header_parts
 from shopfront.formats.tables.schemas import IGNORE
 from shopfront.formats.tables.table import Table
-from shopfront.formats.vocabulary.lexicon import words_of
 
 _DATE = re.compile(r"[0-9]{1,4}([./-])[0-9]{1,2}\1[0-9]{1,4}.*")
 _DURATION = re.compile(r"[0-9][0-9.,:]* ?[a-z]{0,7}|PT.+")
@@ -29,12 +28,10 @@ def refuse_with_proposal(table: Table, missing: Sequence[str], *, could_be_matri
     if len(table.columns) < 2 and 2 * sum(map(is_number, table.headers)) >= len(table.headers) > 1:
         causes.append('If that row is data, put a header above it, such as "job,operation,machine,duration".')
     else:
-        proposal = _Proposer(table, missing).mapping()
+        proposal = table.proposal = _Proposer(table, missing).mapping()
         if proposal:
-            flags = " ".join(
-                assignment_flag("column", table.headers[c], field) for c, field in sorted(proposal.items())
-            )
-            causes.append(f"The cells suggest this, which you should check: {flags}")
+            flags = " ".join(table.flag(column, field) for column, field in sorted(proposal.items()))
+            causes.append(f"{PROPOSAL_LEAD} {flags}")
         causes += [_advice(field) for field in missing if field not in proposal.values()]
     if could_be_matrix:
         causes.append("(If the columns are machines instead, give --matrix machines or --matrix steps.)")
@@ -67,13 +64,9 @@ class _Proposer:
         self._wanted = {*missing, *self._rivals_for}
         for field in self._rivals_for:
             del self._known[field]
-        words = [words_of(header) for header in table.headers]
-        # A flag can name a column only by a header that no other has.
-        self._free = [
-            column
-            for column in sorted({*table.spare, *self._rivals} - table.refused)
-            if words[column] and words.count(words[column]) == 1 and any(self._texts(column))
-        ]
+        unnamed = {column for column, header in enumerate(table.headers) if not header} - {*table.columns.values()}
+        free = {*table.spare, *self._rivals, *unnamed} - table.refused
+        self._free = [column for column in sorted(free) if any(self._texts(column))]
         self._proposal: dict[int, str] = {}
 
     def mapping(self) -> dict[int, str]:

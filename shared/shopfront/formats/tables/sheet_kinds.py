@@ -6,7 +6,7 @@ from functools import cache
 
 from shopfront.formats.sheets.cells import HEADER_ROWS, Sheet, text_of
 from shopfront.formats.tables.columns import is_number
-from shopfront.formats.tables.header_rows import find_header
+from shopfront.formats.tables.header_rows import named_fields
 from shopfront.formats.tables.schemas import IGNORE, SCHEMAS, WORK_FIELDS
 from shopfront.formats.vocabulary.lexicon import entries, words_of
 
@@ -50,12 +50,12 @@ def sheet_kinds(
         for number in _likeliest_operations(sheets, undecided, mapped):
             kinds[number] = "operations"
     is_by_item = any(
-        kind == "operations" and "job" not in find_header(SCHEMAS[kind], sheet.rows, mapped).all
+        kind == "operations" and "job" not in named_fields(SCHEMAS[kind], sheet, mapped).all
         for sheet, kind in zip(sheets, kinds, strict=True)
     )
     if is_by_item and "orders" not in kinds:
         for number in undecided:
-            if not kinds[number] and find_header(SCHEMAS["orders"], sheets[number].rows, mapped).all >= {"job", "item"}:
+            if not kinds[number] and named_fields(SCHEMAS["orders"], sheets[number], mapped).all >= {"job", "item"}:
                 kinds[number] = "orders"
     return [kind or IGNORE for kind in kinds]
 
@@ -67,7 +67,7 @@ def _is_routing(fields: set[str]) -> bool:
 def _evident_kind(sheet: Sheet, mapped: Mapping[str, str]) -> str:
     """The table that a sheet's name announces, unless its header is plainly that of the operations. Or else ""."""
     titled, _, is_usual = _by_title(sheet.title)
-    routing = find_header(SCHEMAS["operations"], sheet.rows, mapped)
+    routing = named_fields(SCHEMAS["operations"], sheet, mapped)
     if titled == "operations" and not is_usual:
         return ""
     if (_is_routing(routing.usual) and not is_usual) or (_is_routing(routing.all) and titled == "orders"):
@@ -75,9 +75,9 @@ def _evident_kind(sheet: Sheet, mapped: Mapping[str, str]) -> str:
     if not titled:
         return ""
     if titled == "machines" and words_of(sheet.title) == "resources":
-        people = find_header(SCHEMAS["resources"], sheet.rows, mapped).all
+        people = named_fields(SCHEMAS["resources"], sheet, mapped).all
         titled = "resources" if people & {"skills", "is_tool"} else titled
-    named = find_header(SCHEMAS[titled], sheet.rows, mapped).all
+    named = named_fields(SCHEMAS[titled], sheet, mapped).all
     if named >= set(SCHEMAS[titled].required):
         return titled
     has_numbers = any(is_number(text_of(cell)) for row in sheet.rows[:HEADER_ROWS] for cell in row[1:])
@@ -98,7 +98,7 @@ def _is_square(sheet: Sheet) -> bool:
 
 def _likeliest_operations(sheets: Sequence[Sheet], undecided: Sequence[int], mapped: Mapping[str, str]) -> list[int]:
     """Among sheets that nothing marks, those with the header of a routing, or else the only one that holds a table."""
-    named = {number: find_header(SCHEMAS["operations"], sheets[number].rows, mapped).all for number in undecided}
+    named = {number: named_fields(SCHEMAS["operations"], sheets[number], mapped).all for number in undecided}
     titled = [number for number in undecided if _by_title(sheets[number].title)[0] == "operations"]
     routings = [number for number in undecided if _is_routing(named[number])]
     tabular = [

@@ -8,6 +8,7 @@ from typing import NamedTuple, TypeVar
 from shopfront.errors import Faults, quoted
 from shopfront.formats.option_names import assignment_flag
 from shopfront.formats.sheets.cells import ERROR_VALUES, UNCALCULATED, Cell, Sheet, column_letters, text_of
+from shopfront.formats.tables.column_mapping import column_keys, on_sheet
 from shopfront.formats.tables.columns import assign_columns
 from shopfront.formats.tables.filler_rows import FillerRows
 from shopfront.formats.tables.header_rows import CHOSEN_BY_USER, read_header
@@ -21,6 +22,14 @@ _LISTED_COLUMNS = 30
 
 class CellError(Exception):
     """A cell cannot be read. The message gives the value and the way out; the table adds the place."""
+
+
+class CellPlace(str):
+    """A row or a cell in the words of a message, which also knows its position."""
+
+    sheet: str
+    row: int
+    column: str  # its letters; empty for a whole row
 
 
 class Row:
@@ -55,7 +64,11 @@ class Row:
         """Where the row, or one of its cells, is: in the words of a message."""
         column = field if isinstance(field, int) else self.table.columns.get(field)
         where = "" if column is None else f"column {column_letters(column)} ({quoted(self.table.headers[column])})"
-        return ", ".join(filter(None, (self.table.sheet.place, f"row {self.number}", where)))
+        place = CellPlace(", ".join(filter(None, (self.table.sheet.place, f"row {self.number}", where))))
+        place.sheet = self.table.sheet.title
+        place.row = self.number
+        place.column = "" if column is None else column_letters(column)
+        return place
 
     def fault(self, field: str | int, cause: str) -> None:
         self.table.add_fault(self.place(field), cause)
@@ -126,21 +139,23 @@ class Table:
         self.sheet = sheet
         self._faults = faults
         self._reported: set[tuple[str, str]] = set()
+        mapped = on_sheet(mapped, sheet)
         header = read_header(schema, sheet.rows, mapped)
         self._first = header.last_row + 1
         self.headers = header.names
         self.units = header.units
         self.spanned = header.spanned
         self.header_row = Row(self, header.first_row + 1, sheet.rows[header.first_row] if sheet.rows else [])
-        self.columns, self._weaknesses, self.rivalries = assign_columns(
-            schema, self.headers, mapped, self.samples, unwanted
-        )
-        self.refused = {column for column, name in enumerate(self.headers) if mapped.get(words_of(name)) == IGNORE}
+        self.keys = column_keys(self.headers)
+        names = [key if words_of(key) in mapped else name for key, name in zip(self.keys, self.headers, strict=True)]
+        self.columns, self._weaknesses, self.rivalries = assign_columns(schema, names, mapped, self.samples, unwanted)
+        self.refused = {column for column, name in enumerate(names) if mapped.get(words_of(name)) == IGNORE}
         self.matrix: list[int] = []  # the columns that hold values of one kind, such as each machine's durations
         self.layout = ""  # what those are, in the words of a notice
         self.unfold: Callable[[Row], Iterable[Row]] | None = None  # gives a row for each option
         self.is_in_use: Callable[[str], bool] = lambda name: False  # whether another table refers to an id
         self.filler: list[int] = []  # the numbers of the rows with totals and notes
+        self.proposal: dict[int, str] = {}  # the fields that the cells suggest where the headers fail
 
     @property
     def spare(self) -> list[int]:
@@ -150,6 +165,10 @@ class Table:
 
     def header(self, field: str) -> str:
         return self.headers[self.columns[field]]
+
+    def flag(self, column: int, field: str) -> str:
+        """The flag that gives a column a field, ready to paste."""
+        return assignment_flag("column", self.keys[column], field)
 
     def is_chosen(self, field: str) -> bool:
         """Whether the user has said which column holds a field."""
@@ -175,7 +194,7 @@ class Table:
         for field, first, second, is_fatal in self.rivalries:
             if is_fatal:
                 both = f"{quoted(self.headers[first])} and {quoted(self.headers[second])}"
-                ways = " or ".join(assignment_flag("column", self.headers[each], IGNORE) for each in (second, first))
+                ways = " or ".join(self.flag(each, IGNORE) for each in (second, first))
                 self.header_row.fault(second, f"{both} could both be the {field}. Settle it with {ways}.")
 
     def listed(self, columns: Iterable[int]) -> str:
@@ -201,6 +220,9 @@ class Table:
             else:
                 rows.append(row)
         return rows
+
+    def filled_row_count(self) -> int:
+        return sum(any(map(text_of, cells)) for cells in islice(self.sheet.rows, self._first, None))
 
     def cells_of(self, fields: Sequence[str | int]) -> Iterator[Cell]:
         """All the cells below the header in the columns of these fields."""

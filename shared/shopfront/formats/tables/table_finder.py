@@ -3,10 +3,12 @@
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from shopfront.errors import Faults, quoted, suggestion
+from shopfront.formats.import_log import ImportLog, Recap
 from shopfront.formats.option_names import assignment_flag
 from shopfront.formats.sheets.cells import Sheet, text_of
+from shopfront.formats.tables.column_mapping import plain_keys
 from shopfront.formats.tables.doubtful_columns import settle_doubtful_columns
-from shopfront.formats.tables.header_rows import find_header, meanings
+from shopfront.formats.tables.header_rows import meanings, named_fields
 from shopfront.formats.tables.id_registry import folded
 from shopfront.formats.tables.item_routings import settle_routing_key
 from shopfront.formats.tables.layouts.choice import settle_layout, with_jobs_in_rows
@@ -25,11 +27,12 @@ _MATERIAL_TABLES = ("materials", "receipts")
 
 
 def find_tables(
-    sheets: Sequence[Sheet], options: ImportOptions, mapped: Mapping[str, str], faults: Faults, notices: Notices
+    sheets: Sequence[Sheet], options: ImportOptions, mapped: Mapping[str, str], faults: Faults, log: ImportLog
 ) -> Tables:
     """The tables with their columns settled. Raises InvalidInputError if any cannot be read."""
     chosen = _chosen_kinds(sheets, options, faults)
-    tables: Tables = {}
+    notices = Notices(log.notices)
+    tables = log.tables
     if pair := _matrix_pair([sheet for sheet in sheets if words_of(sheet.title) not in chosen], mapped, faults):
         take_as_pair(*pair, options.matrix)
         tables["operations"] = [pair[0]]
@@ -49,7 +52,7 @@ def find_tables(
     _settle_columns(tables, options, Notices(remarks))
     for kind, group in tables.items():
         for table in group:
-            notices.add(table.summary(kind))
+            notices.add(Recap(table.summary(kind)))
     for remark in [*remarks, *(_ignored_notice(sheet, chosen) for sheet in ignored)]:
         notices.add(remark)
     _refuse_what_is_missing(tables, sheets, options, faults)
@@ -75,9 +78,7 @@ def _unwanted_fields(sheets: Sequence[Sheet], kinds: Sequence[str], mapped: Mapp
     if "tools" in kinds and not set(kinds) & {"resources", "crews"}:
         unwanted = {"operator"}
     routings = (sheet for sheet, kind in zip(sheets, kinds, strict=True) if kind == "operations")
-    has_quantities = any(
-        "material_quantity" in find_header(SCHEMAS["operations"], s.rows, mapped).all for s in routings
-    )
+    has_quantities = any("material_quantity" in named_fields(SCHEMAS["operations"], s, mapped).all for s in routings)
     if not has_quantities or not set(kinds) & set(_MATERIAL_TABLES):
         unwanted |= {"material", "material_quantity"}
     return unwanted
@@ -123,7 +124,7 @@ def _prepared(sheet: Sheet, kind: str, mapped: Mapping[str, str]) -> Sheet:
     """A sheet with its jobs in rows, or of changeovers with "from" in the corner that a matrix often leaves empty."""
     if kind == "operations":
         return with_jobs_in_rows(sheet)
-    if kind != "changeovers" or "from" in find_header(SCHEMAS[kind], sheet.rows, mapped).all:
+    if kind != "changeovers" or "from" in named_fields(SCHEMAS[kind], sheet, mapped).all:
         return sheet
     rows = list(sheet.rows)
     first = next((index for index, row in enumerate(rows) if any(map(text_of, row[1:]))), 0)
@@ -168,9 +169,10 @@ def _refuse_what_is_missing(tables: Tables, sheets: Sequence[Sheet], options: Im
     if "operations" not in tables:
         advice = 'Name its sheet or file Operations, or give --sheet "NAME=operations".'
         faults.add("", f"there is no table of operations. {advice}" if sheets else "the file is empty.")
-    headers = {words_of(header) for group in tables.values() for table in group for header in table.headers}
+    keys = (f"{table.sheet.title}!{key}" for group in tables.values() for table in group for key in table.keys)
+    known = {form for key in keys for form in (plain_keys(key)[-1], words_of(key.partition("!")[2]))}
     for header, field in sorted(options.columns.items()):
-        if field != IGNORE and words_of(header) not in headers:
+        if field != IGNORE and known.isdisjoint(plain_keys(header)):
             faults.add("columns", f"no table has a column {quoted(header)}.")
 
 

@@ -2,13 +2,13 @@ import io
 import zipfile
 from datetime import date, datetime, time, timedelta
 
-import openpyxl
 import pytest
 import xlsxwriter
 
 from shopfront import InvalidInputError, read_instance
 from shopfront.formats.instances import parse_instance
 from shopfront.v1.import_options_pb2 import File, ImportOptions
+from tests.support.sheets import complaint, read, workbook
 from tests.support.shops import instance, job, step
 
 CLEAN = "job,operation,machine,duration\nA,10,Fräse,30\nA,10,Saw,45\nA,20,Saw,90\n007,10,Saw,13\n"
@@ -17,28 +17,6 @@ EXPECTED = instance(
     job("007", step({"Saw": 13}, id="10")),
 )
 START = {"origin": "2027-04-01", "time_zone": "Europe/Berlin"}
-
-
-def workbook(**sheets):
-    book, content = openpyxl.Workbook(), io.BytesIO()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title.replace("_", " "))
-        for row in [line.split(",") for line in rows.splitlines()] if isinstance(rows, str) else rows:
-            sheet.append(row)
-    book.save(content)
-    return content.getvalue()
-
-
-def read(content, name="shop.csv", notices=None, **options):
-    file = File(name=name, content=content.encode() if isinstance(content, str) else content)
-    return parse_instance([file], ImportOptions(**options), [] if notices is None else notices).instance
-
-
-def complaint(content, **options):
-    with pytest.raises(InvalidInputError) as raised:
-        read(content, **options)
-    return str(raised.value)
 
 
 def durations(shop):

@@ -74,4 +74,4 @@ def with_jobs_in_rows(sheet: Sheet) -> Sheet:
     turned = [list(column) for column in zip(*body, strict=True)]
     turned[0][0] = "Job"
     place = f"{sheet.place or 'the file'} with rows and columns swapped"
-    return sheet._replace(rows=turned, place=place, hidden_rows=frozenset())
+    return sheet._replace(rows=turned, place=place, hidden_rows=frozenset(), is_transposed=True)

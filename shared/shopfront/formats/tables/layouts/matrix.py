@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterator, Sequence
+from itertools import pairwise
 from statistics import median
 
 from shopfront.formats.sheets.cells import ERROR_VALUES
@@ -18,6 +19,8 @@ _NUMBERED = re.compile(r"(\D*?) ?([0-9]+)")
 _TRAILING_UNIT = re.compile(r"(?:\s*[(\[\uff08][^()\[\]]*[)\]\uff09]|\s*/\s*\w+|[\s_]+(?:in[\s_]+)?[^\W_]+\.?)$")
 # Durations of one operation on different machines are seldom further apart than this factor.
 _WIDEST_SPREAD = 3
+# So many columns of numbers may as well be a step, a machine and a duration.
+_FEW_COLUMNS = 3
 
 
 def machine_name(header: str) -> str:
@@ -108,23 +111,48 @@ class MatrixFinder:
             return False
         stems = [stem for header in headers if (stem := stem_of(header)) is not None]
         is_named = len(stems) > len(set(stems)) or sum(map(_is_machine_like, headers)) > 1
-        if is_named or self._table.spanned.issuperset(self.columns) or self._has_gaps():
+        if is_named or self._table.spanned.issuperset(self.columns) or self._has_signs():
             return True
-        return not self._has_other_numbers and not self._has_machine_numbers() and self._looks_uniform()
+        if self._has_counters() or self._has_machine_names():
+            return False
+        return self._has_gaps() or (not self._has_other_numbers and self._looks_uniform())
+
+    def _cells(self) -> Iterator[tuple[int, str]]:
+        return ((column, row[column].casefold()) for row in self._rows for column in self.columns)
+
+    def _has_signs(self) -> bool:
+        """Whether cells say "cannot" by a sign. In a single column it may only stand for a missing value."""
+        signed = {column for column, text in self._cells() if text and text in IMPOSSIBLE}
+        return len(signed) > 1 or (bool(signed) and not self._has_counters())
 
     def _has_gaps(self) -> bool:
-        """Whether cells say "cannot": by a sign, or by being empty in more than one column."""
-        cells = [(column, row[column].casefold()) for row in self._rows for column in self.columns]
-        gapped = {column for column, text in cells if text in IMPOSSIBLE or _ZERO.fullmatch(text)}
-        return len(gapped) > 1 or any(text and text in IMPOSSIBLE for _, text in cells)
+        """Whether more than one column has cells that are empty or 0."""
+        return len({column for column, text in self._cells() if not text or _ZERO.fullmatch(text)}) > 1
 
-    def _has_machine_numbers(self) -> bool:
-        """Whether some of the columns, but not all, count from 0 or 1 without a gap, as machines and steps do."""
-        counting = 0
-        for column in self.columns:
-            numbers = sorted({number for row in self._rows for number in self._numbers(row, [column])})
-            counting += len(numbers) > 1 and numbers[0] <= 1 and numbers[-1] - numbers[0] == len(numbers) - 1
-        return 0 < counting < len(self.columns)
+    def _has_counters(self) -> bool:
+        """Whether some of the columns, but not all, hold the numbers of machines or steps."""
+        return 0 < sum(map(self._is_counter, self.columns)) < len(self.columns)
+
+    def _is_counter(self, column: int) -> bool:
+        """Whether a column counts without a gap: from 0 or 1, or with repeats as in 101, 102 or in 10, 20."""
+        cells = [number for row in self._rows for number in self._numbers(row, [column])]
+        numbers = sorted(set(cells))
+        strides = {later - earlier for earlier, later in pairwise(numbers)}
+        if len(cells) < len(self._rows) or len(strides) != 1:
+            return False
+        if strides == {1}:
+            return numbers[0] <= 1 or (len(cells) >= 2 * len(numbers) and len(self.columns) <= _FEW_COLUMNS)
+        return strides == {10} and numbers[0] == 10 and len(cells) > len(numbers) and len(self.columns) <= _FEW_COLUMNS
+
+    def _has_machine_names(self) -> bool:
+        """Whether a spare column of text seems to name each row's machine, beside only a few of numbers."""
+        for column in set(self._table.spare) - set(self.columns) - self._table.refused:
+            texts = [row[column] for row in self._rows]
+            names = set(texts)
+            is_named = all(stem_of(name) or _is_machine_like(name) for name in names)
+            if len(self.columns) <= _FEW_COLUMNS and is_named and 1 < len(names) < len(texts):
+                return True
+        return False
 
     def _looks_uniform(self) -> bool:
         """Whether the columns hold numbers of one kind. The more columns, the less likely any other reading."""
