@@ -14,6 +14,7 @@ from shopfront.replan.departures import (
 )
 from shopfront.replan.earlier_plan import EarlierPlan, keyed_operations, read_earlier_plan
 from shopfront.replan.evidence_gathering import fill_in_ends
+from shopfront.replan.freeze import thawed
 from shopfront.replan.kept_plan import kept_slots
 from shopfront.replan.news_applier import NewsApplier, located_in_news
 from shopfront.replan.news_ids import match_ids
@@ -63,6 +64,9 @@ def revise(
 
     Faults are placed under `instance`, `plan`, `news` or `carry_from`.
     """
+    instance, plan = thawed(instance, plan)
+    if carry_from is not None:
+        carry_from, plan = thawed(carry_from, plan)
     start = starting_point(instance, plan, news, carry_from)
     draft = start.draft
     clock = start.clock
