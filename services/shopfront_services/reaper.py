@@ -22,7 +22,7 @@ from shopfront.store.keys import (
 )
 from shopfront.store.leases import reclaim
 from shopfront.store.queue import Queue
-from shopfront.store.retention import expire
+from shopfront.store.retention import delete_discarded, expire
 from shopfront.store.runs import Runs, has_ended
 
 # A round takes up so many runs of each kind, and leaves the rest to the next.
@@ -67,6 +67,7 @@ class Reaper:
         if self._retention_seconds:
             # A temporary instance is stored a moment before the run that uses it.
             expire(self._redis, self._retention_seconds, max(self._retention_seconds, self._lease_seconds))
+        delete_discarded(self._redis)
         self._redis.zremrangebyscore(ISLANDS, "-inf", now)
         for lane in LANES:
             for ref in self._refs(lane.leases, now):

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from shopfront.errors import (
     AuthenticationError,
+    ConflictError,
     DeadlineError,
     Fault,
     InvalidInputError,
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
 __all__ = [
     "AuthenticationError",
     "Client",
+    "ConflictError",
     "DeadlineError",
     "Fault",
     "InvalidInputError",

@@ -54,6 +54,10 @@ class StateError(ShopfrontError):
     """The request is sound, but a resource is not in the state that it needs."""
 
 
+class ConflictError(StateError):
+    """The schedule has moved on since the caller read it, or since the draft was made."""
+
+
 class UnavailableError(ShopfrontError):
     """A server cannot be reached. Trying again may work."""
 

@@ -26,6 +26,7 @@ _FAULT_OVERHEAD_BYTES = 4
 _CODES: dict[type[ShopfrontError], tuple[grpc.StatusCode, str]] = {
     InvalidInputError: (grpc.StatusCode.INVALID_ARGUMENT, "INVALID_INPUT"),
     errors.NotFoundError: (grpc.StatusCode.NOT_FOUND, "NOT_FOUND"),
+    errors.ConflictError: (grpc.StatusCode.ABORTED, "MOVED_ON"),
     errors.StateError: (grpc.StatusCode.FAILED_PRECONDITION, "WRONG_STATE"),
     errors.UnavailableError: (grpc.StatusCode.UNAVAILABLE, "UNAVAILABLE"),
     errors.DeadlineError: (grpc.StatusCode.DEADLINE_EXCEEDED, "DEADLINE"),

@@ -134,7 +134,7 @@ class Collection(Generic[M]):
         """Raise StateError if another resource uses this one."""
         if user := pipe.srandmember(self.key(name, "users")):
             # A run lets go of the run that it started from when it ends, and of all else when it is deleted.
-            remedy = "end" if self.kind == "runs" else "be deleted"
+            remedy = "end" if self.kind == "runs" and user.startswith(b"runs/") else "be deleted"
             others = pipe.scard(self.key(name, "users")) - 1
             more = f" and {others:,} more" if others else ""
             raise StateError(f"{name} is in use by {user.decode()}{more}, which must {remedy} first.")

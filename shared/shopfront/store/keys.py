@@ -3,13 +3,14 @@
 from typing import NamedTuple
 
 PREFIX = "shopfront"
-CHANGES = f"{PREFIX}:changes"  # the channel on which each change of a run is announced
+CHANGES = f"{PREFIX}:changes"  # the channel on which each change of a run or a schedule is announced
 ENDED = f"{PREFIX}:ended"  # the ended runs, by when they ended
 TEMPORARY = f"{PREFIX}:temporary"  # the instances that expire once nothing uses them, by when they were stored
+DISCARDED = f"{PREFIX}:discarded"  # the runs of discarded drafts, which are deleted once they have stopped
 TURNS = f"{PREFIX}:turns"  # the tenants that wait for a worker, by when they last got one
 ISLANDS = f"{PREFIX}:islands"  # the islands at work, by when they are taken for dead
 
-KINDS = ("instances", "preferences", "elicitations", "runs")
+KINDS = ("instances", "preferences", "elicitations", "runs", "schedules")
 
 URGENT = "urgent"
 NORMAL = "normal"

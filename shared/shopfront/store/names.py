@@ -34,6 +34,16 @@ def revised_instance(run: str, *content: Message) -> Creation:
     return creation("instances", run, *content)
 
 
+def draft_run(request_id: str, *content: Message) -> Creation:
+    """The creation of a draft's run. Its name differs from that of a run which has the same request id."""
+    name, fingerprint = creation("drafts", request_id, *content)
+    return Creation(run_of_draft(name), fingerprint)
+
+
+def run_of_draft(draft: str) -> str:
+    return f"runs/{draft.rpartition('/')[2]}"
+
+
 def checked(collection: str, name: str, field: str) -> str:
     """The name, once it is known to be safe in a key. A fault is placed at the request's `field`."""
     if not re.fullmatch(rf"{collection}/[^/]+", name):
@@ -41,6 +51,26 @@ def checked(collection: str, name: str, field: str) -> str:
     if not re.fullmatch(rf"{collection}/[0-9a-f]{{{_ID_DIGITS}}}", name):
         raise not_found(name)
     return name
+
+
+def schedule_of(part: str, name: str, field: str) -> str:
+    """The schedule in the name of one of its "drafts" or "versions", once the whole name is known to be safe."""
+    if not (match := re.fullmatch(rf"(schedules/[^/]+)/{part}/([^/]+)", name)):
+        form = "ID" if part == "drafts" else "NUMBER"
+        raise invalid(field, f"{quoted(name)} is not a name of the form schedules/ID/{part}/{form}.")
+    if not re.fullmatch(f"[0-9a-f]{{1,{_ID_DIGITS}}}", match[2]):
+        raise not_found(name)
+    return checked("schedules", match[1], field)
+
+
+def published_plan(version: str) -> str:
+    """The name of a version's plan."""
+    return f"{version}/plan"
+
+
+def version_of_plan(name: str) -> str:
+    """The version whose plan has that name, unchecked, or nothing if it is no such name."""
+    return name.removesuffix("/plan") if name.startswith("schedules/") and name.endswith("/plan") else ""
 
 
 def plan_name(run: str, index: int) -> str:

@@ -9,7 +9,7 @@ from shopfront.errors import NotFoundError, StateError
 from shopfront.store import names
 from shopfront.store.collection import BRIEF
 from shopfront.store.connection import Redis, server_time
-from shopfront.store.keys import ENDED, TEMPORARY, Ref
+from shopfront.store.keys import DISCARDED, ENDED, TEMPORARY, Ref
 from shopfront.store.resources import Instances
 from shopfront.store.runs import Runs
 
@@ -24,6 +24,19 @@ def expire(redis: Redis, run_seconds: float, instance_seconds: float) -> None:
     now = server_time(redis)
     _expire_each(redis, ENDED, now, run_seconds, _delete_run)
     _expire_each(redis, TEMPORARY, now, instance_seconds, _delete_instance)
+
+
+def discard_run(runs: Runs, name: str) -> None:
+    """Stop a run and delete it with the instance that it made: at once, or else in a round of `delete_discarded`."""
+    try:
+        runs.cancel(name)
+        _delete_run(runs.redis, Ref(runs.tenant, name))
+    except StateError:
+        runs.redis.zadd(DISCARDED, {runs.ref(name): server_time(runs.redis)})
+
+
+def delete_discarded(redis: Redis) -> None:
+    _expire_each(redis, DISCARDED, server_time(redis), 0, _delete_run)
 
 
 def _expire_each(redis: Redis, key: str, now: float, seconds: float, delete: Callable[[Redis, Ref], None]) -> None:

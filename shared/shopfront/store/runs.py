@@ -81,10 +81,12 @@ class Runs(Collection[Run]):
         quota: Quota = NO_QUOTA,
         result: Result | None = None,
         needs: Features = frozenset(),
+        attach: Callable[[Redis], Callable[[Run], None]] | None = None,
     ) -> tuple[Run, bool]:
         """Store a run as queued, or with a result as ended. Returns it, and whether it needs a message.
 
-        Only a worker that knows all the features in `needs` will take it.
+        Only a worker that knows all the features in `needs` will take it. `attach` joins the transaction: it
+        reads, and returns the step that writes.
         """
         used = [name for name in (draft.instance, draft.preference_name, draft.start_from) if name]
         has_written = False
@@ -102,7 +104,10 @@ class Runs(Collection[Run]):
             run.CopyFrom(draft)
             run.name = creation.name
             set_time(run.create_time, now)
+            write_attached = attach(pipe) if attach else None
             pipe.multi()
+            if write_attached:
+                write_attached(run)
             self.register(pipe, creation, 2 * run.ByteSize())
             for name in used:
                 pipe.sadd(self.key(name, "users"), run.name)
@@ -277,7 +282,11 @@ class Runs(Collection[Run]):
         run = self.get(name, BRIEF, pipe)
         if not has_ended(run):
             raise StateError(f"{name} has not ended. Cancel it first.")
+        draft = (pipe.hget(self.key(name), "draft") or b"").decode()
         super()._delete(pipe, name)
+        if draft:
+            pipe.unlink(self.key(draft))
+            pipe.zrem(self.key(draft.rpartition("/")[0]), draft)
         pipe.unlink(self.key(name, "plans"))
         pipe.zrem(ENDED, self.ref(name))
         pipe.hdel(self.key("unfinished", "islands"), name)
