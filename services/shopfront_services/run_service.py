@@ -1,14 +1,12 @@
 """RunService: queues, watches, cancels and replans runs, and serves their plans."""
 
 from collections.abc import AsyncGenerator, Iterable, Iterator
-from contextlib import suppress
 from functools import partial
 from itertools import islice
 
-import structlog
 from google.protobuf.empty_pb2 import Empty
 
-from shopfront.errors import QuotaError, ShopfrontError, UnavailableError, invalid
+from shopfront.errors import QuotaError, ShopfrontError, invalid
 from shopfront.limits import MAX_BATCH, refuse_above
 from shopfront.options import complete_options
 from shopfront.replan.kept_result import kept_result
@@ -16,25 +14,23 @@ from shopfront.replan.revision import revise
 from shopfront.replan.search_options import replanning_options
 from shopfront.statuses import status_of
 from shopfront.store import features, names
-from shopfront.store.connection import OUTAGES
 from shopfront.store.features import Features
-from shopfront.store.long_text import cut, with_text_cut
+from shopfront.store.long_text import cut
 from shopfront.store.queue import Queue
 from shopfront.store.runs import has_ended
 from shopfront.v1 import run_service_pb2 as pb
 from shopfront.v1.plan_pb2 import Plan
 from shopfront.v1.result_pb2 import Result
-from shopfront.v1.run_pb2 import Run, SolveOptions
+from shopfront.v1.run_pb2 import Run
 from shopfront_services.caller import Caller
 from shopfront_services.fault_places import faults_in_options
 from shopfront_services.labels import check_labels
 from shopfront_services.light_calls import Stream, light
 from shopfront_services.list_filters import ListFilter
 from shopfront_services.pages import is_oversized, page_of_collection, page_of_sequence, position_of
+from shopfront_services.run_admission import admissible, prompt_worker, with_stored_preference
 
 _TITLE_IN_BATCH = 200
-
-_log = structlog.get_logger(__name__)
 
 
 class RunService:
@@ -53,9 +49,9 @@ class RunService:
             return earlier
         check_labels(asked.labels, "run.labels")
         indexed = caller.indexed(asked.instance, "run.instance")
-        given = _with_stored_preference(asked.options, asked.preference_name, "run.preference_name", caller)
+        given = with_stored_preference(asked.options, asked.preference_name, "run.preference_name", caller)
         with faults_in_options("run.", asked.preference_name):
-            options = _admissible(complete_options(given, indexed.shop), caller)
+            options = admissible(complete_options(given, indexed.shop), caller)
         if asked.start_from:
             caller.runs.get_ended(names.checked("runs", asked.start_from, "run.start_from"))
         run = Run(
@@ -111,12 +107,12 @@ class RunService:
         if request.carry_from:
             carried = caller.instance(request.carry_from, "carry_from")
         revision = revise(instance, plan, request.news, carry_from=carried, relax=request.relax)
-        options = _with_stored_preference(request.options, request.preference_name, "preference_name", caller)
+        options = with_stored_preference(request.options, request.preference_name, "preference_name", caller)
         with faults_in_options("", request.preference_name):
             run = Run(
                 display_name=cut(request.display_name),
                 labels=request.labels,
-                options=_admissible(replanning_options(options, revision), caller),
+                options=admissible(replanning_options(options, revision), caller),
                 preference_name=request.preference_name,
                 urgent=request.urgent,
                 replan=revision.replan,
@@ -135,10 +131,7 @@ class RunService:
         """Store a run and queue it, or with a result store it as ended."""
         run, needs_message = caller.runs.create(creation, draft, caller.quota, result, needs)
         if needs_message:
-            # The run is accepted once it is stored. If its message fails, the reaper sends another.
-            with suppress(UnavailableError, *OUTAGES):
-                self._queue.send_run(caller.runs.ref(run.name), caller.runs.queue(run))
-            _log.info("run accepted", run=run.name, tenant=caller.tenant)
+            prompt_worker(self._queue, run, caller)
         return run
 
     @light
@@ -210,21 +203,3 @@ class RunService:
 def _with_position(run: Run, caller: Caller) -> Run:
     caller.runs.set_queue_positions([run])
     return run
-
-
-def _admissible(options: SolveOptions, caller: Caller) -> SolveOptions:
-    """The options, with no more islands than the tenant's quota could ever hold, and no overlong text."""
-    features.refuse_unknown(options)
-    options.islands = min(options.islands, caller.quota.unfinished_runs)
-    return with_text_cut(options)
-
-
-def _with_stored_preference(options: SolveOptions, name: str, field: str, caller: Caller) -> SolveOptions:
-    """The options with a copy of the preference that is named, if one is."""
-    if not name:
-        return options
-    if options.HasField("preference"):
-        raise invalid(field, "name a stored preference or carry one in the options, not both.")
-    joined = SolveOptions(preference=caller.preference(name, field))
-    joined.MergeFrom(options)
-    return joined

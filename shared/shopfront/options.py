@@ -97,11 +97,10 @@ def _set_parameters(message: SolveOptions, given: Mapping[str, float | str], fau
             faults.add("parameters", f"{quoted(str(value))} is not a value for {name}.")
 
 
-def complete_options(options: SolveOptions, shop: Shop) -> SolveOptions:
-    """Validated options with the defaults filled in, but for `threads`, which only the searching process knows."""
+def check_options(options: SolveOptions) -> None:
+    """Raise InvalidInputError with each option that is wrong for any shop."""
     faults = Faults()
-    complete = SolveOptions()
-    algorithm = algorithm_named(options.algorithm, faults)
+    algorithm_named(options.algorithm, faults)
     named = options.criteria or options.preference.criteria
     check_criteria(named, "criteria" if options.criteria else "preference.criteria", faults)
     for name, limit in _COUNT_LIMITS.items():
@@ -115,6 +114,14 @@ def complete_options(options: SolveOptions, shop: Shop) -> SolveOptions:
         faults.add("delivery_first", "a preference decides the order of the plans, so leave this unset.")
     faults.raise_any()
 
+
+def complete_options(options: SolveOptions, shop: Shop) -> SolveOptions:
+    """Validated options with the defaults filled in, but for `threads`, which only the searching process knows."""
+    check_options(options)
+    faults = Faults()
+    algorithm = algorithm_named(options.algorithm, faults)
+    named = options.criteria or options.preference.criteria
+    complete = SolveOptions()
     complete.CopyFrom(options)
     complete.criteria[:] = named or algorithm.criteria(shop)
     complete.delivery_first = options.delivery_first or not (named or options.HasField("preference"))
