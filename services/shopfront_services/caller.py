@@ -10,12 +10,15 @@ from shopfront.shop.shop_builder import build_shop
 from shopfront.store import names
 from shopfront.store.collection import BRIEF, Quota
 from shopfront.store.connection import Redis
+from shopfront.store.drafts import Drafts
 from shopfront.store.resources import Elicitations, Instances, Preferences
 from shopfront.store.runs import Runs
+from shopfront.store.schedules import Schedules
 from shopfront.v1.instance_pb2 import Instance
 from shopfront.v1.plan_pb2 import Plan
 from shopfront.v1.preference_pb2 import Preference
 from shopfront.v1.result_pb2 import Result
+from shopfront.v1.schedule_pb2 import Schedule
 from shopfront_services.shop_cache import IndexedShop, ShopCache
 
 # Input that is only handed on takes a tenth of the memory of input that is indexed and worked with.
@@ -56,6 +59,14 @@ class Caller:
         self.runs = Runs(redis, self.tenant)
         self.preferences = Preferences(redis, self.tenant)
         self.elicitations = Elicitations(redis, self.tenant)
+        self.schedules = Schedules(redis, self.tenant)
+
+    def schedule(self, name: str, field: str) -> Schedule:
+        return self.schedules.get(names.checked("schedules", name, field))
+
+    def drafts(self, schedule: str) -> Drafts:
+        """The drafts of a schedule whose name has been checked."""
+        return Drafts(self.schedules, schedule)
 
     def instance(self, name: str, field: str, *, is_handed_on: bool = False) -> Instance:
         size = self.instances.whole_size(names.checked("instances", name, field))
@@ -99,9 +110,14 @@ class Caller:
         return result
 
     def plan(self, name: str, field: str, *, is_handed_on: bool = False) -> Plan:
+        """A plan of a run, or that of a schedule's version."""
+        share = _HANDED_ON if is_handed_on else 1
+        if version := names.version_of_plan(name):
+            versions = self.schedules.versions(names.schedule_of("versions", version, field))
+            self.reserve(round(share * versions.plan_size(version)))
+            return versions.plan(version)
         run, index = names.parse_plan_name(name, field)
-        size = self.runs.plan_size(run)
-        self.reserve(round(size * _HANDED_ON) if is_handed_on else size)
+        self.reserve(round(share * self.runs.plan_size(run)))
         return self.runs.plan(run, index)
 
     def plans(self, run: str, first: int) -> Iterator[Plan]:
@@ -111,4 +127,6 @@ class Caller:
 
     def instance_of_plan(self, name: str, field: str) -> str:
         """The name of the instance for which a stored plan was made."""
+        if version := names.version_of_plan(name):
+            return self.schedules.versions(names.schedule_of("versions", version, field)).get(version, BRIEF).instance
         return self.runs.get(names.parse_plan_name(name, field)[0], BRIEF).instance

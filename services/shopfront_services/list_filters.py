@@ -1,4 +1,4 @@
-"""The conditions by which instances and runs are listed."""
+"""The conditions by which instances, runs and schedules are listed."""
 
 from google.protobuf.timestamp_pb2 import Timestamp
 
@@ -7,6 +7,8 @@ from shopfront.v1.instance_pb2 import Instance
 from shopfront.v1.instance_service_pb2 import ListInstancesRequest
 from shopfront.v1.run_pb2 import Run, RunState
 from shopfront.v1.run_service_pb2 import ListRunsRequest
+from shopfront.v1.schedule_pb2 import Schedule
+from shopfront.v1.schedule_service_pb2 import ListSchedulesRequest
 from shopfront_services.labels import check_labels
 
 
@@ -17,7 +19,7 @@ def _moment(timestamp: Timestamp) -> tuple[int, int]:
 class ListFilter:
     """All the conditions of a request. `scope` spells them out, so that a page token holds only for the same ones."""
 
-    def __init__(self, request: ListInstancesRequest | ListRunsRequest) -> None:
+    def __init__(self, request: ListInstancesRequest | ListRunsRequest | ListSchedulesRequest) -> None:
         check_labels(request.labels, "labels")
         self._labels = sorted(request.labels.items())
         self._since = _moment(request.created_since) if request.HasField("created_since") else None
@@ -29,7 +31,7 @@ class ListFilter:
         conditions = (self._labels, self._since, self._before, self._states)
         self.scope = repr(conditions) if any(conditions) else ""
 
-    def matches(self, brief: Instance | Run) -> bool:
+    def matches(self, brief: Instance | Run | Schedule) -> bool:
         created = _moment(brief.create_time)
         return (
             all(brief.labels.get(key) == value for key, value in self._labels)

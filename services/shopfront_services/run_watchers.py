@@ -1,4 +1,4 @@
-"""Wakes the watchers of a run when it changes. One subscription serves all the watchers of a process."""
+"""Wakes the watchers of a run or a schedule when it changes. One subscription serves all the watchers of a process."""
 
 import asyncio
 import threading
@@ -24,7 +24,7 @@ class RunWatchers:
 
     @contextmanager
     def watch(self, ref: str) -> Iterator[Callable[[], Awaitable[None]]]:
-        """Gives a function to await, which returns when the run may have changed."""
+        """Gives a function to await, which returns when the resource may have changed."""
         changed = asyncio.Event()
 
         async def next_change() -> None:

@@ -1,0 +1,1 @@
+"""ScheduleService, and the steps of its longer calls."""

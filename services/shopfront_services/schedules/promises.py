@@ -1,0 +1,63 @@
+"""Promise dates against a schedule's published plan."""
+
+import time
+
+from shopfront.errors import StateError
+from shopfront.replan.freeze import restated, thawed
+from shopfront.schedules.promise import promise_date
+from shopfront.shop.assumed_present import instance_for_plan
+from shopfront.shop.clock import DAY
+from shopfront.shop.shop_builder import build_shop
+from shopfront.store import features
+from shopfront.v1.instance_pb2 import Instance
+from shopfront.v1.news_pb2 import News
+from shopfront.v1.plan_pb2 import Plan
+from shopfront.v1.promise_pb2 import Inquiry, Promise
+from shopfront.v1.schedule_pb2 import Schedule, ScheduleVersion
+from shopfront_services.caller import Caller
+from shopfront_services.fault_places import faults_under
+from shopfront_services.schedules.settings import frozen_units
+
+
+def in_force(schedule: Schedule) -> ScheduleVersion:
+    """The published version. Raises StateError if there is none."""
+    if not schedule.HasField("published"):
+        raise StateError(f"{schedule.name} has no published plan yet. Publish a draft first.")
+    return schedule.published
+
+
+def promise_for(inquiry: Inquiry, field: str, schedule: Schedule, caller: Caller) -> Promise:
+    """The promise with its instance and its plans. The request has the inquiry in `field`."""
+    version = in_force(schedule)
+    stored = caller.instance(version.instance, "name")
+    free, plan = thawed(stored, caller.plan(version.plan, "name"))
+    instance = instance_for_plan(free, plan)
+    shop = caller.shop(version.instance, "name") if instance is stored else build_shop(instance)
+    with faults_under(field):
+        features.refuse_unknown(News(added_jobs=[inquiry.job]), "job")
+        promise = promise_date(instance, shop, plan, inquiry, frozen_units(schedule.freeze_duration, shop.clock))
+    promise.version = version.name
+    promise.instance.parent = version.instance
+    is_stale = shop.clock.has_origin and time.time_ns() > shop.clock.moment(shop.now) + DAY // 24
+    if is_stale and not inquiry.WhichOneof("now_point"):
+        promise.notices.append("That time has passed, so the promise may be too early. Name the present.")
+    return promise
+
+
+def accepted_promise(inquiry: Inquiry, schedule: Schedule, caller: Caller) -> tuple[Instance, Plan, News]:
+    """What a replan needs in order to keep a promise's plan: the shop with the order, the plan, and the present."""
+    promise = promise_for(inquiry, "promised_order", schedule, caller)
+    if not promise.HasField("earliest") and not promise.HasField("expedited"):
+        cause = promise.obstacles[0].description if promise.obstacles else "add it as news, which searches further."
+        raise StateError(f"no place was found for the order: {cause}")
+    offer = promise.expedited if promise.HasField("expedited") else promise.earliest
+    job = promise.instance.jobs[-1]
+    if not job.WhichOneof("due_point"):
+        job.due = offer.completion
+    if which := inquiry.job.WhichOneof("deadline_point"):
+        job.MergeFrom(type(job)(**{which: getattr(inquiry.job, which)}))
+    shop = build_shop(promise.instance)
+    if shop.jobs[-1].deadline is not None and offer.completion > shop.jobs[-1].deadline:
+        raise StateError(f"the order would be complete at {shop.clock.show(offer.completion)}, after its deadline.")
+    present = {field.name: value for field, value in inquiry.ListFields() if field.name in ("now", "now_time")}
+    return promise.instance, restated(shop, offer.plan), News(**present)
