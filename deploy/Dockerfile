@@ -6,6 +6,7 @@ COPY shared shared
 COPY workers workers
 COPY services services
 COPY cli cli
+COPY examples/pump-works.json examples/
 RUN python -m venv /opt/shopfront && /opt/shopfront/bin/pip install --no-cache-dir -c constraints.txt .
 
 FROM python:3.11-slim
@@ -15,6 +16,6 @@ RUN install -d -o 10001 -g 10001 /cache
 ENV PATH=/opt/shopfront/bin:$PATH SHOPFRONT_CACHE_DIR=/cache HOME=/tmp
 VOLUME /cache
 USER 10001:10001
-EXPOSE 50051 9464
+EXPOSE 50051 8750 9464
 ENTRYPOINT ["shopfront"]
 CMD ["--help"]

@@ -11,9 +11,10 @@ from contextlib import contextmanager
 from typing import IO, NamedTuple
 
 SHOPFRONT = (sys.executable, "-m", "shopfront_cli")
-# What `serve` prints once it is ready. The second line comes only if it has started its own Redis.
+# What `serve` prints once it is ready. The second line comes only with its own Redis, the third with --http-port.
 ADDRESS_LINE = re.compile(r"Serving .* on (\S+)\n")
 REDIS_URL_LINE = re.compile(r"--redis-url (\S+)\n")
+HTTP_URL_LINE = re.compile(r"HTTP API are at (\S+)\n")
 
 
 class Server(NamedTuple):
@@ -21,6 +22,7 @@ class Server(NamedTuple):
     redis_url: str
     pid: int
     announcement: str  # the line that gave the address
+    url: str = ""  # of the HTTP port, if it has one
 
 
 def serve_command(*arguments: object, port: int = 0, shopfront: Sequence[str] = SHOPFRONT) -> list[str]:
@@ -44,6 +46,7 @@ def serving(
             redis_url = REDIS_URL_LINE.search(process.stdout.readline())
             if not address or not redis_url:
                 raise ChildProcessError("`shopfront serve` did not start.")
-            yield Server(address[1], redis_url[1], process.pid, announcement=address[0].strip())
+            url = HTTP_URL_LINE.search(process.stdout.readline()) if "--http-port" in command else None
+            yield Server(address[1], redis_url[1], process.pid, address[0].strip(), url[1] if url else "")
         finally:
             process.terminate()

@@ -24,7 +24,7 @@ def shared():
 @pytest.fixture(scope="session")
 def stack(kernels, tmp_path_factory):
     """`shopfront serve` with two workers, for tests that leave it as they found it."""
-    with Serve(tmp_path_factory.mktemp("stack"), "--workers", "2") as serve:
+    with Serve(tmp_path_factory.mktemp("stack"), "--workers", "2", "--http-port", "0") as serve:
         yield serve
 
 

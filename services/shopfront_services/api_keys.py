@@ -116,6 +116,6 @@ class Keyring:
         """The tenant whose key is in an authorization header. Raises AuthenticationError."""
         if (tenant := self._find(authorization)) is None:
             raise AuthenticationError(
-                "this server needs an API key that it knows, as the metadata `authorization: Bearer KEY`."
+                "this server needs an API key that it knows, as the header or metadata `authorization: Bearer KEY`."
             )
         return tenant

@@ -19,7 +19,7 @@ from shopfront_services.disclosure import disclosed
 from shopfront_services.helpers.pool import HelperPool
 from shopfront_services.helpers.protocol import Call
 from shopfront_services.light_calls import LightThreads, Stream
-from shopfront_services.methods import Method
+from shopfront_services.methods import BinaryCodec, Codec, Method
 from shopfront_services.metrics import CallMetrics
 from shopfront_services.run_watchers import RunWatchers
 from shopfront_services.settings import Settings
@@ -40,6 +40,7 @@ class Incoming(NamedTuple):
     authorization: str
     read_request: Callable[[], Awaitable[bytes]]
     takes_large_pages: bool = False
+    codec: Codec = BinaryCodec()
 
 
 class Dispatcher:
@@ -75,24 +76,28 @@ class Dispatcher:
     async def _answer_light(self, call: Incoming, grant: Grant) -> bytes:
         async with self._light.slot(grant.tenant):
             request = await _read(call, _LIGHT_READ_SECONDS)
-            return await self._light.run(partial(call.method.answer, request, Caller(self._redis, grant)))
+            return await self._light.run(partial(call.method.answer, request, call.codec, Caller(self._redis, grant)))
 
     async def _answer_heavy(self, call: Incoming, grant: Grant) -> bytes:
         if self._heavy.waiting(grant.tenant) >= _MOST_WAITING_HEAVY_CALLS:
             cause = f"{_MOST_WAITING_HEAVY_CALLS} of this tenant's heavy calls are waiting already."
             raise QuotaError(cause, _BUSY_RETRY_SECONDS)
         async with self._heavy.holding(grant.tenant):
-            return await self._helpers.answer(Call(call.method.name, grant), await _read(call, _HEAVY_READ_SECONDS))
+            request = await _read(call, _HEAVY_READ_SECONDS)
+            return await self._helpers.answer(Call(call.method.name, grant, call.codec), request)
 
-    async def stream(self, call: Incoming, write: Callable[[bytes], Awaitable[None]]) -> None:
-        """Write the responses to a streaming call."""
+    async def stream(self, call: Incoming, write: Callable[[bytes, int], Awaitable[None]]) -> None:
+        """Write the responses to a watch, each with its revision."""
         async with self._admitted(call) as grant:
             async with self._light.slot(grant.tenant):
-                request = call.method.parse(await _read(call, _LIGHT_READ_SECONDS))
+                request = call.codec.read(await _read(call, _LIGHT_READ_SECONDS), call.method.request_type)
             stream = Stream(grant.tenant, self._light, self._watchers)
-            async with aclosing(call.method.function(request, Caller(self._redis, grant), stream)) as responses:
+            caller = Caller(self._redis, grant)
+            async with aclosing(call.method.function(request, caller, stream)) as responses:
                 async for response in responses:
-                    await write(response.SerializeToString())
+                    await write(
+                        await stream.read(partial(call.codec.write, response, caller.reserve)), response.revision
+                    )
 
     @asynccontextmanager
     async def _admitted(self, call: Incoming) -> AsyncIterator[Grant]:

@@ -41,7 +41,7 @@ async def _answer(method: Method, dispatcher: Dispatcher, _requests: object, con
 
 
 async def _stream(method: Method, dispatcher: Dispatcher, _requests: object, context: Context) -> None:
-    async def write(response: bytes) -> None:
+    async def write(response: bytes, _revision: int) -> None:
         try:
             await context.write(response)
         except (grpc.aio.BaseError, asyncio.InvalidStateError):

@@ -1,9 +1,10 @@
-"""One gRPC server with any choice of the services, health and reflection."""
+"""One server with any choice of the services: on gRPC with health and reflection, and perhaps on HTTP."""
 
 import asyncio
 import threading
 from collections.abc import AsyncIterator, Awaitable, Callable
-from contextlib import asynccontextmanager
+from contextlib import AsyncExitStack, asynccontextmanager
+from typing import NamedTuple
 
 import grpc
 import structlog
@@ -15,6 +16,8 @@ from shopfront.store.connection import check_format, connect, outage, outages_na
 from shopfront.store.permissions import check_permissions
 from shopfront.store.queue import Queue
 from shopfront_services.dispatcher import Dispatcher
+from shopfront_services.gateway import server as gateway
+from shopfront_services.gateway.calls import Calls
 from shopfront_services.health import Health
 from shopfront_services.helpers.pool import HelperPool
 from shopfront_services.methods import SERVICES, all_methods
@@ -43,11 +46,23 @@ _OPTIONS = [
 _log = structlog.get_logger(__name__)
 
 
-@asynccontextmanager
-async def serving(settings: Settings, redis_url: str, outage_cause: Callable[[], str] = str) -> AsyncIterator[int]:
-    """Serve while the context lasts. It gives the port, which is a free one if 0 was asked for.
+class Ports(NamedTuple):
+    """Where a server listens. Each is a free one if 0 was asked for."""
 
-    `outage_cause` says why Redis is out, where whoever started it can tell.
+    grpc: int
+    http: int | None
+
+
+@asynccontextmanager
+async def serving(
+    settings: Settings,
+    redis_url: str,
+    outage_cause: Callable[[], str] = str,
+    template: Callable[[], bytes] | None = None,
+) -> AsyncIterator[Ports]:
+    """Serve while the context lasts.
+
+    `outage_cause` says why Redis is out, where whoever started it can tell. `template` gives the example workbook.
     """
     redis = connect(redis_url)
     registry = new_registry()
@@ -59,16 +74,20 @@ async def serving(settings: Settings, redis_url: str, outage_cause: Callable[[],
         check_permissions(redis)
         check_format(redis)
     chores: list[Callable[[threading.Event], None]] = []
+    if {"runs", "schedules"} & set(settings.services):
+        chores.append(watchers.listen)
     if "runs" in settings.services:
         reaper = Reaper(redis, queue, settings.lease_seconds, _DAY_SECONDS * settings.retention_days)
-        chores += [watchers.listen, reaper.run]
+        chores.append(reaper.run)
         registry.register(RunMetrics(redis))
     server = grpc.aio.server(options=_OPTIONS)
-    methods = all_methods(queue).values()
-    server.add_generic_rpc_handlers([grpc_handler(name, methods, dispatcher) for name in settings.services])
+    methods = all_methods(queue)
+    server.add_generic_rpc_handlers([grpc_handler(name, methods.values(), dispatcher) for name in settings.services])
     served = [SERVICES[name].full_name for name in settings.services]
     health = Health(server, served, [each.full_name for each in SERVICES.values()] if settings.reflect_all else served)
     port = _listen(server, settings)
+    listener = gateway.listen(settings)
+    http = AsyncExitStack()
     stopping = threading.Event()
 
     # No call uses the loop's default threads, so these two never wait for one, nor for each other.
@@ -90,14 +109,17 @@ async def serving(settings: Settings, redis_url: str, outage_cause: Callable[[],
         await check_health()
         refreshing = [asyncio.create_task(_repeat(step)) for step in (check_health, follow_keys)]
         try:
-            yield port
+            if listener:
+                app = gateway.application(Calls(dispatcher, methods, settings.services), settings, template)
+                await http.enter_async_context(gateway.serving_http(app, listener, settings))
+            yield Ports(port, listener and listener.getsockname()[1])
         finally:
             for task in refreshing:
                 task.cancel()
             await health.shut_down()
             stopping.set()
             watchers.close()
-            await server.stop(_GRACE_SECONDS)
+            await asyncio.gather(server.stop(_GRACE_SECONDS), http.aclose())
             await helpers.close()
             dispatcher.close()
             for thread in threads:

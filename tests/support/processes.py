@@ -6,7 +6,7 @@ import subprocess
 import time
 from pathlib import Path
 
-from scripts.serve_process import ADDRESS_LINE, REDIS_URL_LINE, SHOPFRONT, serve_command
+from scripts.serve_process import ADDRESS_LINE, HTTP_URL_LINE, REDIS_URL_LINE, SHOPFRONT, serve_command
 
 ROOT = Path(__file__).resolve().parents[2]
 SHARED = ROOT.parent / "shared"
@@ -85,6 +85,8 @@ class Serve(Process):
         self.port = int(self.address.rpartition(":")[2])
         if "--redis-url" not in arguments:
             self.redis_url = self.wait_for(REDIS_URL_LINE)[1]
+        if "--http-port" in arguments:
+            self.url = self.wait_for(HTTP_URL_LINE)[1]
 
 
 class Worker(Process):

@@ -8,6 +8,11 @@ from shopfront.defaults import DEFAULT_PORT
 from shopfront_cli.flags.declaration import Section, setting
 from shopfront_cli.flags.process import DEFAULT_HOST, DEFAULT_LEASE_SECONDS, LeaseSeconds, MetricsPort
 
+DataDir = Annotated[
+    Path | None,
+    setting("data-dir", "DIR", "Where the embedded server keeps its data. Default: the user's data folder."),
+]
+
 
 @dataclass
 class ServerFlags:
@@ -18,12 +23,16 @@ class ServerFlags:
         setting(
             "services",
             "A,B",
-            "Which services to run, of instances, preferences, evaluation, runs. Default: all.",
+            "Which services to run, of instances, preferences, evaluation, runs, schedules. Default: all.",
             Section.PRODUCTION,
         ),
     ] = ""
-    host: Annotated[str, setting("host", "ADDRESS", "Where to listen, for gRPC and for metrics.")] = DEFAULT_HOST
+    host: Annotated[str, setting("host", "ADDRESS", "Where to listen, for gRPC, HTTP and metrics.")] = DEFAULT_HOST
     port: Annotated[int, setting("port", "N", "The gRPC port; 0 takes a free one.", min=0, max=65535)] = DEFAULT_PORT
+    http_port: Annotated[
+        int | None,
+        setting("http-port", "N", "Serve the console and HTTP/JSON here; 0 takes a free port.", min=0, max=65535),
+    ] = None
     metrics_port: MetricsPort = None
     lease_seconds: LeaseSeconds = DEFAULT_LEASE_SECONDS
     max_queue_depth: Annotated[
@@ -68,14 +77,24 @@ class ServerFlags:
     allow_insecure: Annotated[
         bool, setting("allow-insecure", "", "Listen beyond loopback even without TLS and keys.", Section.SECURITY)
     ] = False
+    allowed_hosts: Annotated[
+        str,
+        setting(
+            "allowed-hosts",
+            "A,B",
+            "Without keys: the names by which HTTP may be called, beside localhost.",
+            Section.SECURITY,
+        ),
+    ] = ""
+    allowed_origins: Annotated[
+        str,
+        setting("allowed-origins", "A,B", "Let the web pages of these origins call the HTTP port.", Section.SECURITY),
+    ] = ""
 
 
 def serve(
     serving: ServerFlags,
-    data_dir: Annotated[
-        Path | None,
-        setting("data-dir", "DIR", "Where the embedded server keeps its data. Default: the user's data folder."),
-    ] = None,
+    data_dir: DataDir = None,
     store_memory_mib: Annotated[
         int | None,
         setting(
@@ -100,7 +119,10 @@ def serve(
     from shopfront_services.methods import SERVICES
     from shopfront_services.settings import Settings
 
-    services = list(dict.fromkeys(listed([serving.services]) or SERVICES))
-    run_stack(
-        replace(Settings(**asdict(serving)), services=services), Store(redis_url, data_dir, store_memory_mib), workers
+    settings = replace(
+        Settings(**asdict(serving)),
+        services=list(dict.fromkeys(listed([serving.services]) or SERVICES)),
+        allowed_hosts=listed([serving.allowed_hosts.lower()]),
+        allowed_origins=listed([serving.allowed_origins.lower()]),
     )
+    run_stack(settings, Store(redis_url, data_dir, store_memory_mib), workers)

@@ -7,18 +7,21 @@ import sys
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from functools import partial
+from importlib.resources import files
 from pathlib import Path
 from typing import NamedTuple
 
 import platformdirs
 
 from shopfront.errors import Faults, not_one_of
+from shopfront.formats.json_reader import read_json_instance
+from shopfront.formats.registry import WRITERS
 from shopfront.logs import configure_logging
 from shopfront.memory import usable_memory
 from shopfront_cli.stack.child import Child
 from shopfront_cli.stack.valkey import embedded_server, full_disk
 from shopfront_services.methods import SERVICES
-from shopfront_services.server import serving
+from shopfront_services.server import Ports, serving
 from shopfront_services.settings import Settings
 
 # A child that dies at every start is tried no more often than this.
@@ -35,8 +38,8 @@ class Store(NamedTuple):
     memory_mib: int | None
 
 
-def run_stack(settings: Settings, store: Store, workers: int) -> None:
-    """Check the settings, and serve until a signal comes."""
+def run_stack(settings: Settings, store: Store, workers: int, on_ready: Callable[[str], None] | None = None) -> None:
+    """Check the settings, and serve until a signal comes. `on_ready` is told the URL, in place of a report."""
     faults = Faults()
     settings.check(faults)
     for name in settings.services:
@@ -45,10 +48,10 @@ def run_stack(settings: Settings, store: Store, workers: int) -> None:
     faults.raise_any()
     configure_logging()
 
-    asyncio.run(_supervise(settings, store, workers))
+    asyncio.run(_supervise(settings, store, workers, on_ready))
 
 
-async def _supervise(settings: Settings, store: Store, workers: int) -> None:
+async def _supervise(settings: Settings, store: Store, workers: int, on_ready: Callable[[str], None] | None) -> None:
     """Start the store, the services and the workers, and keep them alive until a signal comes."""
     stopping = asyncio.Event()
     for signal_number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
@@ -63,16 +66,37 @@ async def _supervise(settings: Settings, store: Store, workers: int) -> None:
             url, valkey = cleanup.enter_context(embedded_server(data_dir, store.memory_mib))
             children.append(valkey)
             outage_cause = partial(full_disk, data_dir)
-        async with serving(settings, url, outage_cause) as bound_port:
+        async with serving(settings, url, outage_cause, _template_workbook) as ports:
             children += _start_workers(workers, url, settings.lease_seconds, cleanup)
-            print(f"Serving {', '.join(settings.services)} on {settings.host}:{bound_port}", flush=True)
-            if not store.url:
-                print(f"More workers can join with: shopfront worker --redis-url {url}", flush=True)
+            if on_ready:
+                on_ready(_http_url(settings, ports))
+            else:
+                _announce(settings, ports, "" if store.url else url)
             while not stopping.is_set():
                 for child in children:
                     child.revive()
                 with suppress(TimeoutError):
                     await asyncio.wait_for(stopping.wait(), _REVIVE_SECONDS)
+
+
+def _announce(settings: Settings, ports: Ports, own_redis_url: str) -> None:
+    lines = [f"Serving {', '.join(settings.services)} on {settings.host}:{ports.grpc}"]
+    if own_redis_url:
+        lines.append(f"More workers can join with: shopfront worker --redis-url {own_redis_url}")
+    if ports.http:
+        lines.append(f"The console and the HTTP API are at {_http_url(settings, ports)}")
+    print(*lines, sep="\n", flush=True)
+
+
+def _http_url(settings: Settings, ports: Ports) -> str:
+    host = f"[{settings.host}]" if ":" in settings.host else settings.host
+    return f"{'https' if settings.tls_cert else 'http'}://{host}:{ports.http}"
+
+
+def _template_workbook() -> bytes:
+    """What `shopfront template` writes."""
+    example = files("shopfront_cli.commands").joinpath("template.json").read_text("utf-8")
+    return WRITERS[".xlsx"](read_json_instance(example))
 
 
 def _start_workers(count: int, redis_url: str, lease_seconds: float, cleanup: ExitStack) -> list[Child]:

@@ -14,6 +14,7 @@ from multiprocessing import forkserver, resource_tracker
 import structlog
 
 from shopfront.errors import UnavailableError
+from shopfront_services.gateway import json_codec
 from shopfront_services.helpers import process
 from shopfront_services.helpers.protocol import FRAME_LENGTH, Call, Ending, Reservation
 from shopfront_services.shares import Shares
@@ -37,7 +38,7 @@ class _Helper:
         with theirs:
             # gRPC does not survive a fork, so helpers are forked from a process that has only imported their code.
             context = multiprocessing.get_context("forkserver")
-            context.set_forkserver_preload([process.__name__])
+            context.set_forkserver_preload([process.__name__, json_codec.__name__])
             self._process = context.Process(target=process.serve_calls, args=(theirs, redis_url))
             self._process.start()
         self._socket.setblocking(False)

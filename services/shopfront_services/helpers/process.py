@@ -64,7 +64,8 @@ def serve_calls(connection: socket.socket, redis_url: str) -> None:
         failure = None
         try:
             with outages_named():
-                response = methods[call.method].answer(line.receive(), Caller(redis, call.grant, shops, line.reserve))
+                caller = Caller(redis, call.grant, shops, line.reserve)
+                response = methods[call.method].answer(line.receive(), call.codec, caller)
         except Exception as error:
             failure = disclosed(error, call.method)
         line.send(pickle.dumps(Ending(failure, _peak_memory() - memory_at_start)))

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from shopfront.errors import ShopfrontError
 from shopfront_services.caller import Grant
+from shopfront_services.methods import Codec
 
 FRAME_LENGTH = struct.Struct("!Q")
 
@@ -16,6 +17,7 @@ FRAME_LENGTH = struct.Struct("!Q")
 class Call(NamedTuple):
     method: str
     grant: Grant
+    codec: Codec
 
 
 class Reservation(NamedTuple):
