@@ -25,6 +25,7 @@ from shopfront_cli.commands.reschedule import reschedule
 from shopfront_cli.commands.serve import serve
 from shopfront_cli.commands.solve import solve
 from shopfront_cli.commands.template import template
+from shopfront_cli.commands.ui import ui
 from shopfront_cli.commands.worker import worker
 from shopfront_cli.exit_codes import EXIT_BAD_INPUT, EXIT_FAILURE
 from shopfront_cli.flags.bundles import with_bundles
@@ -35,7 +36,7 @@ _SHOWN_FAULTS = 50
 
 # By their headings in `--help`, the everyday ones first.
 _COMMANDS: dict[str, list[Callable[..., None]]] = {
-    "Plan": [solve, reschedule, template],
+    "Plan": [ui, solve, reschedule, template],
     "Look at plans and hand them out": [report, explain, export, check],
     "Choose among plans": [elicit, rank],
     "Work with files and algorithms": [convert, batch, compare],
@@ -46,7 +47,8 @@ _SERVER_HEADING = "Manage a server"
 app = typer.Typer(
     cls=GroupPage,
     help="Make alternative schedules for a shop, and recommend one.\n\n"
-    "To begin, write an example with `shopfront template`, and plan it with `shopfront solve shop.xlsx`.",
+    "To begin, open the console with `shopfront ui`. Or write an example with `shopfront template`, and plan it with "
+    "`shopfront solve shop.xlsx`.",
     epilog="Exit codes: 0 done, 2 bad input, 3 no valid plan, 1 anything else.",
     no_args_is_help=True,
     add_completion=False,
