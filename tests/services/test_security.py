@@ -71,6 +71,7 @@ def intrusions(locked):
         "BatchCreateRuns": [{"requests": runs}],
         "EvaluatePlan": subjects,
         "ExplainPlan": subjects,
+        "ChartPlan": subjects,
         "Reschedule": [{"planName": plan}, {"instanceName": run.instance, "plan": {}}],
         "CompareFronts": [{"groups": [{"runs": [run.name]}]}],
         "Rank": [{"preferenceName": model}, {"run": run.name}],

@@ -86,6 +86,7 @@ ROUTES = (
     #
     Route("EvaluatePlan", "POST", "/v1/plans:evaluate", WHOLE_REQUEST),
     Route("ExplainPlan", "POST", "/v1/plans:explain", WHOLE_REQUEST),
+    Route("ChartPlan", "POST", "/v1/plans:chart", WHOLE_REQUEST),
     Route("CompareFronts", "POST", "/v1/fronts:compare", WHOLE_REQUEST),
     #
     Route("CreatePreference", "POST", "/v1/preferences", "preference"),

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from shopfront.client.channel import Channel
 from shopfront.client.requests import given_or_named
 from shopfront.v1 import evaluation_service_pb2 as evaluation_pb
+from shopfront.v1.chart_pb2 import Chart
 from shopfront.v1.comparison_pb2 import Comparison, FrontGroup
 from shopfront.v1.evaluation_service_pb2_grpc import EvaluationServiceStub
 from shopfront.v1.explanation_pb2 import Explanation
@@ -29,6 +30,11 @@ class EvaluationCalls:
         """Say what holds up the given jobs, or else the latest ones, and how busy each machine is."""
         request = evaluation_pb.ExplainPlanRequest(subject=_subject(instance, plan), jobs=jobs, max_jobs=max_jobs)
         return self._channel.call(self._evaluation.ExplainPlan, request)
+
+    def chart(self, instance: Instance | str, plan: Plan | str) -> Chart:
+        """All that is needed to draw a plan: its bars, setups, people, open hours and stock, in columns."""
+        request = evaluation_pb.ChartPlanRequest(subject=_subject(instance, plan))
+        return self._channel.call(self._evaluation.ChartPlan, request)
 
     def compare_fronts(self, criteria: Sequence[str], groups: Sequence[FrontGroup]) -> Comparison:
         """Measure groups of fronts by their quality indicators, and against each other."""

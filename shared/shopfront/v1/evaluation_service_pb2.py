@@ -22,27 +22,30 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from shopfront.v1 import chart_pb2 as shopfront_dot_v1_dot_chart__pb2
 from shopfront.v1 import comparison_pb2 as shopfront_dot_v1_dot_comparison__pb2
 from shopfront.v1 import explanation_pb2 as shopfront_dot_v1_dot_explanation__pb2
 from shopfront.v1 import instance_pb2 as shopfront_dot_v1_dot_instance__pb2
 from shopfront.v1 import plan_pb2 as shopfront_dot_v1_dot_plan__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n%shopfront/v1/evaluation_service.proto\x12\x0cshopfront.v1\x1a\x1dshopfront/v1/comparison.proto\x1a\x1eshopfront/v1/explanation.proto\x1a\x1bshopfront/v1/instance.proto\x1a\x17shopfront/v1/plan.proto\"\xad\x01\n\x0bPlanSubject\x12\x17\n\rinstance_name\x18\x01 \x01(\tH\x00\x12*\n\x08instance\x18\x02 \x01(\x0b\x32\x16.shopfront.v1.InstanceH\x00\x12\x13\n\tplan_name\x18\x03 \x01(\tH\x01\x12\"\n\x04plan\x18\x04 \x01(\x0b\x32\x12.shopfront.v1.PlanH\x01\x42\x11\n\x0finstance_sourceB\r\n\x0bplan_source\"A\n\x13\x45valuatePlanRequest\x12*\n\x07subject\x18\x01 \x01(\x0b\x32\x19.shopfront.v1.PlanSubject\"`\n\x12\x45xplainPlanRequest\x12*\n\x07subject\x18\x01 \x01(\x0b\x32\x19.shopfront.v1.PlanSubject\x12\x0c\n\x04jobs\x18\x02 \x03(\t\x12\x10\n\x08max_jobs\x18\x03 \x01(\x05\"R\n\x14\x43ompareFrontsRequest\x12\x10\n\x08\x63riteria\x18\x01 \x03(\t\x12(\n\x06groups\x18\x02 \x03(\x0b\x32\x18.shopfront.v1.FrontGroup2\xfb\x01\n\x11\x45valuationService\x12K\n\x0c\x45valuatePlan\x12!.shopfront.v1.EvaluatePlanRequest\x1a\x18.shopfront.v1.Evaluation\x12J\n\x0b\x45xplainPlan\x12 .shopfront.v1.ExplainPlanRequest\x1a\x19.shopfront.v1.Explanation\x12M\n\rCompareFronts\x12\".shopfront.v1.CompareFrontsRequest\x1a\x18.shopfront.v1.Comparisonb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n%shopfront/v1/evaluation_service.proto\x12\x0cshopfront.v1\x1a\x18shopfront/v1/chart.proto\x1a\x1dshopfront/v1/comparison.proto\x1a\x1eshopfront/v1/explanation.proto\x1a\x1bshopfront/v1/instance.proto\x1a\x17shopfront/v1/plan.proto\"\xad\x01\n\x0bPlanSubject\x12\x17\n\rinstance_name\x18\x01 \x01(\tH\x00\x12*\n\x08instance\x18\x02 \x01(\x0b\x32\x16.shopfront.v1.InstanceH\x00\x12\x13\n\tplan_name\x18\x03 \x01(\tH\x01\x12\"\n\x04plan\x18\x04 \x01(\x0b\x32\x12.shopfront.v1.PlanH\x01\x42\x11\n\x0finstance_sourceB\r\n\x0bplan_source\"A\n\x13\x45valuatePlanRequest\x12*\n\x07subject\x18\x01 \x01(\x0b\x32\x19.shopfront.v1.PlanSubject\"`\n\x12\x45xplainPlanRequest\x12*\n\x07subject\x18\x01 \x01(\x0b\x32\x19.shopfront.v1.PlanSubject\x12\x0c\n\x04jobs\x18\x02 \x03(\t\x12\x10\n\x08max_jobs\x18\x03 \x01(\x05\"S\n\x10\x43hartPlanRequest\x12*\n\x07subject\x18\x01 \x01(\x0b\x32\x19.shopfront.v1.PlanSubject\x12\x13\n\x0bmay_outline\x18\x02 \x01(\x08\"R\n\x14\x43ompareFrontsRequest\x12\x10\n\x08\x63riteria\x18\x01 \x03(\t\x12(\n\x06groups\x18\x02 \x03(\x0b\x32\x18.shopfront.v1.FrontGroup2\xbd\x02\n\x11\x45valuationService\x12K\n\x0c\x45valuatePlan\x12!.shopfront.v1.EvaluatePlanRequest\x1a\x18.shopfront.v1.Evaluation\x12J\n\x0b\x45xplainPlan\x12 .shopfront.v1.ExplainPlanRequest\x1a\x19.shopfront.v1.Explanation\x12@\n\tChartPlan\x12\x1e.shopfront.v1.ChartPlanRequest\x1a\x13.shopfront.v1.Chart\x12M\n\rCompareFronts\x12\".shopfront.v1.CompareFrontsRequest\x1a\x18.shopfront.v1.Comparisonb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'shopfront.v1.evaluation_service_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_PLANSUBJECT']._serialized_start=173
-  _globals['_PLANSUBJECT']._serialized_end=346
-  _globals['_EVALUATEPLANREQUEST']._serialized_start=348
-  _globals['_EVALUATEPLANREQUEST']._serialized_end=413
-  _globals['_EXPLAINPLANREQUEST']._serialized_start=415
-  _globals['_EXPLAINPLANREQUEST']._serialized_end=511
-  _globals['_COMPAREFRONTSREQUEST']._serialized_start=513
-  _globals['_COMPAREFRONTSREQUEST']._serialized_end=595
-  _globals['_EVALUATIONSERVICE']._serialized_start=598
-  _globals['_EVALUATIONSERVICE']._serialized_end=849
+  _globals['_PLANSUBJECT']._serialized_start=199
+  _globals['_PLANSUBJECT']._serialized_end=372
+  _globals['_EVALUATEPLANREQUEST']._serialized_start=374
+  _globals['_EVALUATEPLANREQUEST']._serialized_end=439
+  _globals['_EXPLAINPLANREQUEST']._serialized_start=441
+  _globals['_EXPLAINPLANREQUEST']._serialized_end=537
+  _globals['_CHARTPLANREQUEST']._serialized_start=539
+  _globals['_CHARTPLANREQUEST']._serialized_end=622
+  _globals['_COMPAREFRONTSREQUEST']._serialized_start=624
+  _globals['_COMPAREFRONTSREQUEST']._serialized_end=706
+  _globals['_EVALUATIONSERVICE']._serialized_start=709
+  _globals['_EVALUATIONSERVICE']._serialized_end=1026
 # @@protoc_insertion_point(module_scope)

@@ -125,6 +125,36 @@ class ExplainPlanRequest(_message.Message):
 Global___ExplainPlanRequest: _TypeAlias = ExplainPlanRequest  # noqa: Y015
 
 @_typing.final
+class ChartPlanRequest(_message.Message):
+    """The request of ChartPlan."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SUBJECT_FIELD_NUMBER: _builtins.int
+    MAY_OUTLINE_FIELD_NUMBER: _builtins.int
+    may_outline: _builtins.bool
+    """For a stored plan of a large shop, answer with its outline, which takes a
+    fraction of the time. Ask again without this for the rest.
+    """
+    @_builtins.property
+    def subject(self) -> Global___PlanSubject:
+        """What to draw."""
+
+    def __init__(
+        self,
+        *,
+        subject: Global___PlanSubject | None = ...,
+        may_outline: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["subject", b"subject"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["may_outline", b"may_outline", "subject", b"subject"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ChartPlanRequest: _TypeAlias = ChartPlanRequest  # noqa: Y015
+
+@_typing.final
 class CompareFrontsRequest(_message.Message):
     """The request of CompareFronts."""
 

@@ -3,6 +3,7 @@
 import grpc
 import warnings
 
+from shopfront.v1 import chart_pb2 as shopfront_dot_v1_dot_chart__pb2
 from shopfront.v1 import comparison_pb2 as shopfront_dot_v1_dot_comparison__pb2
 from shopfront.v1 import evaluation_service_pb2 as shopfront_dot_v1_dot_evaluation__service__pb2
 from shopfront.v1 import explanation_pb2 as shopfront_dot_v1_dot_explanation__pb2
@@ -48,6 +49,11 @@ class EvaluationServiceStub:
                 request_serializer=shopfront_dot_v1_dot_evaluation__service__pb2.ExplainPlanRequest.SerializeToString,
                 response_deserializer=shopfront_dot_v1_dot_explanation__pb2.Explanation.FromString,
                 _registered_method=True)
+        self.ChartPlan = channel.unary_unary(
+                '/shopfront.v1.EvaluationService/ChartPlan',
+                request_serializer=shopfront_dot_v1_dot_evaluation__service__pb2.ChartPlanRequest.SerializeToString,
+                response_deserializer=shopfront_dot_v1_dot_chart__pb2.Chart.FromString,
+                _registered_method=True)
         self.CompareFronts = channel.unary_unary(
                 '/shopfront.v1.EvaluationService/CompareFronts',
                 request_serializer=shopfront_dot_v1_dot_evaluation__service__pb2.CompareFrontsRequest.SerializeToString,
@@ -73,6 +79,13 @@ class EvaluationServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def ChartPlan(self, request, context):
+        """Gives all that a page needs to draw a plan. The plan must be valid.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def CompareFronts(self, request, context):
         """Measures fronts for one instance, and compares groups of them.
         """
@@ -92,6 +105,11 @@ def add_EvaluationServiceServicer_to_server(servicer, server):
                     servicer.ExplainPlan,
                     request_deserializer=shopfront_dot_v1_dot_evaluation__service__pb2.ExplainPlanRequest.FromString,
                     response_serializer=shopfront_dot_v1_dot_explanation__pb2.Explanation.SerializeToString,
+            ),
+            'ChartPlan': grpc.unary_unary_rpc_method_handler(
+                    servicer.ChartPlan,
+                    request_deserializer=shopfront_dot_v1_dot_evaluation__service__pb2.ChartPlanRequest.FromString,
+                    response_serializer=shopfront_dot_v1_dot_chart__pb2.Chart.SerializeToString,
             ),
             'CompareFronts': grpc.unary_unary_rpc_method_handler(
                     servicer.CompareFronts,
@@ -154,6 +172,33 @@ class EvaluationService:
             '/shopfront.v1.EvaluationService/ExplainPlan',
             shopfront_dot_v1_dot_evaluation__service__pb2.ExplainPlanRequest.SerializeToString,
             shopfront_dot_v1_dot_explanation__pb2.Explanation.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ChartPlan(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/shopfront.v1.EvaluationService/ChartPlan',
+            shopfront_dot_v1_dot_evaluation__service__pb2.ChartPlanRequest.SerializeToString,
+            shopfront_dot_v1_dot_chart__pb2.Chart.FromString,
             options,
             channel_credentials,
             insecure,

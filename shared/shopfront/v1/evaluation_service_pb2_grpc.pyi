@@ -5,6 +5,7 @@ isort:skip_file
 
 from collections import abc as _abc
 from grpc import aio as _aio
+from shopfront.v1 import chart_pb2 as _chart_pb2
 from shopfront.v1 import comparison_pb2 as _comparison_pb2
 from shopfront.v1 import evaluation_service_pb2 as _evaluation_service_pb2
 from shopfront.v1 import explanation_pb2 as _explanation_pb2
@@ -40,6 +41,8 @@ class EvaluationServiceStub:
     """Verifies and scores a plan. A broken plan is an answer, not an error."""
     ExplainPlan: _grpc.UnaryUnaryMultiCallable[_evaluation_service_pb2.ExplainPlanRequest, _explanation_pb2.Explanation]
     """Says why jobs are late and how busy the machines are. The plan must be valid."""
+    ChartPlan: _grpc.UnaryUnaryMultiCallable[_evaluation_service_pb2.ChartPlanRequest, _chart_pb2.Chart]
+    """Gives all that a page needs to draw a plan. The plan must be valid."""
     CompareFronts: _grpc.UnaryUnaryMultiCallable[_evaluation_service_pb2.CompareFrontsRequest, _comparison_pb2.Comparison]
     """Measures fronts for one instance, and compares groups of them."""
 
@@ -52,6 +55,8 @@ class EvaluationServiceAsyncStub(EvaluationServiceStub):
     """Verifies and scores a plan. A broken plan is an answer, not an error."""
     ExplainPlan: _aio.UnaryUnaryMultiCallable[_evaluation_service_pb2.ExplainPlanRequest, _explanation_pb2.Explanation]  # type: ignore[assignment]
     """Says why jobs are late and how busy the machines are. The plan must be valid."""
+    ChartPlan: _aio.UnaryUnaryMultiCallable[_evaluation_service_pb2.ChartPlanRequest, _chart_pb2.Chart]  # type: ignore[assignment]
+    """Gives all that a page needs to draw a plan. The plan must be valid."""
     CompareFronts: _aio.UnaryUnaryMultiCallable[_evaluation_service_pb2.CompareFrontsRequest, _comparison_pb2.Comparison]  # type: ignore[assignment]
     """Measures fronts for one instance, and compares groups of them."""
 
@@ -73,6 +78,14 @@ class EvaluationServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_explanation_pb2.Explanation, _abc.Awaitable[_explanation_pb2.Explanation]]:
         """Says why jobs are late and how busy the machines are. The plan must be valid."""
+
+    @_abc_1.abstractmethod
+    def ChartPlan(
+        self,
+        request: _evaluation_service_pb2.ChartPlanRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_chart_pb2.Chart, _abc.Awaitable[_chart_pb2.Chart]]:
+        """Gives all that a page needs to draw a plan. The plan must be valid."""
 
     @_abc_1.abstractmethod
     def CompareFronts(
