@@ -30,7 +30,7 @@ def render(shop: Shop, title: str, result: Result) -> str:
     template = jinja2.Environment(autoescape=True).from_string(_read("page.html"))
     return template.render(
         title=title or "Production plan",
-        style=Markup(_read("style.css")),
+        style=Markup(_read("components.css") + _read("page.css")),
         # Without a "<", no user's text can end the element that holds it.
         data=Markup(data.replace("<", "\\u003c")),
         script=Markup(script),

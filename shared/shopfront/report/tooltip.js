@@ -1,9 +1,11 @@
 // The page's one tooltip.
 
-import { byId, element } from "./dom.js";
+import { element } from "./dom.js";
 
 // In pixels from the pointer, and from the window's right edge.
 const TOOLTIP_GAPS = { right: 14, below: 18, above: 10, edge: 20 };
+
+const tooltip = element("div", { id: "tooltip", role: "status" });
 
 /**
  * Show lines beside a point of the window: below it if they fit, and else above.
@@ -12,7 +14,7 @@ const TOOLTIP_GAPS = { right: 14, below: 18, above: 10, edge: 20 };
  * @param {number} y
  */
 export function showTooltip(lines, x, y) {
-  const tooltip = byId("tooltip");
+  if (!tooltip.isConnected) document.body.append(tooltip);
   tooltip.hidden = false;
   tooltip.replaceChildren(...lines.map((line) => element("div", {}, line)));
   const { right, below, above, edge } = TOOLTIP_GAPS;
@@ -22,5 +24,5 @@ export function showTooltip(lines, x, y) {
 }
 
 export function hideTooltip() {
-  byId("tooltip").hidden = true;
+  tooltip.hidden = true;
 }

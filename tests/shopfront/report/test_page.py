@@ -1,13 +1,32 @@
+import re
+
 import pytest
+from google.protobuf.json_format import ParseDict
 from playwright.sync_api import sync_playwright
 
 from shopfront import InvalidInputError, read_instance, render_report
+from shopfront.v1.instance_pb2 import Instance
 from shopfront_solver import solve
 from tests.support.processes import EXAMPLES
 from tests.support.servers import program
 from tests.support.shops import classic_shop
 
 HOSTILE = "</script><img src=x onerror=document.title='hacked'><!--"
+ROUTING = [
+    {
+        "id": "mill",
+        "options": [{"machine": "Mill", "duration": 10}],
+        "needs": [{"resource": "fitters"}, {"resource": "jig"}],
+        "consumes": [{"material": "bar", "quantity": 1}],
+    },
+    {"id": "bake", "options": [{"machine": "Oven", "duration": 20}]},
+]
+STAFFED = {
+    "machines": [{"id": "Mill"}, {"id": "Oven", "capacity": 2}],
+    "resources": [{"id": "fitters", "capacity": 2}, {"id": "jig", "tool": True}],
+    "materials": [{"id": "bar", "stock": 1, "receipts": [{"arrival": 100, "quantity": 1}]}],
+    "jobs": [{"id": name, "due": 40, "operations": ROUTING} for name in "AB"],
+}
 
 
 @pytest.fixture(scope="module")
@@ -44,7 +63,9 @@ def show(browser, tmp_path):
 
 
 def gantt(page):
-    return page.locator("canvas").first.evaluate("canvas => canvas.toDataURL()")
+    """The chart's picture, once the next frame is drawn."""
+    script = "canvas => new Promise(done => requestAnimationFrame(() => done(canvas.toDataURL())))"
+    return page.locator("canvas").first.evaluate(script)
 
 
 def test_clicking_a_point_changes_the_gantt_chart(show, plant):
@@ -55,7 +76,7 @@ def test_clicking_a_point_changes_the_gantt_chart(show, plant):
     assert page.inner_text("#headline") == f"Plan {last}"
     assert gantt(page) != before
     page.locator('#parallel [data-plan="1"]').dispatch_event("click")
-    assert gantt(page) == before
+    assert page.inner_text("#headline") == "Plan 1, recommended"
 
 
 def test_hostile_names_show_as_text(show, plant):
@@ -63,8 +84,10 @@ def test_hostile_names_show_as_text(show, plant):
     assert page.title() == HOSTILE
     assert page.inner_text("h1") == HOSTILE
     page.get_by_role("button", name=HOSTILE).click()
-    assert page.inner_text("#matches") == "3 operations"
-    page.select_option("#rows", "order")
+    page.get_by_role("searchbox").fill(HOSTILE)
+    assert page.inner_text(".matches") == "3 operations"
+    page.get_by_role("button", name="Orders").click()
+    page.locator("canvas").press("Escape")
     page.locator("canvas").press("ArrowRight")
     assert page.inner_text("#tooltip").startswith(f"{HOSTILE}, operation mill")
     assert page.locator("img").count() == 0
@@ -86,7 +109,7 @@ def test_the_keyboard_the_mouse_two_plans_and_printing(show, plant):
         page.locator(selector).press(key)
         views.add(gantt(page))
     assert len(views) == 4
-    page.click("#zoom-fit")
+    page.get_by_label("Show all").click()
     box, tips = page.locator("canvas").bounding_box(), set()
     for share in range(15, 100, 5):
         page.locator("canvas").hover(position={"x": box["width"] * share / 100, "y": 99})
@@ -102,6 +125,37 @@ def test_one_plan_without_a_clock(show, kernels):
     page = show(classic_shop(1), solve(classic_shop(1), criteria=["makespan"], iteration_limit=2))
     assert not page.locator("#front").is_visible()
     assert page.locator("#load tbody tr").count() == 6
+
+
+def test_people_tools_work_centres_and_stock_have_rows_and_load(show, kernels):
+    shop = ParseDict(STAFFED, Instance())
+    page = show(shop, solve(shop, criteria=["weighted_tardiness"], iteration_limit=5, threads=1))
+    assert "waiting for material, mostly bar" in page.inner_text("#late").lower()
+    assert "bottleneck: material\nbar" in page.inner_text("#figures").lower()
+    # Both orders take the crew for 10 of the 130 units, and the oven's two places for 20.
+    assert page.locator("#resources tr", has_text="fitters").locator(".meter").inner_text() == "8%"
+    assert page.locator("#load tr", has_text="Oven work centre").locator(".meter").inner_text() == "15%"
+    assert page.locator("#stock tbody td").all_inner_texts()[:5] == ["bar", "1", "0", "0", "0"]
+
+    pictures = {gantt(page)}
+    for rows in ("Stock", "People and tools"):
+        page.get_by_role("button", name=rows).click()
+        pictures.add(gantt(page))
+    assert len(pictures) == 3
+    page.locator("canvas").press("ArrowRight")
+    assert "With fitters and jig" in page.inner_text("#tooltip")
+
+
+def test_the_load_of_each_day_adds_up_to_the_whole(show, plant):
+    page = show(*plant)
+    for row in page.locator("#load tbody tr, #resources tbody tr").all():
+        work, setups = (minutes(text) for text in row.locator("td.number").all_inner_texts())
+        days = [each.get_attribute("title") for each in row.locator(".heat:not(.shut)").all()]
+        assert sum(minutes(day.split(" of ")[0]) for day in days) == pytest.approx(work + setups, abs=len(days))
+
+
+def minutes(duration):
+    return sum(int(count) * {"h": 60, "min": 1}[unit] for count, unit in re.findall(r"(\d+) (h|min)", duration))
 
 
 def test_an_invalid_plan_gets_no_report(kernels):
