@@ -36,7 +36,7 @@ _SHOWN_FAULTS = 50
 
 # By their headings in `--help`, the everyday ones first.
 _COMMANDS: dict[str, list[Callable[..., None]]] = {
-    "Plan": [ui, solve, reschedule, template],
+    "Plan": [solve, reschedule, template, ui],
     "Look at plans and hand them out": [report, explain, export, check],
     "Choose among plans": [elicit, rank],
     "Work with files and algorithms": [convert, batch, compare],
