@@ -81,7 +81,7 @@ def test_cells_that_look_like_formulas_stay_text_and_read_back(kernels, tmp_path
 
 def test_the_template_has_every_table_and_goes_through_every_command(kernels, tmp_path):
     assert [shopfront("template", cwd=tmp_path).returncode for _ in range(2)] == [0, 2]
-    assert len(openpyxl.load_workbook(tmp_path / "shop.xlsx").sheetnames) == 10
+    assert len(openpyxl.load_workbook(tmp_path / "shop.xlsx").sheetnames) == 14
     for command in (
         "convert shop.xlsx csvs",
         "solve csvs -o plan.csv --iteration-limit 3",
