@@ -41,6 +41,9 @@ class ReadingFlags:
         Path | None, _layout("FILE", "Keep the flags for reading in a .json file, all but --origin.")
     ] = None
     unit: Annotated[str | None, _reading("LENGTH", "A spreadsheet's unit of time, such as 30s. Default: 1min.")] = None
+    times_in: Annotated[
+        str | None, _reading("s|min|h|d", "What a spreadsheet's plain numbers of time count. Default: its unit.")
+    ] = None
     date_order: Annotated[str | None, _reading("dmy|mdy", "How to read a date such as 03/04/2027.")] = None
     decimal: Annotated[str | None, _reading(".|,", "The decimal mark, for numbers such as 1.250.")] = None
     date_numbers: Annotated[str | None, _reading("units|excel", "What a plain number among dates is.")] = None

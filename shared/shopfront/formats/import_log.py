@@ -17,3 +17,4 @@ class ImportLog:
     notices: list[str] = field(default_factory=list)
     sheets: list[Sheet] = field(default_factory=list)
     tables: dict[str, list[Table]] = field(default_factory=dict)  # by the name of their schema
+    routes: Table | None = None  # the machine sequence that goes with a matrix of times

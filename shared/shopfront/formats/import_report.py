@@ -33,6 +33,8 @@ def import_report(log: ImportLog, options: ImportOptions, faults: Sequence[Fault
         table_kinds=table_kinds() if log.sheets else (),
     )
     read = {table.sheet.origin: (kind, table) for kind, group in log.tables.items() for table in group}
+    if log.routes:
+        read[log.routes.sheet.origin] = ("operations", log.routes)
     tables = [read.get(sheet.origin) or (IGNORE, _unread(sheet)) for sheet in log.sheets[:_MOST_SHEETS]]
     key_counts = Counter(words_of(key) for _, table in tables for key in column_keys(table.headers))
     chosen = {form for key in options.columns for form in plain_keys(key)}

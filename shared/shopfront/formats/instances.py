@@ -53,6 +53,7 @@ class ReadingOptions(TypedDict, total=False):
     sheets: Mapping[str, str] | None
     hidden_rows: str | None
     top_priority: str | None
+    times_in: str | None
 
 
 def import_options(options: ReadingOptions) -> ImportOptions:

@@ -12,7 +12,7 @@ PROPOSAL_LEAD = "The cells suggest this, which you should check:"
 _MAPS = {"column": "columns", "sheet": "sheets"}
 _QUOTED = r'"(?:[^"\\]|\\.)*"'
 _SHELL_QUOTED = r"""(?:'[^']*'|"'")+"""
-_CHOICES = "dmy|mdy|units|excel|machines|steps|read|skip|lowest|highest|taillard"
+_CHOICES = "dmy|mdy|units|excel|machines|steps|read|skip|lowest|highest|taillard|min|h"
 # Quoted text comes first, so that a user's own "--unit" is passed over.
 _MENTION = re.compile(
     rf"{_QUOTED}"

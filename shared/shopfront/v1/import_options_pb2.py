@@ -24,7 +24,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n!shopfront/v1/import_options.proto\x12\x0cshopfront.v1\"\xd3\x03\n\rImportOptions\x12\x0e\n\x06\x66ormat\x18\x01 \x01(\t\x12\x17\n\ndue_factor\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x39\n\x07\x63olumns\x18\x03 \x03(\x0b\x32(.shopfront.v1.ImportOptions.ColumnsEntry\x12\x10\n\x08\x65ncoding\x18\x04 \x01(\t\x12\x12\n\ndate_order\x18\x05 \x01(\t\x12\x0f\n\x07\x64\x65\x63imal\x18\x06 \x01(\t\x12\x14\n\x0c\x64\x61te_numbers\x18\x07 \x01(\t\x12\x11\n\ttime_zone\x18\x08 \x01(\t\x12\x0e\n\x06origin\x18\t \x01(\t\x12\x0c\n\x04unit\x18\n \x01(\t\x12\x0e\n\x06matrix\x18\x0b \x01(\t\x12\x37\n\x06sheets\x18\x0c \x03(\x0b\x32\'.shopfront.v1.ImportOptions.SheetsEntry\x12\x13\n\x0bhidden_rows\x18\r \x01(\t\x12\x14\n\x0ctop_priority\x18\x0e \x01(\t\x1a.\n\x0c\x43olumnsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x1a-\n\x0bSheetsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x42\r\n\x0b_due_factor\"%\n\x04\x46ile\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07\x63ontent\x18\x02 \x01(\x0c\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n!shopfront/v1/import_options.proto\x12\x0cshopfront.v1\"\xe5\x03\n\rImportOptions\x12\x0e\n\x06\x66ormat\x18\x01 \x01(\t\x12\x17\n\ndue_factor\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x39\n\x07\x63olumns\x18\x03 \x03(\x0b\x32(.shopfront.v1.ImportOptions.ColumnsEntry\x12\x10\n\x08\x65ncoding\x18\x04 \x01(\t\x12\x12\n\ndate_order\x18\x05 \x01(\t\x12\x0f\n\x07\x64\x65\x63imal\x18\x06 \x01(\t\x12\x14\n\x0c\x64\x61te_numbers\x18\x07 \x01(\t\x12\x11\n\ttime_zone\x18\x08 \x01(\t\x12\x0e\n\x06origin\x18\t \x01(\t\x12\x0c\n\x04unit\x18\n \x01(\t\x12\x0e\n\x06matrix\x18\x0b \x01(\t\x12\x37\n\x06sheets\x18\x0c \x03(\x0b\x32\'.shopfront.v1.ImportOptions.SheetsEntry\x12\x13\n\x0bhidden_rows\x18\r \x01(\t\x12\x14\n\x0ctop_priority\x18\x0e \x01(\t\x12\x10\n\x08times_in\x18\x0f \x01(\t\x1a.\n\x0c\x43olumnsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x1a-\n\x0bSheetsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x42\r\n\x0b_due_factor\"%\n\x04\x46ile\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07\x63ontent\x18\x02 \x01(\x0c\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -36,11 +36,11 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_IMPORTOPTIONS_SHEETSENTRY']._loaded_options = None
   _globals['_IMPORTOPTIONS_SHEETSENTRY']._serialized_options = b'8\001'
   _globals['_IMPORTOPTIONS']._serialized_start=52
-  _globals['_IMPORTOPTIONS']._serialized_end=519
-  _globals['_IMPORTOPTIONS_COLUMNSENTRY']._serialized_start=411
-  _globals['_IMPORTOPTIONS_COLUMNSENTRY']._serialized_end=457
-  _globals['_IMPORTOPTIONS_SHEETSENTRY']._serialized_start=459
-  _globals['_IMPORTOPTIONS_SHEETSENTRY']._serialized_end=504
-  _globals['_FILE']._serialized_start=521
-  _globals['_FILE']._serialized_end=558
+  _globals['_IMPORTOPTIONS']._serialized_end=537
+  _globals['_IMPORTOPTIONS_COLUMNSENTRY']._serialized_start=429
+  _globals['_IMPORTOPTIONS_COLUMNSENTRY']._serialized_end=475
+  _globals['_IMPORTOPTIONS_SHEETSENTRY']._serialized_start=477
+  _globals['_IMPORTOPTIONS_SHEETSENTRY']._serialized_end=522
+  _globals['_FILE']._serialized_start=539
+  _globals['_FILE']._serialized_end=576
 # @@protoc_insertion_point(module_scope)

@@ -80,6 +80,7 @@ class ImportOptions(_message.Message):
     SHEETS_FIELD_NUMBER: _builtins.int
     HIDDEN_ROWS_FIELD_NUMBER: _builtins.int
     TOP_PRIORITY_FIELD_NUMBER: _builtins.int
+    TIMES_IN_FIELD_NUMBER: _builtins.int
     format: _builtins.str
     """"json", "fjsp", "jsp", "birgin", "taillard", "csv", "xlsx", "xls" or "ods".
     Default: told from the name and the content.
@@ -113,6 +114,10 @@ class ImportOptions(_message.Message):
     """Whether the "lowest" or the "highest" number in a column of priorities is
     the most urgent. Default: such numbers are not used.
     """
+    times_in: _builtins.str
+    """What a plain number of time counts where its header names no unit: "s",
+    "min", "h" or "d". Default: the length of `unit`.
+    """
     @_builtins.property
     def columns(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
         """From a header to the field that it holds, or to "ignore". "Orders!Qty" is a
@@ -143,10 +148,11 @@ class ImportOptions(_message.Message):
         sheets: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
         hidden_rows: _builtins.str = ...,
         top_priority: _builtins.str = ...,
+        times_in: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_due_factor", b"_due_factor", "due_factor", b"due_factor"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_due_factor", b"_due_factor", "columns", b"columns", "date_numbers", b"date_numbers", "date_order", b"date_order", "decimal", b"decimal", "due_factor", b"due_factor", "encoding", b"encoding", "format", b"format", "hidden_rows", b"hidden_rows", "matrix", b"matrix", "origin", b"origin", "sheets", b"sheets", "time_zone", b"time_zone", "top_priority", b"top_priority", "unit", b"unit"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_due_factor", b"_due_factor", "columns", b"columns", "date_numbers", b"date_numbers", "date_order", b"date_order", "decimal", b"decimal", "due_factor", b"due_factor", "encoding", b"encoding", "format", b"format", "hidden_rows", b"hidden_rows", "matrix", b"matrix", "origin", b"origin", "sheets", b"sheets", "time_zone", b"time_zone", "times_in", b"times_in", "top_priority", b"top_priority", "unit", b"unit"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__due_factor: _TypeAlias = _typing.Literal["due_factor"]  # noqa: Y015
     _WhichOneofArgType__due_factor: _TypeAlias = _typing.Literal["_due_factor", b"_due_factor"]  # noqa: Y015

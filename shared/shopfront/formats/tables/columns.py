@@ -1,7 +1,7 @@
 """Decides which column holds each field, by the headers and, where those leave a doubt, by the cells."""
 
 import re
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from shopfront.formats.sheets.cells import ERROR_VALUES
@@ -82,7 +82,7 @@ def _fits(meaning: Meaning, texts: list[str]) -> bool:
     field = meaning.field
     if field in NUMBERS:
         return 2 * sum(map(is_number, texts)) >= len(texts)
-    if field in (*ORDER_DATES, *WORK_FIELDS, "fixed_time", "lag"):
+    if field in (*ORDER_DATES, *WORK_FIELDS, "fixed_time", "lag", "percent_complete", "actual_end"):
         return 2 * sum(bool(re.search(r"[0-9]", text)) for text in texts) >= len(texts)
     if field in ("status", "order_status"):
         return not texts or any(words_of(text) in keys_by_word("status") for text in texts)
@@ -94,11 +94,17 @@ def _fits(meaning: Meaning, texts: list[str]) -> bool:
     return field != "done" or is_checkbox(texts)
 
 
+def is_from_odoo(headers: Iterable[str]) -> bool:
+    """Odoo calls an order a manufacturing order, and its steps work orders."""
+    words = set(map(words_of, headers))
+    return bool(words & words_for("manufacturing_order")) and bool(words & words_for("work_order"))
+
+
 def _follow_erp_exports(found: dict[int, Meaning], headers: Mapping[int, str]) -> None:
     """Read the labels that ERPNext and Odoo use in a sense of their own."""
     words = {words_of(header): column for column, header in headers.items()}
     has_steps = any(map(is_of_steps, headers.values()))
-    is_odoo = bool(words.keys() & words_for("manufacturing_order")) and bool(words.keys() & words_for("work_order"))
+    is_odoo = is_from_odoo(headers.values())
     for word, column in words.items():
         if has_steps and word in ("id", "name"):
             found[column] = Meaning(_LAST_RESORT, "job")

@@ -51,6 +51,7 @@ def read_dispatch_list(
     context = ImportContext({"dispatch": tables}, options, faults, notices)
     faults.raise_any()
     context.clock = shop.clock
+    context.plain_unit = None  # a list of Shopfront's own counts the clock's units
     context.date_numbers = options.date_numbers or ("" if shop.clock.has_origin else "units")
     operations = {job.id: IdRegistry("operation", context.notices) for job in shop.jobs}
     for machine in shop.machines:

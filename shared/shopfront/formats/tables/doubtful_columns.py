@@ -2,9 +2,9 @@
 
 from shopfront.errors import quoted
 from shopfront.formats.option_names import assignment_flag
-from shopfront.formats.tables.columns import is_checkbox
-from shopfront.formats.tables.headers import has_word, header_parts, is_of_steps
-from shopfront.formats.tables.notices import Notices
+from shopfront.formats.tables.columns import is_checkbox, is_from_odoo
+from shopfront.formats.tables.headers import has_word, header_parts, is_of_steps, meanings_of
+from shopfront.formats.tables.notices import Notices, abridged
 from shopfront.formats.tables.schemas import IGNORE
 from shopfront.formats.tables.table import Table
 from shopfront.formats.vocabulary.lexicon import words_of
@@ -17,7 +17,7 @@ def settle_doubtful_columns(table: Table, notices: Notices) -> None:
     """Move or drop the fields whose cells show another sense, each with a notice. The user's choice stands."""
     for field, first, second, is_fatal in table.rivalries:
         if not is_fatal:
-            flag = assignment_flag("column", table.headers[first], field)
+            flag = table.flag(first, field)
             notices.add(f"Ignored {table.listed([first, second])}: either could be the {field}. Choose, as in {flag}.")
     if "fixed_time" in table.columns and not table.is_chosen("fixed_time") and _is_fixed_time_checkbox(table):
         table.columns["time_is_fixed"] = table.columns.pop("fixed_time")
@@ -34,6 +34,28 @@ def settle_doubtful_columns(table: Table, notices: Notices) -> None:
             notices.add(
                 f"Ignored {quoted(cycle)}, since {quoted(header)} is for one piece. "
                 f"If it is for a cycle, give {assignment_flag('column', cycle, 'pieces_per_cycle')}."
+            )
+    if "duration" in table.columns and is_from_odoo(table.headers):
+        _settle_odoo_duration(table, notices)
+    _question_unread_status(table, notices)
+
+
+def _settle_odoo_duration(table: Table, notices: Notices) -> None:
+    """Odoo's lists show a work order's minutes as 90:30."""
+    has_clocks = any(text.count(":") == 1 for text in table.samples("duration"))
+    if has_clocks and table.units[table.columns["duration"]] is None:
+        table.minute_clocks.add(table.columns["duration"])
+        notices.add(f"{quoted(table.header('duration'))} was read as minutes and seconds, as Odoo shows it.")
+
+
+def _question_unread_status(table: Table, notices: Notices) -> None:
+    for column in (column for column in table.spare if column not in table.refused):
+        fields = {meaning.field for meaning in meanings_of(table.schema, table.headers[column])}
+        if "status" in fields and "status" not in table.columns and (texts := table.samples(column)):
+            words = abridged(list(map(quoted, dict.fromkeys(texts))))
+            notices.add(
+                f"{quoted(table.headers[column])} holds no known status ({words}), so all rows are planned. "
+                'Write "done" or "cancelled" for those that should not be.'
             )
 
 

@@ -13,13 +13,14 @@ from shopfront.formats.vocabulary.lexicon import words_for, words_of
 
 _KEYS = ("job", "item", "operation", "sequence", "stage", "machine")
 _LONGEST_LABEL = 100
+_LEAST_WORDS_OF_A_LEGEND = 4
 
 
 @lru_cache(maxsize=2**14)
 def _totalled(text: str) -> str | None:
     """What a label such as "WO-1 Total" is the total of, as plain words. "" for a bare "Total", None for other text."""
     words = words_of(text) if len(text) < _LONGEST_LABEL else ""
-    if words in words_for("total"):
+    if words in words_for("total") or words in words_for("statistic"):
         return ""
     first, _, after = words.partition(" ")
     before, _, last = words.rpartition(" ")
@@ -96,6 +97,8 @@ class FillerRows:
             return _is_prose(texts[0], 2) or not re.search(r"[0-9#]", texts[0])
         # A comma splits a remark in a CSV, and a label may have its value beside it.
         has_number = any(_amount(text) for text in texts[1:])
+        if len(texts) == 2 and not has_number and len(texts[1].split()) >= _LEAST_WORDS_OF_A_LEGEND:
+            return True
         return len(texts) <= 3 and _is_prose(texts[0], 3) and (not has_number or texts[0].endswith(":"))
 
     def _is_total(self, cells: Sequence[Cell]) -> bool:

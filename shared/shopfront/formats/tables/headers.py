@@ -16,6 +16,8 @@ _OF_STEPS = re.compile(
 )
 _BRACKETED = re.compile(r"\s*[(\[\uff08]([^()\[\]]*)[)\]\uff09]\s*$")
 _DATE_PATTERN = re.compile(r"[ymdjta]{2,4}([ ./-][ymdjta]{2,4}){2}.*", re.IGNORECASE)
+_CLOCK_PATTERN = re.compile(r"\b(?:h+:mm(?::ss)?|mm:ss)\b", re.IGNORECASE)
+_PER_BATCH = re.compile(r"(?:[\s_]+(?:per|pro|je)[\s_]+|\s*/\s*)(?:batch|lot|los)\b", re.IGNORECASE)
 
 
 class Likeness(IntEnum):
@@ -52,10 +54,16 @@ def is_of_steps(header: str) -> bool:
     return bool(_OF_STEPS.search(header))
 
 
+def shows_minutes_and_seconds(header: str) -> bool:
+    """Whether a header says that 12:30 is twelve and a half minutes."""
+    pattern = _CLOCK_PATTERN.search(header)
+    return pattern is not None and pattern[0].lower() == "mm:ss"
+
+
 @lru_cache(maxsize=2**12)
 def header_parts(header: str) -> HeaderParts:
     """A header such as "Time (min/pc)" or "time_in_mins", taken apart."""
-    header = _OF_STEPS.sub("", header)
+    header = _PER_BATCH.sub("", _OF_STEPS.sub("", header))
     words = words_of(header).split()
     unit = None
     is_unit_plain = is_per_piece = False
@@ -81,8 +89,9 @@ def _is_english(words: list[str]) -> bool:
 
 
 def _key(words: str) -> str:
-    """The form in which headers are compared: without spaces, and without words such as "of"."""
-    return "".join(word for word in words.split() if word not in words_for("filler")) or words.replace(" ", "")
+    """The form in which headers are compared: without spaces, and without words such as "of" unless they come last."""
+    *leading, last = words.split() or [""]
+    return "".join(word for word in leading if word not in words_for("filler")) + last
 
 
 @cache
@@ -109,9 +118,19 @@ def _without_affix(key: str, affixes: frozenset[str]) -> Iterator[str]:
 
 def _simplified(header: str) -> Iterator[tuple[str, Likeness, tuple[str, ...] | None]]:
     """The keys that a header may stand for, each with the only fields for which it may, or None for any."""
+    if (bare := _PER_BATCH.sub("", header)) != header:
+        # Any other time for a batch may be needed several times for one order.
+        yield from ((key, Likeness.QUALIFIED, ("fixed_time",)) for key, _, _ in _simplified(bare))
+        return
     parts = header_parts(header)
     header = _OF_STEPS.sub("", header)
     whole = words_of(header).split()
+    if "%" in header:
+        yield _key(" ".join(["percent", *whole])), Likeness.EXACT, None
+    if _CLOCK_PATTERN.search(header):
+        yield _key(words_of(_CLOCK_PATTERN.sub("", header))), Likeness.QUALIFIED, DURATIONS
+    for prefix in (word for word in words_for("qualifier") if not word.isascii() and header.startswith(word)):
+        yield from ((key, Likeness.QUALIFIED, fields) for key, _, fields in _simplified(header.replace(prefix, "")))
     unqualified = [word for word in whole if word not in words_for("qualifier")]
     yield _key(" ".join(whole)), Likeness.EXACT, None
     if unqualified != whole:

@@ -1,6 +1,7 @@
 """The tables of one import, and what reading their cells has in common: ids, conventions, the clock and notices."""
 
 import math
+import re
 from collections.abc import Iterator
 from datetime import datetime
 from fractions import Fraction
@@ -22,6 +23,7 @@ from shopfront.shop.clock import SECOND, Clock
 from shopfront.v1 import instance_pb2
 from shopfront.v1.import_options_pb2 import ImportOptions
 
+_MINUTE = 60
 _NUMERIC = (*DURATIONS, *NUMBERS)
 _DATED = (
     "release",
@@ -38,6 +40,11 @@ _DATED = (
     "date",
     "value",
 )
+
+
+def _as_minutes_and_seconds(cell: Cell) -> Cell:
+    clock = re.fullmatch(r"([0-9]{1,9}):([0-5][0-9])", text_of(cell))
+    return f"{clock[1]}min {clock[2]}s" if clock else cell
 
 
 def _unit_of_time(cell: Cell) -> int:
@@ -76,6 +83,7 @@ class ImportContext:
 
         self.clock = Clock(instance_pb2.Clock(), faults)
         self.date_numbers = options.date_numbers
+        self.plain_unit = unit_seconds().get(options.times_in)  # the seconds that a plain number counts, if told
         self.needs_clock = False  # whether any cell was a date
         self.names_units = False  # whether any duration named its unit
         self.beginnings: list[datetime] = []  # releases and starts, from which an origin is assumed
@@ -134,6 +142,7 @@ class ImportContext:
 
     def _units(self, header_unit: int | None, cell: Cell) -> Fraction:
         """A duration in the clock's units, not yet rounded."""
+        header_unit = header_unit or self.plain_unit
         seconds = self.quantities.seconds(cell)
         amount = self.quantities.number(cell) * (header_unit or 1) if seconds is None else seconds
         if amount < 0:
@@ -145,6 +154,8 @@ class ImportContext:
 
     def exact_duration(self, row: Row, field: str | int, *, required: bool = False) -> Fraction | None:
         """A row's duration in the clock's units, not yet rounded. None if the cell is empty or wrong."""
+        if row.table.minute_clocks and row.table.columns.get(str(field)) in row.table.minute_clocks:
+            return row.read(field, lambda cell: self.units(_MINUTE, _as_minutes_and_seconds(cell)), required=required)
         unit = row.unit(field)
         if unit is None and "time_unit" in row.table.columns:
             unit = row.read("time_unit", _unit_of_time)
@@ -162,7 +173,7 @@ class ImportContext:
         if not self.notices.has_one_starting("Durations were rounded"):
             self.notices.add(
                 f"Durations were rounded up to whole units, first at {row.place(field)}. "
-                "A finer --unit keeps more, and is then what plain numbers count."
+                "A finer --unit keeps more. Say with --times-in what plain numbers then count."
             )
         # A spreadsheet keeps 20 minutes as 0.33333333333333337 hours.
         return math.ceil(round(units, 9))

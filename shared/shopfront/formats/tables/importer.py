@@ -15,9 +15,10 @@ from shopfront.formats.tables.import_context import ImportContext
 from shopfront.formats.tables.job_tables import JobReader
 from shopfront.formats.tables.link_tables import LinkReader
 from shopfront.formats.tables.material_tables import read_materials
+from shopfront.formats.tables.plain_times import question_plain_times
 from shopfront.formats.tables.plant_tables import list_machines, read_plant
 from shopfront.formats.tables.resource_tables import ResourceReader
-from shopfront.formats.tables.schemas import DISPATCH, FIELDS, IGNORE, SCHEMAS
+from shopfront.formats.tables.schemas import DISPATCH, FIELDS, IGNORE, PROGRESS_FIELDS, SCHEMAS
 from shopfront.formats.tables.settings_table import finish_clock, read_settings
 from shopfront.formats.tables.table_finder import find_tables
 from shopfront.v1.import_options_pb2 import File, ImportOptions
@@ -31,6 +32,7 @@ _CHOICES = {
     "matrix": ("machines", "steps"),
     "hidden_rows": ("skip", "read"),
     "top_priority": ("lowest", "highest"),
+    "times_in": ("s", "min", "h", "d"),
 }
 
 
@@ -107,8 +109,18 @@ def import_tables(
     links.read_progress()
     if not instance.jobs:
         faults.raise_any()
-        reason = "all its rows are done, cancelled or hidden" if context.jobs.known else ""
-        raise invalid("", f"the shop is empty: {reason or 'there are no rows of operations below the header'}.")
+        raise invalid("", f"the shop is empty: {_why_empty(context)}")
+    question_plain_times(context)
     finish_clock(context, instance)
     faults.raise_any()
     return instance, context.sources.locate
+
+
+def _why_empty(context: ImportContext) -> str:
+    if not context.jobs.known:
+        return "there are no rows of operations below the header."
+    tables = [*context.tables.get("orders", ()), *context.tables["operations"]]
+    ways = [t.flag(column, IGNORE) for t in tables for field, column in t.columns.items() if field in PROGRESS_FIELDS]
+    ways += ["--hidden-rows read"] * any(table.sheet.hidden_rows for table in tables)
+    advice = f" To plan them all the same, give {' '.join(dict.fromkeys(ways))}." if ways else ""
+    return f"all its rows are done, cancelled or hidden.{advice}"

@@ -68,7 +68,7 @@ def names_in(text: str, is_known: Callable[[str], bool] = lambda name: False) ->
 def _written(name: str) -> str:
     """A name, in quotes if it could be taken for anything else."""
     is_plain = name not in ("", "-") and not any(syntax.search(name) for syntax in _SYNTAX)
-    is_plain = is_plain and not re.search(r"(?i)^(or|\+|for) | (or|\+|for|first)$", name)
+    is_plain = is_plain and not re.search(r"(?i)^(or|\+|for)( |$)| (or|\+|for|first)$|[0-9] ?[x\u00d7*]$", name)
     return name if is_plain else '"' + name.replace('"', '""') + '"'
 
 

@@ -13,6 +13,9 @@ _SURE_SEPARATOR = re.compile(r"[,;|\n\u3001\uff0c\uff1b]| or ", re.IGNORECASE)
 _BRACKETS = re.compile(r"\[(.*)\]|\{(.*)\}|\((.*)\)", re.DOTALL)
 _BOTH = re.compile(r"\s*[+&]\s*| and ", re.IGNORECASE)
 _NUMBERED = re.compile(r"(\D*)[0-9]+[a-z]?")
+_SPACES = r"\s+"
+# The Dutch and the Spanish for "or" also occur in English names, as in "End of line" and "Line O ring".
+_DOUBTFUL_OR = re.compile(r" of? ", re.IGNORECASE)
 
 
 class MachineLists:
@@ -25,7 +28,7 @@ class MachineLists:
         self._alone = {folded(part) for text in cells for part in _SURE_SEPARATOR.split(_unbracketed(text))}
         words = (f" {word} " if word.isascii() else word for word in words_for("or"))
         # These may be part of a name, as in "I/O test".
-        self._doubtful = [re.compile(pattern, re.IGNORECASE) for pattern in ("/", "|".join(words), r"\s+")]
+        self._doubtful = [re.compile(pattern, re.IGNORECASE) for pattern in ("/", "|".join(words), _SPACES)]
 
     def split(self, text: str) -> list[str]:
         """The names in a cell. Raises CellError if it asks for several machines at once."""
@@ -42,7 +45,7 @@ class MachineLists:
             return [text]
         for separator in self._doubtful:
             parts = [part.strip() for part in separator.split(text) if part.strip()]
-            if len(parts) > 1 and self._is_list(parts := self._with_stems(parts), separator.pattern):
+            if len(parts) > 1 and self._is_list(text, parts := self._with_stems(parts), separator.pattern):
                 return parts
         if len(both := _BOTH.split(text)) > 1 and all(map(self._is_known, both)):
             raise CellError(
@@ -62,11 +65,13 @@ class MachineLists:
         names = [parts[0], *(stem + part for part in parts[1:])]
         return names if stem != parts[0] and all(map(self._is_known, names)) else parts
 
-    def _is_list(self, parts: list[str], separator: str) -> bool:
+    def _is_list(self, text: str, parts: list[str], separator: str) -> bool:
         stems = {match[1] if (match := _NUMBERED.fullmatch(folded(part))) else None for part in parts}
         if all(map(self._is_known, parts)) or (len(stems) == 1 and None not in stems):
             return True
-        return separator == "/" and (bool(self._is_listed) or any(map(self._is_known, parts)))
+        if separator == "/":
+            return bool(self._is_listed) or None not in stems or any(map(self._is_known, parts))
+        return separator != _SPACES and not _DOUBTFUL_OR.search(text)
 
 
 def _unbracketed(text: str) -> str:

@@ -6,7 +6,7 @@ from itertools import groupby, pairwise
 
 from shopfront.errors import quoted
 from shopfront.formats.option_names import PROPOSAL_LEAD
-from shopfront.formats.tables.columns import is_number
+from shopfront.formats.tables.columns import is_checkbox, is_number
 from shopfront.formats.tables.headers import has_word, header_parts
 from shopfront.formats.tables.schemas import IGNORE
 from shopfront.formats.tables.table import Table
@@ -47,7 +47,7 @@ def _advice(field: str) -> str:
     reason = {
         "job": "Each row needs the order that it belongs to",
         "machine": "Work without a machine is not modelled",
-        "duration": "Times are not worked out from speeds or other tables",
+        "duration": "Times are not worked out from speeds, starts and ends, or other tables",
     }[field]
     return f'({reason}: add a column, or name one with --column "HEADER={field}".)'
 
@@ -74,17 +74,18 @@ class _Proposer:
         if not {"operation", "sequence", "stage"} & self._known.keys() and not self._table.unfold:
             self._wanted.add("sequence")
         self._choose("job", self._job_score)
+        self._take_operation_as_job()
         self._choose("duration", self._duration_score)
         self._choose("sequence", self._step_score)
         self._choose("machine", self._machine_score)
         if "sequence" in self._wanted and "sequence" not in self._known:
             self._wanted.add("operation")
-        self._choose("operation", lambda column: float(not self._is_numeric(column) and not self._is_dated(column)))
+        self._choose("operation", self._is_label)
         self._take_operation_as_machine()
         dates = [column for column in self._free if self._is_dated(column)]
         if self._proposal and len(dates) == 1 and "due" not in self._known:
             self._proposal[dates[0]] = "due"
-        for field in self._rivals_for - self._known.keys():
+        for field in sorted(self._rivals_for - self._known.keys()):
             self._choose(field, lambda column: 1)
         return {column: IGNORE for column in self._rivals if column in self._free} | self._proposal
 
@@ -101,9 +102,19 @@ class _Proposer:
         if field in self._rivals_for:
             own = {column for rivalry in self._table.rivalries if rivalry.field == field for column in rivalry[1:3]}
             candidates = [column for column in candidates if column in own]
+            # Of two columns with one header, the later one belongs to a table at the side.
+            candidates = [c for c in candidates if self._table.keys[c] == self._table.headers[c]] or candidates
         if candidates and score(best := max(candidates, key=score)) > 0:
             self._proposal[best] = field
             self._known[field] = best
+
+    def _take_operation_as_job(self) -> None:
+        """In Portuguese, "OP" is the production order."""
+        column = self._known.get("operation")
+        is_spare = column is not None and "job" in self._wanted - self._known.keys() and "sequence" in self._known
+        if column is not None and is_spare and self._job_score(column):
+            self._proposal[column] = "job"
+            self._known["job"] = self._known.pop("operation")
 
     def _take_operation_as_machine(self) -> None:
         """A shop that names its steps "Saw" and "Mill" may have one machine for each."""
@@ -118,6 +129,9 @@ class _Proposer:
 
     def _is_numeric(self, column: int) -> bool:
         return all(map(is_number, self._texts(column)))
+
+    def _is_label(self, column: int) -> bool:
+        return not (self._is_numeric(column) or self._is_dated(column) or is_checkbox(self._texts(column)))
 
     def _is_dated(self, column: int) -> bool:
         return all(map(_DATE.fullmatch, self._texts(column)))
@@ -147,25 +161,34 @@ class _Proposer:
         return float(rises and len({numbers[0] for numbers in jobs}) == 1 and not is_last_number)
 
     def _duration_score(self, column: int) -> float:
-        """Durations vary more than step and machine numbers do, and often come last."""
+        """Durations vary more than other numbers, and often come last. Jobs share machines, not times."""
         texts, header = self._texts(column), self._table.headers[column]
         is_named = has_word("time", header) or bool(header_parts(header).unit)
         is_other = has_word("attribute", header) or has_word("number", header)
+        if has_word("moment", header):
+            return 0
         if self._is_dated(column) or not all(map(_DURATION.fullmatch, texts)) or (is_other and not is_named):
             return 0
         numbers = sorted({int(text) for text in texts if text.isdecimal() and len(text) < 10})
         is_counting = len(numbers) == len(set(texts)) > 1 and numbers[-1] - numbers[0] == len(numbers) - 1
         is_steplike = is_counting or bool(self._step_score(column))
-        return 2 + 3 * is_named - 1.5 * is_steplike + len(set(texts)) / len(texts) + column / 1000
+        jobs = self._by_job(column)
+        is_visited_by_all = len(jobs) > 1 and all(len(own) == len(set(own)) == len(set(texts)) > 1 for own in jobs)
+        doubt = max(1.5 * is_steplike, 2.5 * is_visited_by_all)
+        return 3 + 3 * is_named - doubt + len(set(texts)) / len(texts) + column / 1000
 
     def _machine_score(self, column: int) -> float:
         """Machines recur across jobs, and change within one."""
         texts, header = self._texts(column), self._table.headers[column]
         if self._is_dated(column) or any(is_number(text) and not text.isdecimal() for text in texts):
             return 0
+        if not self._is_numeric(column) and is_checkbox(texts):
+            return 0
         if self._is_numeric(column) and (has_word("attribute", header) or has_word("time", header)):
             return 0
         changes = any(len(set(own)) > 1 for own in self._by_job(column))
+        if self._is_numeric(column) and not changes and "operation" not in self._known and len(self._free) > 2:
+            return 0
         is_coded = all(re.search(r"[0-9]", text) for text in texts) and not self._is_numeric(column)
         recurrence = 1 - len(set(texts)) / len(texts)
         return 1 + 2 * has_word("route", header) + changes + is_coded + recurrence / 2 + column / 10

@@ -1,5 +1,6 @@
 """What an export says of each row's state: work that is done, cancelled or filtered out is not planned again."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 
@@ -15,6 +16,14 @@ DONE = "done"
 CANCELLED = "cancelled"
 HIDDEN = "hidden"
 _CLOSED = (DONE, CANCELLED)
+# The years that databases write for a date that is not set.
+_NO_DATE = re.compile(r"^(?:0001|1753|1899|1900|1970|9999)[-./]|[-./](?:0001|1753|1899|1900|1970|9999)\b")
+
+
+def _is_moment(cell: Cell) -> bool:
+    """Whether a cell holds a date or a number, and not one of the ways in which exports write "not yet"."""
+    text = text_of(cell)
+    return bool(re.search(r"[1-9]", text)) and not _NO_DATE.search(text)
 
 
 class RowStatus:
@@ -36,6 +45,8 @@ class RowStatus:
             return HIDDEN
         columns = row.table.columns
         if "done" in columns and field == "status" and row.read("done", yes_or_no):
+            return DONE
+        if "actual_end" in columns and field == "status" and row.read("actual_end", _is_moment):
             return DONE
         return (row.read(field, self._state) or "") if field in columns else ""
 
@@ -63,6 +74,9 @@ class RowStatus:
         words = text.lower().split() if text.isupper() and "NOT" not in text else []
         is_coded = bool(words) and all(len(word) <= 4 for word in words)
         state = states.get(words_of(text)) or (DONE if is_coded and {"cnf", "teco"} & set(words) else "")
+        # Some say it twice, as in "Complete - shipped".
+        if not state and (text == "100%" or {states.get(word) for word in words_of(text).split()} == {DONE}):
+            state = DONE
         if not state:
             self._unknown_words[text] = None
         self._has_running = self._has_running or state == "running"

@@ -40,6 +40,9 @@ _OF_JOB = {
     "done": "",
     "completed_quantity": "",
     "produced_quantity": "",
+    "remaining_quantity": "",
+    "percent_complete": "",
+    "actual_end": "",
 }
 _OF_OPERATION = {"job": _JOB, "operation": f"{_OPERATION} | step, step no, sequence, seq"}
 _SPAN = {
@@ -228,6 +231,7 @@ NUMBERS = (
     "quantity",
     "completed_quantity",
     "produced_quantity",
+    "remaining_quantity",
     "pieces_per_hour",
     "pieces_per_cycle",
     "capacity",
@@ -253,6 +257,9 @@ IDS = (
     "skill",
     "material",
 )
+# These say how much of the work is done.
+AMOUNT_DONE_FIELDS = ("completed_quantity", "produced_quantity", "remaining_quantity", "percent_complete")
+PROGRESS_FIELDS = ("status", "order_status", "done", "actual_end", *AMOUNT_DONE_FIELDS)
 NEED_FIELDS = ("needs", "operator", "skill", "tool")
 # Any of these says how long an operation takes.
 WORK_FIELDS = ("duration", "time_per_piece", "pieces_per_hour")

@@ -12,6 +12,7 @@ from shopfront.formats.tables.column_mapping import column_keys, on_sheet
 from shopfront.formats.tables.columns import assign_columns
 from shopfront.formats.tables.filler_rows import FillerRows
 from shopfront.formats.tables.header_rows import CHOSEN_BY_USER, read_header
+from shopfront.formats.tables.headers import shows_minutes_and_seconds
 from shopfront.formats.tables.schemas import IGNORE, WORK_FIELDS, TableSchema
 from shopfront.formats.vocabulary.lexicon import words_of
 
@@ -145,6 +146,8 @@ class Table:
         self.headers = header.names
         self.units = header.units
         self.spanned = header.spanned
+        # The columns in which 12:30 is minutes and seconds, and not hours and minutes.
+        self.minute_clocks = {column for column, name in enumerate(self.headers) if shows_minutes_and_seconds(name)}
         self.header_row = Row(self, header.first_row + 1, sheet.rows[header.first_row] if sheet.rows else [])
         self.keys = column_keys(self.headers)
         names = [key if words_of(key) in mapped else name for key, name in zip(self.keys, self.headers, strict=True)]

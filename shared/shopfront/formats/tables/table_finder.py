@@ -36,7 +36,8 @@ def find_tables(
     if pair := _matrix_pair([sheet for sheet in sheets if words_of(sheet.title) not in chosen], mapped, faults):
         take_as_pair(*pair, options.matrix)
         tables["operations"] = [pair[0]]
-        sheets = [sheet for sheet in sheets if all(sheet is not table.sheet for table in pair)]
+        log.routes = pair[1]
+        sheets = [sheet for sheet in sheets if all(sheet.origin != table.sheet.origin for table in pair)]
     kinds = sheet_kinds(sheets, chosen, mapped, has_operations=bool(pair))
     unwanted = _unwanted_fields(sheets, kinds, mapped)
     ignored = []

@@ -23,10 +23,12 @@ def _point_in_time(context: ImportContext, cell: Cell, row: Row, field: str) -> 
     if isinstance(cell, date) or not re.fullmatch(r"-?[0-9]+([.,][0-9]+)?", text := text_of(cell)):
         return context.dates.read(cell)
     number = float(text.replace(",", "."))
-    if field in ORDER_DATES and (unit := row.unit(field)) and 0 <= number < EXCEL_DAYS[0]:
+    unit = (row.unit(field) if field in ORDER_DATES else None) or context.plain_unit
+    if unit and 0 <= number < EXCEL_DAYS[0]:
         # Rounding never grants time.
+        rounds_up = field not in ("due", "deadline", "start")
         units = context.units(unit, cell)
-        return min(limits.MAX_TIME, math.ceil(units) if field == "release" else math.floor(units))
+        return min(limits.MAX_TIME, math.ceil(units) if rounds_up else math.floor(units))
     if context.date_numbers == "excel":
         return excel_date(number, row.table.sheet)
     if not context.date_numbers and EXCEL_DAYS[0] <= number <= EXCEL_DAYS[1]:

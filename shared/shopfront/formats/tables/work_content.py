@@ -4,13 +4,15 @@ import math
 import re
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import cache
 from typing import NamedTuple
 
 from shopfront.errors import quoted
-from shopfront.formats.option_names import assignment_flag
+from shopfront.formats.sheets.cells import Cell, text_of
 from shopfront.formats.tables.import_context import ImportContext
 from shopfront.formats.tables.quantities import yes_or_no
-from shopfront.formats.tables.table import Borrowed, Row, UnfoldedRow
+from shopfront.formats.tables.schemas import AMOUNT_DONE_FIELDS
+from shopfront.formats.tables.table import Borrowed, CellError, Row, Table, UnfoldedRow
 
 _HOUR = 3600
 _LIST_SEPARATOR = re.compile(r"\s*[;/|,\n]\s*|\s+")
@@ -21,6 +23,7 @@ class Batch(NamedTuple):
 
     quantity: Row | None
     produced: Row | None
+    order: Sequence[Row]  # its row of the Orders table, if it has one
 
 
 def batch_of(order: Sequence[Row], rows: Sequence[Row]) -> Batch:
@@ -32,7 +35,7 @@ def batch_of(order: Sequence[Row], rows: Sequence[Row]) -> Batch:
     completed = [row for row in order if row.text("completed_quantity")]
     has_produced = bool(order) or not any(row.text("produced_quantity") for row in rows[1:])
     produced = first_with("produced_quantity") if has_produced else None
-    return Batch(first_with("quantity"), next(iter(completed), produced))
+    return Batch(first_with("quantity"), next(iter(completed), produced), order)
 
 
 class WorkContent:
@@ -40,15 +43,16 @@ class WorkContent:
 
     def __init__(self, context: ImportContext) -> None:
         self._context = context
+        self._counts_percent = cache(self._has_numbers_above_one)
         self._has_completed = any(
-            {"completed_quantity", "produced_quantity"} & table.columns.keys()
+            table.columns.keys() & AMOUNT_DONE_FIELDS
             for kind in ("orders", "operations")
             for table in context.tables.get(kind, ())
         )
 
     def is_complete(self, row: Row, batch: Batch) -> bool:
         """Whether the completed quantity leaves nothing to make."""
-        return self._has_completed and bool(self._completed(row, batch)) and self._share_left(row, batch) == 0
+        return self._has_completed and self._share_left(row, batch) == 0
 
     def options(self, row: Row, batch: Batch) -> list[tuple[str, int]]:
         """The machine and the duration in whole units of each option that a row gives."""
@@ -110,21 +114,23 @@ class WorkContent:
 
     def _cycles(self, row: Row, batch: Batch, field: str, machine: str) -> Fraction | None:
         """How often the time is needed: once for each piece that is left, or for each cycle, even a part-filled one."""
-        if (quantity := self._quantity(row, batch)) is None:
+        quantity = self._quantity(row, batch)
+        pieces = self._remaining(row, batch) if quantity is None else quantity * self._share_left(row, batch)
+        if pieces is None:
             self._refuse_missing_quantity(row, field)
             return None
-        pieces = max(Fraction(0), quantity - self._completed(row, batch))
         size = row.read("pieces_per_cycle", self._context.positive_number) or self._context.cycle_sizes.get(machine)
         return Fraction(math.ceil(pieces / size)) if size and field == "time_per_piece" else pieces
 
     def _refuse_missing_quantity(self, row: Row, field: str) -> None:
         tables = [row.table, *self._context.tables.get("orders", ())]
         if not any("quantity" in table.columns for table in tables):
-            whole = assignment_flag("column", row.table.header(field), "duration")
+            whole = row.table.flag(row.table.columns[field], "duration")
+            single = f" To plan one piece of each, give {whole}." if field == "time_per_piece" else ""
             row.table.header_row.fault(
                 field,
                 "this needs a quantity, and no column holds one. Add a table of orders with their quantities, or name "
-                f'the column with --column "HEADER=quantity". To plan one piece of each, give {whole}.',
+                f'the column with --column "HEADER=quantity".{single}',
             )
         elif not row.text("quantity"):
             row.fault(
@@ -136,19 +142,45 @@ class WorkContent:
         return source.read("quantity", self._context.exact_amount) if source else None
 
     def _completed(self, row: Row, batch: Batch) -> Fraction:
-        if not self._has_completed:
-            return Fraction(0)
         sources = [row, batch.produced] if batch.produced else [row]
         cells = [(row, "completed_quantity"), *((source, "produced_quantity") for source in sources)]
         if batch.produced and batch.produced.table is not row.table:
             cells.append((batch.produced, "completed_quantity"))
         return max(source.read(field, self._context.exact_amount) or Fraction(0) for source, field in cells)
 
+    def _remaining(self, row: Row, batch: Batch) -> Fraction | None:
+        source = next((each for each in (row, *batch.order) if each.text("remaining_quantity")), None)
+        return source.read("remaining_quantity", self._context.exact_amount) if source else None
+
+    def _share_done(self, row: Row) -> Fraction:
+        """A row's percentage. A workbook keeps 50% as 0.5, so a column in which no number is above 1 holds shares."""
+
+        def parse(cell: Cell) -> Fraction:
+            text = text_of(cell)
+            number = self._context.exact_amount(text.rstrip("% "))
+            share = number / 100 if text.endswith("%") or self._counts_percent(row.table) else number
+            if share > 1:
+                raise CellError(f"{quoted(text)} is more than 100%.")
+            return share
+
+        return row.read("percent_complete", parse) or Fraction(0)
+
+    def _has_numbers_above_one(self, table: Table) -> bool:
+        return any(re.match(r"[2-9]|1[0-9]", text_of(cell)) for cell in table.cells_of(["percent_complete"]))
+
     def _share_left(self, row: Row, batch: Batch) -> Fraction:
-        if not (completed := self._completed(row, batch)):
+        """How much of the work is still to do, by whichever column says least."""
+        if not self._has_completed:
             return Fraction(1)
-        if not (quantity := self._quantity(row, batch)):
+        completed, remaining = self._completed(row, batch), self._remaining(row, batch)
+        quantity = self._quantity(row, batch)
+        # An order that is half done has done its first steps, and not half of each.
+        is_order_done = any(self._share_done(each) == 1 for each in batch.order)
+        shares = [Fraction(0) if is_order_done or remaining == 0 else 1 - self._share_done(row)]
+        if quantity:
+            shares += [1 - completed / quantity, Fraction(1) if remaining is None else remaining / quantity]
+        elif completed:
             self._context.notices.add("Completed quantities were not used where the order has no quantity.")
-            return Fraction(1)
-        self._context.notices.add("Completed quantities were taken off the work that is to do.")
-        return max(Fraction(0), 1 - completed / quantity)
+        if min(shares) < 1:
+            self._context.notices.add("What is completed was taken off the work that is to do.")
+        return max(Fraction(0), min(shares))

@@ -10,6 +10,7 @@ from importlib.resources import files
 # Letters that have no decomposition into a plain letter and an accent.
 _PLAIN_LETTERS = str.maketrans({"\u0131": "i", "ø": "o", "ł": "l"})
 _SPELLED_UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
+_WORD_JOINT = re.compile(r"(?<=[a-z])(?=[A-Z][a-z])|(?<=[\u4e00-\u9fff])(?=[A-Za-z])")
 
 
 def plain(text: str) -> str:
@@ -22,8 +23,8 @@ def plain(text: str) -> str:
 
 @lru_cache(maxsize=2**14)
 def words_of(text: str) -> str:
-    """Plain words, without punctuation, and split where camelCase joins them."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", unicodedata.normalize("NFKC", text))
+    """Plain words, without punctuation, and split where camelCase joins them or Latin follows Chinese."""
+    spaced = _WORD_JOINT.sub(" ", unicodedata.normalize("NFKC", text))
     return " ".join(re.findall(r"[^\W_]+", plain(spaced)))
 
 

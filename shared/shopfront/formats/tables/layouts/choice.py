@@ -2,7 +2,6 @@
 
 from collections.abc import Collection
 
-from shopfront.formats.option_names import assignment_flag
 from shopfront.formats.sheets.cells import MAX_CELLS, Sheet, text_of
 from shopfront.formats.tables.headers import has_word, is_one_of
 from shopfront.formats.tables.layouts.matrix import MatrixFinder, find_job_corner, stem_of, take_as_matrix
@@ -46,13 +45,14 @@ def settle_layout(table: Table, meaning: str, listed_machines: Collection[str], 
 def _question_unnamed_steps(table: Table, notices: Notices) -> None:
     """Without a column for the operation, a job's rows are its steps. Refuse where there are signs of choices."""
     if (column := hidden_step_column(table)) is not None:
-        ways = " or ".join(assignment_flag("column", table.headers[column], field) for field in ("sequence", IGNORE))
+        ways = " or ".join(table.flag(column, field) for field in ("sequence", IGNORE))
         table.header_row.fault(column, f"this seems to number the steps, with several machines for some. Give {ways}.")
     elif "job" not in table.columns and ("pieces_per_hour" in table.columns or has_word("time", table.sheet.title)):
+        rated = " A rate also needs each order's quantity." if "pieces_per_hour" in table.columns else ""
         table.header_row.fault(
             "",
             "no column holds the operation, so an item's rows may be the machines that can make it, or its steps. "
-            "Settle it with --matrix machines or --matrix steps.",
+            f"Settle it with --matrix machines or --matrix steps.{rated}",
         )
     else:
         notices.add(

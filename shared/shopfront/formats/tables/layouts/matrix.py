@@ -121,17 +121,19 @@ class MatrixFinder:
         return ((column, row[column].casefold()) for row in self._rows for column in self.columns)
 
     def _has_signs(self) -> bool:
-        """Whether cells say "cannot" by a sign. In a single column it may only stand for a missing value."""
-        signed = {column for column, text in self._cells() if text and text in IMPOSSIBLE}
-        return len(signed) > 1 or (bool(signed) and not self._has_counters())
+        """Whether cells say "cannot" by a sign or by being empty. In one column, a value may only be missing."""
+        marks = {(column, text) for column, text in self._cells() if text in IMPOSSIBLE}
+        is_signed = any(text for _, text in marks) and not self._has_counters()
+        return is_signed or len({column for column, _ in marks}) > 1
 
     def _has_gaps(self) -> bool:
         """Whether more than one column has cells that are empty or 0."""
         return len({column for column, text in self._cells() if not text or _ZERO.fullmatch(text)}) > 1
 
     def _has_counters(self) -> bool:
-        """Whether some of the columns, but not all, hold the numbers of machines or steps."""
-        return 0 < sum(map(self._is_counter, self.columns)) < len(self.columns)
+        """Whether columns hold the numbers of machines or steps. Many that all count are only short durations."""
+        counters = sum(map(self._is_counter, self.columns))
+        return counters > 0 and (counters < len(self.columns) or counters <= _FEW_COLUMNS)
 
     def _is_counter(self, column: int) -> bool:
         """Whether a column counts without a gap: from 0 or 1, or with repeats as in 101, 102 or in 10, 20."""
@@ -154,8 +156,14 @@ class MatrixFinder:
                 return True
         return False
 
+    def _could_number_machines(self, column: int) -> bool:
+        texts = [row[column] for row in self._rows]
+        return all(map(str.isdecimal, texts)) and len(set(texts)) < len(texts)
+
     def _looks_uniform(self) -> bool:
         """Whether the columns hold numbers of one kind. The more columns, the less likely any other reading."""
+        if len(self.columns) == 2 and any(map(self._could_number_machines, self.columns)):
+            return any(_is_machine_like(self._table.headers[column]) for column in self.columns)
         rows = [numbers for row in self._rows if (numbers := self._numbers(row, self.columns))]
         spread = median(max(numbers) / max(min(numbers), 1e-9) for numbers in rows) if rows else 1
         return spread <= _WIDEST_SPREAD * (len(self.columns) - 1) ** 2

@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from shopfront.errors import quoted
-from shopfront.formats.sheets.cells import Sheet
+from shopfront.formats.sheets.cells import HEADER_ROWS, Sheet, text_of
+from shopfront.formats.tables.columns import is_number
 from shopfront.formats.tables.headers import has_word, is_one_of
 from shopfront.formats.tables.id_registry import folded
 from shopfront.formats.tables.layouts.matrix import (
@@ -18,10 +19,42 @@ from shopfront.formats.tables.table import Borrowed, Row, Table, UnfoldedRow
 
 
 def candidate_pairs(sheets: Sequence[Sheet]) -> Iterator[tuple[Sheet, Sheet]]:
-    """The sheets whose names could be those of the times and of the machine sequence."""
+    """The sheets that could be the times and the machine sequence: by name, or as the only two by their cells."""
     times = [sheet for sheet in sheets if has_word("time", sheet.title)]
     routes = [sheet for sheet in sheets if has_word("route", sheet.title) and not has_word("time", sheet.title)]
-    return ((one, other) for one in times[:3] for other in routes[:3])
+    pairs = [(one, other) for one in times[:3] for other in routes[:3]]
+    if not pairs and len(sheets) == 2 and _holds_permutations(sheets[0]) != _holds_permutations(sheets[1]):
+        pairs = [(sheets[1], sheets[0]) if _holds_permutations(sheets[0]) else (sheets[0], sheets[1])]
+    return (_labelled(*pair) for pair in pairs)
+
+
+def _first_rows(sheet: Sheet) -> list[list[str]]:
+    return [texts for row in sheet.rows[:HEADER_ROWS] if any(texts := list(map(text_of, row)))]
+
+
+def _holds_permutations(sheet: Sheet) -> bool:
+    """Whether every row, without its label, lists the same machines, in more than one order."""
+    routes = {tuple(row[1:]) for row in _first_rows(sheet)[1:]}
+    visited = {frozenset(route) for route in routes}
+    return len(routes) > 1 and len(visited) == 1 and all(len(set(route)) == len(route) for route in routes)
+
+
+def _labelled(times: Sheet, routes: Sheet) -> tuple[Sheet, Sheet]:
+    """Two bare blocks of numbers with a header and with ids for the jobs. Any other sheets as they are."""
+    rows = _first_rows(routes)
+    # A header or a column of jobs would keep the rows from all listing the same machines.
+    is_bare = len(rows) > 1 and len({frozenset(row) for row in rows}) == 1 and all(map(str.isdecimal, rows[0]))
+    if not is_bare or not all(is_number(text) for row in _first_rows(times) for text in row):
+        return times, routes
+
+    def labelled(sheet: Sheet) -> Sheet:
+        header = ["Job", *(f"Step {number}" for number in range(1, len(rows[0]) + 1))]
+        filled = (row for row in sheet.rows if any(map(text_of, row)))
+        body = [[f"J{number}", *row] for number, row in enumerate(filled, start=1)]
+        place = f"{sheet.place} with a header and jobs added"
+        return sheet._replace(rows=[header, *body], place=place, hidden_rows=frozenset())
+
+    return labelled(times), labelled(routes)
 
 
 def is_pair(times: Table, routes: Table) -> bool:
