@@ -3,9 +3,12 @@
 import io
 import re
 import shlex
+import zipfile
+from xml.sax.saxutils import escape
 
 import openpyxl
 import pytest
+import xlwt
 
 from shopfront import InvalidInputError
 from shopfront.formats.instances import parse_instance
@@ -62,3 +65,58 @@ def pasted(message):
     """The columns that the flags of a proposal name, as a shell would pass them on."""
     words = shlex.split(re.search(r"you should check:((?: --column \"[^\"]*\")+)", message)[1])
     return dict(word.rsplit("=", 1) for word in words[1::2])
+
+
+def ods(*sheets, styles=""):
+    """An .ods file from the XML of its tables, since no library here writes one."""
+    spaces = " ".join(
+        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{urn}:1.0"'
+        for name, urn in {
+            "office": "office",
+            "table": "table",
+            "text": "text",
+            "style": "style",
+            "number": "datastyle",
+        }.items()
+    )
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest/>")
+        archive.writestr(
+            "content.xml",
+            f"<office:document-content {spaces}><office:automatic-styles>{styles}</office:automatic-styles><office:body>"
+            f"<office:spreadsheet>{''.join(sheets)}</office:spreadsheet></office:body></office:document-content>",
+        )
+    return content.getvalue()
+
+
+def ods_table(rows, title="Operations", hidden=()):
+    """A table for `ods`. A cell that is XML already stays as it is."""
+
+    def cell_xml(cell):
+        if not isinstance(cell, str):
+            return f'<table:table-cell office:value-type="float" office:value="{cell}"><text:p>{cell}</text:p></table:table-cell>'
+        if cell.startswith("<table:"):
+            return cell
+        return f'<table:table-cell office:value-type="string"><text:p>{escape(cell)}</text:p></table:table-cell>'
+
+    marks = dict.fromkeys(hidden, ' table:visibility="filter"')
+    lines = (
+        f"<table:table-row{marks.get(index, '')}>{''.join(map(cell_xml, row))}</table:table-row>"
+        for index, row in enumerate(rows)
+    )
+    return f'<table:table table:name="{title}">{"".join(lines)}</table:table>'
+
+
+def xls(rows, edit=lambda sheet: None):
+    """An .xls file with one sheet. A cell may be a pair of its value and its number format."""
+    book, content = xlwt.Workbook(), io.BytesIO()
+    sheet = book.add_sheet("Operations", cell_overwrite_ok=True)
+    for number, row in enumerate(rows):
+        for column, cell in enumerate(row):
+            value, code = cell if isinstance(cell, tuple) else (cell, "General")
+            sheet.write(number, column, value, xlwt.easyxf(num_format_str=code))
+    edit(sheet)
+    book.save(content)
+    return content.getvalue()

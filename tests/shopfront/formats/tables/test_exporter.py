@@ -9,6 +9,7 @@ from shopfront.shop.shop_builder import build_shop
 from shopfront_solver import solve
 from tests.support.processes import EXAMPLES, shopfront
 from tests.support.shops import HOURLY, instance, job, plan, random_shop, step
+from tests.support.staffed_shops import random_staffed_shop
 
 PLANT = EXAMPLES / "pump-works.json"
 
@@ -26,6 +27,23 @@ class TestNothingIsLost:
     def test_of_a_public_plant(self, shared, tmp_path, name):
         plant = read_instance(shared / "instances" / "plants" / "plant-300.json")
         assert round_trip(plant, tmp_path / name) == plant
+
+    def test_of_a_public_plant_with_people_tools_and_stock(self, shared, tmp_path, name):
+        plant = read_instance(shared / "instances" / "plants" / "staffed-300.json")
+        assert round_trip(plant, tmp_path / name) == plant
+
+    def test_of_the_public_cases_of_each_rule(self, shared, tmp_path, name):
+        paths = sorted((shared / "instances" / "rules").glob("*.json"))
+        assert paths
+        for path in paths:
+            shop = read_instance(path)
+            assert round_trip(shop, tmp_path / f"{path.stem}-{name}") == shop, path.name
+
+    @pytest.mark.parametrize("seed", range(20))
+    def test_of_a_shop_with_every_side_constraint(self, tmp_path, name, seed):
+        shop = random_staffed_shop(seed, 12, 3)
+        shop.display_name = "staffed"
+        assert round_trip(shop, tmp_path / name) == shop
 
     @pytest.mark.parametrize("seed", range(15))
     def test_of_a_shop_with_every_feature(self, tmp_path, name, seed):

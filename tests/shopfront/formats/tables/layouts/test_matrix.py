@@ -1,0 +1,94 @@
+import random
+
+import pytest
+
+from tests.support.sheets import complaint, notices_of, pasted, routes, workbook
+
+CHOICES = {"A": "Saw=90 > Saw=60 | Mill=30", "B": "Mill=120"}
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Job,Op,Saw (h),Mill (min)\nA,1,1.5,\nA,2,1,30\nB,1,,120",
+        "Job,Op,Saw,Mill\nA,1,90,0\nA,2,60,30\nB,1,0,120",
+        "Job,Op,Saw,Mill,Total\nA,1,90,-,90\nA,2,60,30,90\nB,1,-,120,120\nTotal,,150,150,300\nAverage,,75,75,100",
+        "Job,Op,Saw,Mill,Batch size,Spindle speed\nA,1,90,x,5,900\nA,2,60,30,5,700\nB,1,x,120,8,900",
+        "Processing times (h)\nJob,Op,Saw,Mill\nA,1,1.5,\nA,2,1,0.5\nB,1,,2",
+        "Job,Op,Hours,\n,,Saw,Mill\nA,1,1.5,\nA,2,1,0.5\nB,1,,2",
+    ],
+)
+def test_a_matrix_with_units_zeros_and_totals(content):
+    assert routes(content) == CHOICES
+
+
+@pytest.mark.parametrize("rows", ["A,1,30,45\nA,2,22,31", "A,1,30,\nA,2,,31", "A,1,30,-\nA,2,30,31"])
+def test_the_cells_may_show_a_matrix_of_machines_with_any_names(rows):
+    assert routes(f"Job,Op,Haas,Okuma\n{rows}")["A"].startswith("Haas=30")
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_numbers_of_steps_and_machines_under_unknown_headers_are_never_machines(seed):
+    rng = random.Random(seed)
+    machines = rng.choice([[0, 1, 2], [1, 2, 3, 4], [101, 102, 103], [3, 5, 7], [10, 20, 30], [12, 47, 31]])
+    first, stride = rng.choice([(0, 1), (1, 1), (10, 10)])
+    shortest = rng.choice([2, 20, 90])
+    steps = {
+        f"J{job}": [(machine, rng.randint(shortest, 3 * shortest)) for machine in rng.sample(machines, len(machines))]
+        for job in range(rng.randint(3, 6))
+    }
+    lines = [
+        f"{job},{first + stride * number},{machine},{time}"
+        for job, own in steps.items()
+        for number, (machine, time) in enumerate(own)
+    ]
+    content = "\n".join([f"Job,{rng.choice(['Operation', 'Krok'])},Stroj,Cas", *lines])
+    expected = {job: " > ".join(f"{machine}={time}" for machine, time in own) for job, own in steps.items()}
+    assert routes(content, columns=pasted(complaint(content))) == expected
+
+
+@pytest.mark.parametrize(
+    "content", [",M1,M2\nJ1,3,4\nJ2,0,2", "Job/Machine,M1,M2\nJ1,3,4\nJ2,-,2", ",J1,J2\nM1,3,\nM2,4,2"]
+)
+def test_columns_that_could_be_a_routing_get_a_notice(content):
+    assert routes(content) == {"J1": "M1=3 | M2=4", "J2": "M2=2"}
+    assert "--matrix steps" in notices_of(content)
+    assert routes(content, matrix="steps") == {"J1": "M1=3 > M2=4", "J2": "M2=2"}
+
+
+def test_steps_without_machines_are_refused():
+    assert "nothing names their machines" in complaint("Job,Op 1,Op 2\nA,3,4")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        workbook(Processing_Time=",O1,O2\nJ1,3,4\nJ2,5,6", Machines_Sequence=",O1,O2\nJ1,1,2\nJ2,2,1"),
+        workbook(Times="Job,M1,M2\nJ1,3,4\nJ2,6,5", Sequence="Job,Step 1,Step 2\nJ2,2,1\nJ1,1,2"),
+        workbook(Sheet1=",O1,O2\nJ1,1,2\nJ2,2,1", Sheet2=",O1,O2\nJ1,3,4\nJ2,5,6"),
+        workbook(Times=[[3, 4], [5, 6]], Machines=[[1, 2], [2, 1]]),
+        {"times.csv": "Job,1,2\nJ1,3,4\nJ2,5,6", "routing.csv": "Job,1,2\nJ1,1,2\nJ2,2,1"},
+    ],
+    ids=range(5),
+)
+def test_a_pair_of_times_and_machine_sequence(content):
+    assert routes(content) == {"J1": "1=3 > 2=4", "J2": "2=5 > 1=6"}
+
+
+def test_a_pair_that_could_be_by_step_or_by_machine_is_refused():
+    content = workbook(Times=",M1,M2\nJ1,3,4\nJ2,5,6", Sequence=",M1,M2\nJ1,1,2\nJ2,2,1")
+    assert "--matrix machines or --matrix steps" in complaint(content)
+    assert routes(content, matrix="machines")["J2"] == "2=6 > 1=5"
+    assert routes(content, matrix="steps")["J2"] == "2=5 > 1=6"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Job,Machine 1,Time 1,Machine 2,Time 2\nA,Saw,5,Mill,7\nB,Mill,3,,",
+        "Job,Route\nA,Saw (5) > Mill (7)\nB,Mill (3)",
+        "Job,Phases\nA,Saw[5] -> Mill[7]\nB,Mill[3]",
+    ],
+)
+def test_a_row_may_hold_a_whole_routing(content):
+    assert routes(content) == {"A": "Saw=5 > Mill=7", "B": "Mill=3"}
