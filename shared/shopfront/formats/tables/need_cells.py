@@ -33,6 +33,11 @@ def need_messages(staffing: Staffing) -> list[Need]:
     return [Need(**need._asdict()) for need in staffing]
 
 
+def _says_nothing(text: str) -> bool:
+    """Whether a cell is a word such as "none". In quotes, that is a name."""
+    return text == "-" or ('"' not in text and is_one_of("nothing", text))
+
+
 class NeedCells:
     """The resources and the materials must have been listed."""
 
@@ -54,7 +59,7 @@ class NeedCells:
         return self._context.resources.has(name) or self._context.skills.has(name)
 
     def _is_nothing(self, text: str) -> bool:
-        return (text == "-" or is_one_of("nothing", text)) and not self._is_known(text)
+        return _says_nothing(text) and not self._is_known(text)
 
     def _choices_in(self, field: str, cell: Cell) -> list[list[StatedNeed]]:
         text = text_of(cell)
@@ -86,7 +91,7 @@ class NeedCells:
     def quantities(self, cell: Cell) -> list[MaterialQuantity]:
         """The materials in a list such as "4 x Bar; Seal"."""
         context, text = self._context, text_of(cell)
-        if (text == "-" or is_one_of("nothing", text)) and not context.materials.has(text):
+        if _says_nothing(text) and not context.materials.has(text):
             return []
         quantities = []
         for entry, *others in entries_in(text, context.materials.has):
