@@ -95,9 +95,10 @@ def _fits(meaning: Meaning, texts: list[str]) -> bool:
 
 
 def is_from_odoo(headers: Iterable[str]) -> bool:
-    """Odoo calls an order a manufacturing order, and its steps work orders."""
+    """Odoo calls an order a manufacturing order, its steps work orders, and the time spent their real duration."""
     words = set(map(words_of, headers))
-    return bool(words & words_for("manufacturing_order")) and bool(words & words_for("work_order"))
+    of_steps = words_for("work_order") | words_for("real_duration")
+    return bool(words & words_for("manufacturing_order")) and bool(words & of_steps)
 
 
 def _follow_erp_exports(found: dict[int, Meaning], headers: Mapping[int, str]) -> None:

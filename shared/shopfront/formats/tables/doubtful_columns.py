@@ -2,8 +2,8 @@
 
 from shopfront.errors import quoted
 from shopfront.formats.option_names import assignment_flag
-from shopfront.formats.tables.columns import is_checkbox, is_from_odoo
-from shopfront.formats.tables.headers import has_word, header_parts, is_of_steps, meanings_of
+from shopfront.formats.tables.columns import is_checkbox, is_from_odoo, is_number
+from shopfront.formats.tables.headers import has_word, header_parts, is_of_steps, is_one_of, meanings_of
 from shopfront.formats.tables.notices import Notices, abridged
 from shopfront.formats.tables.schemas import IGNORE
 from shopfront.formats.tables.table import Table
@@ -38,6 +38,21 @@ def settle_doubtful_columns(table: Table, notices: Notices) -> None:
     if "duration" in table.columns and is_from_odoo(table.headers):
         _settle_odoo_duration(table, notices)
     _question_unread_status(table, notices)
+    if (column := unread_setup_column(table)) is not None:
+        notices.add(
+            f"Ignored {table.listed([column])}. If it is a time to add to each duration, give "
+            f"{table.flag(column, 'fixed_time')}."
+        )
+
+
+def unread_setup_column(table: Table) -> int | None:
+    """A spare column of numbers that is called just "Setup". It may hold times, or number the fixtures."""
+    if "fixed_time" in table.schema.headers and "fixed_time" not in table.columns:
+        for column in (column for column in table.spare if column not in table.refused):
+            texts = table.samples(column) if is_one_of("setup", table.headers[column]) else []
+            if texts and all(map(is_number, texts)):
+                return column
+    return None
 
 
 def _settle_odoo_duration(table: Table, notices: Notices) -> None:

@@ -22,11 +22,13 @@ def _totalled(text: str) -> str | None:
     words = words_of(text) if len(text) < _LONGEST_LABEL else ""
     if words in words_for("total") or words in words_for("statistic"):
         return ""
-    first, _, after = words.partition(" ")
-    before, _, last = words.rpartition(" ")
-    if first in words_for("total"):
-        return after
-    return before if last in words_for("total") else None
+    parts = words.split()
+    for length in (2, 1):
+        if " ".join(parts[:length]) in words_for("total"):
+            return " ".join(parts[length:])
+        if " ".join(parts[-length:]) in words_for("total"):
+            return " ".join(parts[:-length])
+    return None
 
 
 def _amount(cell: Cell) -> float:
@@ -63,6 +65,8 @@ class FillerRows:
         self._is_in_use = is_in_use
         self._labels: set[str] = set()  # the ids so far
         self._unsummed: list[Sequence[Cell]] = []
+        self._count = 0  # of the rows of data so far
+        self._first_id = ""  # in the last of them
         self._sum = 0.0
         self._sum_at_last_total = 0.0
 
@@ -107,15 +111,19 @@ class FillerRows:
         ids = [text for column in self._keys.values() if column < len(cells) and (text := text_of(cells[column]))]
         labels = [(text, subject) for text in ids if (subject := _totalled(text)) is not None]
         if labels:
-            is_total = self._is_labelled_total(ids, *labels[0])
+            is_total = self._is_labelled_total(ids, *labels[0]) or (not labels[0][1] and self._is_sum(cells, 2))
         elif not ids:
             is_total = any(_totalled(text_of(cell)) is not None for cell in cells) or self._is_sum(cells)
         else:
-            is_total = False
+            # A subtotal may only repeat its job.
+            is_bare = len(ids) == 1 and {"machine", "job"} <= self._keys.keys() and ids[0] == self._first_id
+            is_total = is_bare and self._is_sum(cells, 2)
         if is_total:
             self._add_up()
             self._sum_at_last_total = self._sum
         else:
+            self._count += 1
+            self._first_id = ids[0] if ids else ""
             self._labels.update(ids)
             self._unsummed.append(cells)
         return is_total
@@ -140,8 +148,10 @@ class FillerRows:
     def _work_in(self, cells: Sequence[Cell]) -> float:
         return sum(_amount(cells[column]) for column in self._summed if column < len(cells))
 
-    def _is_sum(self, cells: Sequence[Cell]) -> bool:
-        """Whether a row without ids holds the sum of all rows above it, or of those since the last total."""
+    def _is_sum(self, cells: Sequence[Cell], least_rows: int = 1) -> bool:
+        """Whether a row holds the sum of all rows above it, or of those since the last total."""
+        if self._count < least_rows:
+            return False
         self._add_up()
         work = self._work_in(cells)
         return work > 0 and any(math.isclose(work, total) for total in (self._sum, self._sum - self._sum_at_last_total))

@@ -64,12 +64,13 @@ def shows_minutes_and_seconds(header: str) -> bool:
 def header_parts(header: str) -> HeaderParts:
     """A header such as "Time (min/pc)" or "time_in_mins", taken apart."""
     header = _PER_BATCH.sub("", _OF_STEPS.sub("", header))
-    words = words_of(header).split()
+    words = _with_unit_last(words_of(header).split())
     unit = None
     is_unit_plain = is_per_piece = False
     while words:
         last, before = words[-1], "".join(words[-2:-1])
-        if not is_per_piece and last in words_for("piece") and (before in words_for("per") or "/" in header):
+        is_per = before in words_for("per") or "/" in header or last in words_for("each")
+        if not is_per_piece and last in words_for("piece") and is_per:
             is_per_piece = True
             del words[-2 if before in words_for("per") else -1 :]
         elif unit is None and last in unit_seconds():
@@ -82,6 +83,18 @@ def header_parts(header: str) -> HeaderParts:
         else:
             break
     return HeaderParts(tuple(words), unit, is_unit_plain, is_per_piece)
+
+
+def _with_unit_last(words: list[str]) -> list[str]:
+    """The words of "Hours required" as those of "Required hours". Chinese joins a unit to the word before it."""
+    units = unit_seconds()
+    match words:
+        case [*leading, unit, last] if len(unit) > 1 and unit in units and last not in units:
+            is_qualified = last in words_for("qualifier") and unit not in words_for("qualifier")
+            return [*leading, last, unit] if is_qualified else words
+        case [*leading, last] if not last.isascii() and last not in units and last[-2:] in units:
+            return [*leading, last[:-2], last[-2:]] if not last[-2:].isascii() else words
+    return words
 
 
 def _is_english(words: list[str]) -> bool:

@@ -15,7 +15,7 @@ from shopfront.formats.tables.import_context import ImportContext
 from shopfront.formats.tables.job_tables import JobReader
 from shopfront.formats.tables.link_tables import LinkReader
 from shopfront.formats.tables.material_tables import read_materials
-from shopfront.formats.tables.plain_times import question_plain_times
+from shopfront.formats.tables.plain_times import adopt_stated_unit, question_plain_times
 from shopfront.formats.tables.plant_tables import list_machines, read_plant
 from shopfront.formats.tables.resource_tables import ResourceReader
 from shopfront.formats.tables.schemas import DISPATCH, FIELDS, IGNORE, PROGRESS_FIELDS, SCHEMAS
@@ -97,6 +97,7 @@ def import_tables(
     tables = find_tables(log.sheets, options, mapped_headers(options), faults, log)
     context = ImportContext(tables, options, faults, log.notices)
     read_settings(context, instance)
+    adopt_stated_unit(context)
     list_machines(context)
     resources = ResourceReader(context, instance)
     resources.list_resources()

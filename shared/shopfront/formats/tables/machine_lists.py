@@ -70,6 +70,8 @@ class MachineLists:
         if all(map(self._is_known, parts)) or (len(stems) == 1 and None not in stems):
             return True
         if separator == "/":
+            if not self._is_listed and "" in stems and parts[-1].isdecimal():
+                return False  # "Drill 1/2"
             return bool(self._is_listed) or None not in stems or any(map(self._is_known, parts))
         return separator != _SPACES and not _DOUBTFUL_OR.search(text)
 

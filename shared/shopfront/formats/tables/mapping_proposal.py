@@ -7,6 +7,7 @@ from itertools import groupby, pairwise
 from shopfront.errors import quoted
 from shopfront.formats.option_names import PROPOSAL_LEAD
 from shopfront.formats.tables.columns import is_checkbox, is_number
+from shopfront.formats.tables.doubtful_columns import unread_setup_column
 from shopfront.formats.tables.headers import has_word, header_parts
 from shopfront.formats.tables.schemas import IGNORE
 from shopfront.formats.tables.table import Table
@@ -82,6 +83,9 @@ class _Proposer:
             self._wanted.add("operation")
         self._choose("operation", self._is_label)
         self._take_operation_as_machine()
+        setup = unread_setup_column(self._table)
+        if setup is not None and setup not in self._proposal and "duration" in self._proposal.values():
+            self._proposal[setup] = "fixed_time"
         dates = [column for column in self._free if self._is_dated(column)]
         if self._proposal and len(dates) == 1 and "due" not in self._known:
             self._proposal[dates[0]] = "due"

@@ -10,7 +10,7 @@ from shopfront.formats.sheets.cells import Cell, text_of
 from shopfront.formats.tables.import_context import ImportContext
 from shopfront.formats.tables.need_cells import NeedCells, Staffing, need_messages
 from shopfront.formats.tables.quantities import yes_or_no
-from shopfront.formats.tables.schemas import NEED_FIELDS
+from shopfront.formats.tables.schemas import IGNORE, NEED_FIELDS
 from shopfront.formats.tables.table import CellError, Row
 from shopfront.formats.tables.time_cells import set_time
 from shopfront.formats.tables.work_content import Batch, WorkContent
@@ -35,6 +35,16 @@ def agreed(rows: Sequence[Row], field: str, read: Callable[[Row], T | None]) -> 
 
 def _agreed_cell(rows: Sequence[Row], field: str, parse: Callable[[Cell], T]) -> T | None:
     return agreed(rows, field, lambda row: row.read(field, parse))
+
+
+def _advice_on_repeat(first: Row, repeat: Row) -> str:
+    table = repeat.table
+    if table is not first.table:
+        return f"It is also on {first.table.sheet.place}. If this sheet is a copy, give {table.ignore_flag()}."
+    keys = [table.columns[field] for field in ("operation", "sequence", "stage") if field in table.columns]
+    flags = " ".join(table.flag(column, IGNORE) for column in keys)
+    each_row = f" To read each row as a step, give {flags}." if keys and not table.unfold else ""
+    return f"Give a second pass a step number of its own.{each_row}"
 
 
 class OperationReader:
@@ -78,7 +88,7 @@ class OperationReader:
                 for way in ways:
                     if (machine, way) in seen:
                         cause = f"operation {quoted(operation.id)} has machine {quoted(machine)} twice."
-                        row.fault("machine", f"{cause} Give a second pass a step number of its own.")
+                        row.fault("machine", f"{cause} {_advice_on_repeat(rows[0], row)}")
                     seen.add((machine, way))
                     operation.options.add(machine=machine, duration=duration, cost=cost, needs=need_messages(way))
 

@@ -1,4 +1,4 @@
-"""Questions the numbers of time that a file may not mean as they were read."""
+"""What a file's plain numbers of time count, and the doubts about that."""
 
 import re
 from fractions import Fraction
@@ -6,7 +6,7 @@ from fractions import Fraction
 from shopfront.errors import quoted
 from shopfront.formats.tables.columns import is_from_odoo
 from shopfront.formats.tables.doubtful_columns import is_from_erpnext
-from shopfront.formats.tables.headers import is_of_steps
+from shopfront.formats.tables.headers import has_word, header_parts, is_of_steps
 from shopfront.formats.tables.import_context import ImportContext
 from shopfront.formats.tables.schemas import ORDER_DATES
 from shopfront.formats.tables.table import CellError, Table
@@ -15,6 +15,31 @@ _PLAIN_NUMBER = re.compile(r"[0-9]+([.,][0-9]+)?")
 _BRACKETS = re.compile(r"[(\[]([^\W\d]{1,12})\.?[)\]]$")
 # Fewer durations than this may all be short by chance.
 _LEAST_SHORT_DURATIONS = 3
+_LONGEST_REMARK = 200
+_TIMES = ("duration", "time_per_piece")
+
+
+def adopt_stated_unit(context: ImportContext) -> None:
+    """Let plain numbers count the unit that a title or a note gives them, as "All times in hours" does."""
+    if context.plain_unit or "settings" in context.tables:
+        return
+    tables = [table for table in context.tables["operations"] if _has_plain_times(table)]
+    remarks = {unit: text for table in tables for text in table.remarks() if (unit := _unit_stated_in(text))}
+    if len(remarks) == 1:
+        context.plain_unit, text = remarks.popitem()
+        context.notices.add(f"Plain numbers of time were read as {quoted(text)} says. Change that with --times-in.")
+
+
+def _has_plain_times(table: Table) -> bool:
+    return any(table.units[table.columns[field]] is None for field in _TIMES if field in table.columns)
+
+
+def _unit_stated_in(remark: str) -> int | None:
+    """The unit that ends a remark on times. One with a number, such as "Shift time 8 hours", is no such remark."""
+    if len(remark) > _LONGEST_REMARK or not has_word("time", remark) or has_word("moment", remark):
+        return None
+    parts = header_parts(remark)
+    return parts.unit if parts.is_unit_plain and not re.search(r"[0-9]$", " ".join(parts.words)) else None
 
 
 def question_plain_times(context: ImportContext) -> None:
@@ -22,7 +47,8 @@ def question_plain_times(context: ImportContext) -> None:
     for table in (table for table in context.tables["operations"] if "duration" in table.columns):
         _question_basis(context, table)
         unit = table.units[table.columns["duration"]]
-        if context.options.times_in or "time_unit" in table.columns or "settings" in context.tables:
+        _question_zeros(context, table)
+        if context.plain_unit or "time_unit" in table.columns or "settings" in context.tables:
             continue
         if unit is None:
             _question_unit(context, table)
@@ -40,6 +66,15 @@ def _question_basis(context: ImportContext, table: Table) -> None:
             f"{quoted(table.header('duration'))} was read as the time for the whole quantity. "
             f"If it is for one piece, give {table.flag(table.columns['duration'], 'time_per_piece')}."
         )
+
+
+def _question_zeros(context: ImportContext, table: Table) -> None:
+    """An export may have the time spent, which is 0 throughout, beside a planned time under an unknown header."""
+    texts = table.samples("duration")
+    others = [column for column in table.spare if has_word("time", table.headers[column])]
+    if others and texts and not table.is_chosen("duration") and not re.search(r"[1-9]", "".join(texts)):
+        flag = table.flag(others[0], "duration")
+        context.notices.add(f"Every duration under {quoted(table.header('duration'))} is 0. Perhaps give {flag}.")
 
 
 def _question_unit(context: ImportContext, table: Table) -> None:

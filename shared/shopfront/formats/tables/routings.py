@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
+from itertools import zip_longest
 
 from shopfront import limits
 from shopfront.errors import quoted
@@ -72,7 +73,7 @@ def _keyed_rows(
     name = ""
     rank = None
     is_passed_over = False
-    for row in table.rows:
+    for row, following in zip_longest(table.rows, table.rows[1:]):
         continues = bool(owner or is_passed_over) and not row.text(key)
         if continues:
             context.notices.add(f"Rows without a{'n' * (key == 'item')} {key} were read as part of the {key} above.")
@@ -80,6 +81,9 @@ def _keyed_rows(
             # Old orders are often hidden here, and gone from the list of orders.
             is_passed_over = status.is_skipped(row) and bool(owners.listed_on) and not owners.find(row.text(key))
             owner = "" if is_passed_over else row.read(key, owners.use, required=True) or ""
+        if not continues and following and not following.text(key) and _is_heading(row, key):
+            name, rank = "", None
+            continue
         if not (continues and not row.text(named_by) and not row.text(ranked_by)):
             name, written = row.read(named_by, text_of) or row.text(named_by), row.text(ranked_by)
             if written not in ranks:
@@ -90,6 +94,12 @@ def _keyed_rows(
             row.fault(named_by, "the cell is empty.")
         elif owner:
             yield owner, name, rank, row
+
+
+def _is_heading(row: Row, key: str) -> bool:
+    """Whether a row only names the job or item of the rows below it."""
+    read = {*row.table.columns.values(), *row.table.matrix} - {row.table.columns[key]}
+    return not any(map(row.text, read))
 
 
 class _PassFinder:

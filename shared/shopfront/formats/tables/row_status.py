@@ -77,6 +77,9 @@ class RowStatus:
         # Some say it twice, as in "Complete - shipped".
         if not state and (text == "100%" or {states.get(word) for word in words_of(text).split()} == {DONE}):
             state = DONE
+        # A reason may follow, as in "Cancelled by customer".
+        if not state and states.get(words_of(text).partition(" ")[0]) == CANCELLED and "request" not in text.lower():
+            state = CANCELLED
         if not state:
             self._unknown_words[text] = None
         self._has_running = self._has_running or state == "running"

@@ -251,6 +251,7 @@ IDS = (
     "family",
     "after",
     "calendar",
+    "table",
     "resource",
     "operator",
     "tool",

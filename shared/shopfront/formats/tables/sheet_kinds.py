@@ -107,4 +107,6 @@ def _likeliest_operations(sheets: Sequence[Sheet], undecided: Sequence[int], map
         if sum(any(is_number(text_of(cell)) for cell in row[1:]) for row in sheets[number].rows[:HEADER_ROWS]) > 1
     ]
     titled_routings = [number for number in titled if number in routings]
-    return titled_routings or routings or titled[:1] or (tabular if len(tabular) == 1 else [])
+    with_machines = [number for number in tabular if "machine" in named[number] and len(named[number]) > 2]
+    only = next((numbers for numbers in (tabular, with_machines) if len(numbers) == 1), [])
+    return titled_routings or routings or titled[:1] or only

@@ -173,6 +173,10 @@ class Table:
         """The flag that gives a column a field, ready to paste."""
         return assignment_flag("column", self.keys[column], field)
 
+    def ignore_flag(self) -> str:
+        """The flag that leaves the whole sheet out, ready to paste."""
+        return assignment_flag("sheet", self.sheet.title, IGNORE)
+
     def is_chosen(self, field: str) -> bool:
         """Whether the user has said which column holds a field."""
         return self._weaknesses.get(field) == CHOSEN_BY_USER
@@ -185,11 +189,13 @@ class Table:
 
     def require(self, *fields: str) -> None:
         """Add a fault for each of the fields that no column holds."""
+        # Only one of several sheets has a place of its own.
+        way_out = f", or leave the sheet out with {self.ignore_flag()}" if self.sheet.place else ""
         for field in (field for field in fields if field not in self.columns):
             self.header_row.fault(
                 "",
                 f"no column holds the {field}; the header has {self.listed(range(len(self.headers))) or 'nothing'}. "
-                f'Name one with --column "HEADER={field}".',
+                f'Name one with --column "HEADER={field}"{way_out}.',
             )
 
     def refuse_rivals(self) -> None:
@@ -224,6 +230,11 @@ class Table:
                 rows.append(row)
         return rows
 
+    def remarks(self) -> list[str]:
+        """The texts above the header, and those in the rows of totals and notes."""
+        numbers = [*range(1, self.header_row.number), *(self.filler if self.rows else ())]
+        return [cell for number in numbers for cell in self.sheet.rows[number - 1] if isinstance(cell, str) and cell]
+
     def filled_row_count(self) -> int:
         return sum(any(map(text_of, cells)) for cells in islice(self.sheet.rows, self._first, None))
 
@@ -252,6 +263,6 @@ class Table:
             for field, column in sorted(self.columns.items(), key=lambda item: item[1])
         )
         if self.matrix:
-            read += f", and {self.layout or 'a matrix over'} {self.listed(self.matrix)}"
+            read += f"{', and ' if read else ''}{self.layout or 'a matrix over'} {self.listed(self.matrix)}"
         ignored = f"; ignored {self.listed(self.spare)}" if self.spare else ""
         return f"{name.capitalize()}{self.sheet.place and f' from {self.sheet.place}'}: read {read}{ignored}."

@@ -7,6 +7,7 @@ from shopfront.formats.import_log import ImportLog, Recap
 from shopfront.formats.option_names import assignment_flag
 from shopfront.formats.sheets.cells import Sheet, text_of
 from shopfront.formats.tables.column_mapping import plain_keys
+from shopfront.formats.tables.ditto_marks import without_ditto_marks
 from shopfront.formats.tables.doubtful_columns import settle_doubtful_columns
 from shopfront.formats.tables.header_rows import meanings, named_fields
 from shopfront.formats.tables.id_registry import folded
@@ -46,9 +47,12 @@ def find_tables(
             ignored.append(sheet)
         else:
             own = unwanted if kind == "operations" else ()
-            tables.setdefault(kind, []).append(
-                Table(SCHEMAS[kind], _prepared(sheet, kind, mapped), mapped, faults, own)
-            )
+            # What Shopfront has written has a Settings table, and means each cell as it stands.
+            spelled_out = without_ditto_marks(sheet) if kind == "operations" and "settings" not in kinds else sheet
+            if spelled_out is not sheet:
+                notices.add("A ditto mark was read as the cell above it.")
+            prepared = _prepared(spelled_out, kind, mapped)
+            tables.setdefault(kind, []).append(Table(SCHEMAS[kind], prepared, mapped, faults, own))
     remarks = [*_drop_unused_tables(tables), *_unplanned_needs(tables, unwanted)]
     _settle_columns(tables, options, Notices(remarks))
     for kind, group in tables.items():

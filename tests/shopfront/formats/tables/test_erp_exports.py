@@ -132,3 +132,20 @@ def test_a_capacity_counts_operations_unless_it_seems_to_count_minutes(cell, cap
     content = workbook(Operations="Job,Machine,Time\nA,Oven,5", Machines=f"Machine,Capacity\nOven,{cell}")
     assert read(content).machines[0].capacity == capacity
     assert '--column "Capacity=' in notices_of(content)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Work Order,Operation,Workstation,Expected Time Required (In Mins),Total Time in Mins\nA,Cut,Saw,30,0",
+        "Operation,Work Center,Manufacturing Order,Expected Duration,Real Duration\nCut,Saw,A,30:00,00:00",
+    ],
+    ids=["ERPNext's job cards", "Odoo's work orders"],
+)
+def test_the_expected_time_counts_and_not_the_time_spent(content):
+    assert routes(content) == {"A": "Saw=30"}
+
+
+@pytest.mark.parametrize(("status", "jobs"), [("Cancelled by customer", ["A"]), ("Cancel requested", ["A", "B"])])
+def test_a_cancellation_may_give_its_reason(status, jobs):
+    assert list(routes(f"Job,Machine,Time,Status\nA,Saw,5,Open\nB,Saw,5,{status}")) == jobs

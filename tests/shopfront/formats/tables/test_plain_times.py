@@ -30,3 +30,31 @@ def test_a_doubt_gets_a_notice(content, words):
 
 def test_an_unknown_unit_gets_a_notice():
     assert "no known unit" in notices_of("Job,Machine,Time (ms)\nA,Saw,900", columns={"Time (ms)": "duration"})
+
+
+HOURS = "Job,Step,Machine,Time,Due\nA,1,Saw,0.5,4\nA,2,Mill,2,4"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [f"All times in hours\n{HOURS}", f"Bearbeitungszeiten (Std.)\n\n{HOURS}", f"{HOURS}\n\nNote: times are in hours."],
+)
+def test_a_title_or_a_note_may_give_the_unit(content):
+    assert routes(content) == {"A": "Saw=30 > Mill=120"}
+    assert read(content).jobs[0].due == 240
+    assert "Plain numbers of time were read as" in notices_of(content)
+    assert routes(content, times_in="min") == {"A": "Saw=1 > Mill=2"}
+
+
+@pytest.mark.parametrize("title", ["Shift time 8 hours", "Lead times in days", "Orders of the day"])
+def test_other_remarks_give_no_unit(title):
+    assert routes(f"{title}\n{HOURS}") == {"A": "Saw=1 > Mill=2"}
+
+
+@pytest.mark.parametrize("header", ["Hours required", "Hours (est)", "Duration (decimal hours)", "加工时间小时"])
+def test_the_unit_need_not_be_the_last_word_of_a_header(header):
+    assert routes(f"Job,Machine,{header}\nA,Saw,0.5") == {"A": "Saw=30"}
+
+
+def test_durations_that_are_all_zero_point_to_the_other_column_of_times():
+    assert '--column "Allotted time=duration"' in notices_of("Job,Machine,Allotted time,Total time\nA,Saw,5,0")

@@ -33,6 +33,12 @@ def settle_layout(table: Table, meaning: str, listed_machines: Collection[str], 
             return
         elif finder.columns and (meaning or finder.is_evident()):
             take_as_matrix(table, finder.columns, meaning, notices)
+        elif finder.is_likely():
+            notices.add(
+                f"No header names a machine or a duration, so {table.listed(finder.columns)} were taken for machines. "
+                'If they are not, name each, as with --column "HEADER=machine" and --column "HEADER=duration".'
+            )
+            take_as_matrix(table, finder.columns, meaning, notices)
     missing = [] if {"job", "item"} & table.columns.keys() else ["job"]
     if not table.unfold:
         missing += ["machine"] * ("machine" not in table.columns) + ["duration"] * (not has_work)

@@ -13,7 +13,7 @@ from shopfront.formats.tables.table import Borrowed, Row, Table, UnfoldedRow
 from shopfront.formats.vocabulary.lexicon import words_for, words_of
 
 # The signs for "cannot".
-IMPOSSIBLE = {"", "-", "--", "\u2013", "\u2014", "/", "x", "\u00d7", "n/a", "na", "nan", "inf", "∞"}
+IMPOSSIBLE = {"", "-", "--", "\u2013", "\u2014", "/", "x", "\u00d7", "-1", "n/a", "na", "nan", "inf", "∞"}
 _ZERO = re.compile(r"0+([.,:]0+)*")
 _NUMBERED = re.compile(r"(\D*?) ?([0-9]+)")
 _TRAILING_UNIT = re.compile(r"(?:\s*[(\[\uff08][^()\[\]]*[)\]\uff09]|\s*/\s*\w+|[\s_]+(?:in[\s_]+)?[^\W_]+\.?)$")
@@ -103,7 +103,14 @@ class MatrixFinder:
         are_steps = all(stem is not None and is_one_of("step", stem or counted) for stem in stems)
         return not self._listed and bool(stems) and are_steps
 
+    def is_likely(self) -> bool:
+        """Whether nothing speaks against a matrix, and the columns hold numbers of one kind."""
+        if len(self.columns) < 2 or self._has_counters() or self._has_machine_names():
+            return False
+        return self._has_gaps() or (not self._has_other_numbers and self._looks_uniform())
+
     def is_evident(self) -> bool:
+        """Whether the Machines table, the headers or the signs for "cannot" show that the columns are machines."""
         headers = [self._table.headers[column] for column in self.columns]
         if self._listed:
             return True
@@ -111,11 +118,7 @@ class MatrixFinder:
             return False
         stems = [stem for header in headers if (stem := stem_of(header)) is not None]
         is_named = len(stems) > len(set(stems)) or sum(map(_is_machine_like, headers)) > 1
-        if is_named or self._table.spanned.issuperset(self.columns) or self._has_signs():
-            return True
-        if self._has_counters() or self._has_machine_names():
-            return False
-        return self._has_gaps() or (not self._has_other_numbers and self._looks_uniform())
+        return is_named or self._table.spanned.issuperset(self.columns) or self._has_signs()
 
     def _cells(self) -> Iterator[tuple[int, str]]:
         return ((column, row[column].casefold()) for row in self._rows for column in self.columns)
@@ -172,7 +175,7 @@ class MatrixFinder:
 def take_as_matrix(table: Table, columns: list[int], meaning: str, notices: Notices) -> None:
     """Read the columns as the machines to choose among, or with the `meaning` "steps" as a routing."""
     are_steps = meaning == "steps"
-    table.matrix = columns
+    columns = table.matrix = _in_order_of_numbers(table, columns) if are_steps else columns
     table.layout = "a step on each of" if are_steps else "a matrix over"
     names = {column: machine_name(table.headers[column]) for column in columns}
     shared_unit = heading_unit(table)
@@ -199,6 +202,15 @@ def take_as_matrix(table: Table, columns: list[int], meaning: str, notices: Noti
             f"The columns {table.listed(columns)} were read as machines to choose among. "
             "If each job passes through them in turn, give --matrix steps."
         )
+
+
+def _in_order_of_numbers(table: Table, columns: list[int]) -> list[int]:
+    """Columns that a program has sorted as text, as M1, M10, M2, in the order of their numbers. Others as they are."""
+    names = [words_of(machine_name(table.headers[column])) for column in columns]
+    stems = set(map(stem_of, names))
+    if names != sorted(names) or len(stems) > 1 or None in stems:
+        return columns
+    return [column for _, column in sorted(zip(map(len, names), columns, strict=True))]
 
 
 def heading_unit(table: Table) -> int | None:

@@ -92,3 +92,22 @@ def test_a_pair_that_could_be_by_step_or_by_machine_is_refused():
 )
 def test_a_row_may_hold_a_whole_routing(content):
     assert routes(content) == {"A": "Saw=5 > Mill=7", "B": "Mill=3"}
+
+
+def test_minus_one_means_cannot():
+    assert routes("Job,Op,Saw,Mill\nA,1,30,90\nB,1,-1,60") == {"A": "Saw=30 | Mill=90", "B": "Mill=60"}
+
+
+def test_the_best_time_is_no_machine():
+    assert routes("Job,Op,Saw,Mill,Best\nA,1,30,90,30") == {"A": "Saw=30 | Mill=90"}
+
+
+def test_a_matrix_that_only_its_numbers_suggest_gets_a_notice():
+    assert "were taken for machines" in notices_of("Job,Op,Huey,Dewey\nA,1,30,40\nB,1,50,60")
+
+
+@pytest.mark.parametrize(
+    ("header", "route"), [("M1,M10,M2", "M1=5 > M2=7 > M10=6"), ("M10,M1,M2", "M10=5 > M1=6 > M2=7")]
+)
+def test_steps_that_were_sorted_as_text_follow_their_numbers(header, route):
+    assert routes(f"Job,{header}\nA,5,6,7", matrix="steps") == {"A": route}

@@ -1,0 +1,79 @@
+import pytest
+
+from tests.support.sheets import complaint, notices_of, pasted, read, routes, workbook
+
+HEADER = "Job,Op,Machine,Time"
+FIRST = "A,10,Saw,30\nA,20,Mill,90"
+SECOND = "B,10,Mill,60"
+PLAIN = f"{HEADER}\n{FIRST}\n{SECOND}"
+ROUTES = {"A": "Saw=30 > Mill=90", "B": "Mill=60"}
+
+
+@pytest.mark.parametrize("mark", ['""""', "\u3003", "ditto"])
+def test_a_ditto_mark_repeats_the_cell_above(mark):
+    content = f"{HEADER}\nA,10,Saw,30\n{mark},20,Mill,90\nB,10,{mark},60"
+    assert routes(content) == ROUTES
+    assert "ditto mark" in notices_of(content)
+
+
+def test_a_job_may_stand_in_a_row_of_its_own_above_its_steps():
+    assert routes(f"{HEADER}\nA,,,\n,10,Saw,30\n,20,Mill,90\nB,,,\n,10,Mill,60") == ROUTES
+
+
+def test_a_job_without_any_step_is_refused():
+    assert "row 2" in complaint(f"{HEADER}\nC,,,\n{FIRST}")
+
+
+@pytest.mark.parametrize("total", ["Total,3,2,180", "Grand Total,All,All,180", "Total,3 steps,,180", "Σ,,,180"])
+def test_a_total_may_fill_other_cells_too(total):
+    assert routes(f"{PLAIN}\n{total}") == ROUTES
+
+
+@pytest.mark.parametrize("subtotal", ["Sous-total A,,,120", "A,,,120", "A Grand Total,,,120"])
+def test_subtotals(subtotal):
+    assert routes(f"{HEADER}\n{FIRST}\n{subtotal}\n{SECOND}") == ROUTES
+
+
+def test_an_order_may_be_named_total():
+    assert routes(f"{PLAIN}\nTotal,10,Saw,7") == ROUTES | {"Total": "Saw=7"}
+
+
+def test_a_bare_setup_column_is_asked_about():
+    assert '--column "Setup=fixed_time"' in notices_of("Job,Machine,Setup,Time\nA,Saw,10,20")
+    content = "Job,Op,Machine,Setup,Run\nA,1,Saw,10,20\nA,2,Mill,30,60\nB,1,Mill,0,60"
+    assert routes(content, columns=pasted(complaint(content))) == ROUTES
+
+
+@pytest.mark.parametrize(("title", "rows"), [("Last week", PLAIN), ("Holidays", "Who,From,To\nAda,1,2")])
+def test_a_sheet_that_is_in_the_way_can_be_left_out_in_one_step(title, rows):
+    content = workbook(Plan=PLAIN, **{title: rows})
+    assert f'--sheet "{title}=ignore"' in complaint(content)
+    assert routes(content, sheets={title: "ignore"}) == ROUTES
+
+
+def test_step_numbers_that_start_again_can_be_ignored_in_one_step():
+    content = f"{HEADER}\n{FIRST}\nA,10,Saw,5"
+    assert '--column "Op=ignore"' in complaint(content)
+    assert routes(content, columns={"Op": "ignore"}) == {"A": "Saw=30 > Mill=90 > Saw=5"}
+
+
+def test_of_unnamed_sheets_the_one_with_machines_holds_the_routings():
+    content = workbook(
+        Sheet1="Order,Product,Qty\nA,P,10\nB,Q,20",
+        Sheet2="Product,Op,Machine,Norm\nP,10,Saw,3\nP,20,Mill,9\nQ,10,Mill,3",
+    )
+    assert pasted(complaint(content)) == {"Norm": "duration"}
+
+
+def test_a_fraction_in_a_name_is_no_list_of_machines():
+    assert routes("Job,Machine,Time\nA,Drill 1/2,5") == {"A": "Drill 1/2=5"}
+
+
+def test_changeovers_may_name_their_machine_by_its_id():
+    shop = read(
+        {
+            "operations.csv": "Job,Machine,Time,Family\nA,Saw,5,red\nB,Mill,5,blue",
+            "changeovers.csv": "machine_id,from_family,to_family,minutes\nSaw,red,blue,20\nMill,red,blue,30",
+        }
+    )
+    assert [machine.setup_table for machine in shop.machines] == ["Saw", "Mill"]
