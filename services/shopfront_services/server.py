@@ -112,7 +112,7 @@ async def serving(
             if listener:
                 app = gateway.application(Calls(dispatcher, methods, settings.services), settings, template)
                 await http.enter_async_context(gateway.serving_http(app, listener, settings))
-            yield Ports(port, listener and listener.getsockname()[1])
+            yield Ports(port, listener.getsockname()[1] if listener else None)
         finally:
             for task in refreshing:
                 task.cancel()

@@ -4,11 +4,13 @@ from collections.abc import Callable
 from typing import Self, Unpack
 
 from shopfront.client.channel import Channel
+from shopfront.client.drafts import DraftCalls
 from shopfront.client.elicitations import ElicitationCalls
 from shopfront.client.evaluation import EvaluationCalls
-from shopfront.client.preferences import PreferenceCalls
+from shopfront.client.published_plans import PublishedPlanCalls
 from shopfront.client.run_creation import RunCreationCalls
 from shopfront.client.runs import RunCalls
+from shopfront.client.schedules import ScheduleCalls
 from shopfront.defaults import DEFAULT_ADDRESS
 from shopfront.options import Options
 from shopfront.tls import Tls
@@ -18,9 +20,12 @@ from shopfront.v1.instance_service_pb2_grpc import InstanceServiceStub
 from shopfront.v1.preference_service_pb2_grpc import PreferenceServiceStub
 from shopfront.v1.result_pb2 import Result, SearchProgress
 from shopfront.v1.run_service_pb2_grpc import RunServiceStub
+from shopfront.v1.schedule_service_pb2_grpc import ScheduleServiceStub
 
 
-class Client(RunCreationCalls, RunCalls, EvaluationCalls, PreferenceCalls, ElicitationCalls):
+class Client(
+    ScheduleCalls, DraftCalls, PublishedPlanCalls, RunCreationCalls, RunCalls, EvaluationCalls, ElicitationCalls
+):
     """Calls a Shopfront server. For an instance, a plan or a preference, the name of a stored one will do too.
 
     Calls are retried for `retry_seconds` while the server is unavailable, which never creates anything twice.
@@ -42,6 +47,7 @@ class Client(RunCreationCalls, RunCalls, EvaluationCalls, PreferenceCalls, Elici
         self._runs = RunServiceStub(self._channel.for_stubs)
         self._preferences = PreferenceServiceStub(self._channel.for_stubs)
         self._evaluation = EvaluationServiceStub(self._channel.for_stubs)
+        self._schedules = ScheduleServiceStub(self._channel.for_stubs)
 
     def close(self) -> None:
         self._channel.raw.close()

@@ -51,9 +51,10 @@ class InstanceCalls:
         )
         return self._channel.call(self._instances.ImportInstance, request)
 
-    def get_instance(self, name: str) -> Instance:
-        """The whole stored instance."""
-        return self._channel.call(self._instances.GetInstance, instance_pb.GetInstanceRequest(name=name))
+    def get_instance(self, name: str, *, with_jobs: bool = True) -> Instance:
+        """The whole stored instance, or all of it but its jobs."""
+        view = instance_pb.INSTANCE_VIEW_UNSPECIFIED if with_jobs else instance_pb.INSTANCE_VIEW_WITHOUT_JOBS
+        return self._channel.call(self._instances.GetInstance, instance_pb.GetInstanceRequest(name=name, view=view))
 
     def list_instances(
         self,

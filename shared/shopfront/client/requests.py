@@ -2,8 +2,13 @@
 
 import uuid
 from collections.abc import Mapping
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
+
+from google.protobuf.duration_pb2 import Duration
+
+from shopfront.v1.instance_pb2 import Job
+from shopfront.v1.promise_pb2 import Inquiry
 
 
 def new_request_id() -> str:
@@ -23,3 +28,20 @@ def list_filter(labels: Mapping[str, str] | None, since: datetime | None, before
         "created_since": since and since.astimezone(),
         "created_before": before and before.astimezone(),
     }
+
+
+def point_in_time(time: datetime | int | None, field: str) -> dict[str, Any]:
+    """The keyword that puts a number of units in `field`, or a datetime in `field`_time."""
+    return {f"{field}_time": time.astimezone()} if isinstance(time, datetime) else {field: time}
+
+
+def duration_of(length: timedelta | None) -> Duration | None:
+    if length is None:
+        return None
+    duration = Duration()
+    duration.FromTimedelta(length)
+    return duration
+
+
+def new_inquiry(job: Job, wanted: datetime | int | None, now: datetime | int | None) -> Inquiry:
+    return Inquiry(job=job, **point_in_time(wanted, "wanted"), **point_in_time(now, "now"))
