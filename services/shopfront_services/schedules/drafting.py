@@ -9,6 +9,7 @@ from shopfront.replan.freeze import freeze, thaw
 from shopfront.replan.kept_result import kept_result
 from shopfront.replan.revision import Revision, revise
 from shopfront.replan.search_options import replanning_options
+from shopfront.schedules.overrides import overridden, search_options
 from shopfront.shop.model import Shop
 from shopfront.shop.shop_builder import build_shop
 from shopfront.store import features, names
@@ -24,7 +25,7 @@ from shopfront_services.fault_places import faults_in_options, faults_under
 from shopfront_services.given_instances import checked_shop, imported
 from shopfront_services.run_admission import admissible, with_stored_preference
 from shopfront_services.schedules.promises import accepted_promise
-from shopfront_services.schedules.settings import check_freeze, frozen_units, overridden, search_options
+from shopfront_services.schedules.settings import check_freeze, frozen_units
 from shopfront_services.schedules.summaries import summary_of
 
 _MOST_IMPORT_NOTICES = 100

@@ -1,15 +1,14 @@
-"""The fields of a schedule that its owner sets: their checks, and how a draft's request overrides them."""
+"""The fields of a schedule that its owner sets, and their checks."""
 
 from collections.abc import Iterable
-from typing import TypeVar
 
 from google.protobuf.duration_pb2 import Duration
-from google.protobuf.message import Message
 
 from shopfront.errors import Faults, invalid, not_one_of
 from shopfront.limits import MAX_TIME
 from shopfront.options import check_options
 from shopfront.preferences.registry import build_model
+from shopfront.schedules.overrides import search_options
 from shopfront.shop.clock import DAY, SECOND, Clock
 from shopfront.shop.criteria import check_criteria
 from shopfront.store import features
@@ -18,8 +17,6 @@ from shopfront.v1.run_pb2 import SolveOptions
 from shopfront.v1.schedule_pb2 import Schedule
 from shopfront_services.fault_places import faults_under
 from shopfront_services.labels import check_labels
-
-M = TypeVar("M", bound=Message)
 
 SETTINGS = ("display_name", "labels", "preference", "options", "import_options", "freeze_duration", "max_versions")
 # So that reading a schedule is a light call.
@@ -78,28 +75,3 @@ def check_freeze(duration: Duration) -> None:
 def frozen_units(duration: Duration, clock: Clock) -> int:
     """A freeze in a clock's units, rounded up. Without a clock, a unit counts as a minute."""
     return min(MAX_TIME, -(-duration.ToNanoseconds() // clock.unit))
-
-
-def overridden(defaults: M, given: M) -> M:
-    """The defaults with each field that is given in their place. A map is added to."""
-    result = type(defaults)()
-    result.CopyFrom(defaults)
-    for field, _ in given.ListFields():
-        if not (field.message_type and field.message_type.GetOptions().map_entry):
-            result.ClearField(field.name)
-    result.MergeFrom(given)
-    return result
-
-
-def search_options(schedule: Schedule, given: SolveOptions) -> SolveOptions:
-    """How a draft is to search."""
-    defaults = SolveOptions()
-    defaults.CopyFrom(schedule.options)
-    if given.criteria or given.HasField("preference") or given.delivery_first:
-        defaults.ClearField("criteria")
-        defaults.delivery_first = False
-    elif schedule.HasField("preference"):
-        defaults.preference.CopyFrom(schedule.preference)
-    if given.algorithm:
-        defaults.ClearField("parameters")
-    return overridden(defaults, given)

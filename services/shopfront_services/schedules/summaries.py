@@ -20,6 +20,8 @@ def summary_of(request: CreateDraftRequest, *, has_plan: bool) -> str:
     parts = []
     if request.files:
         parts.append(f"the export {quoted(request.files[0].name)}")
+    elif request.instance.display_name:
+        parts.append(f"the export {quoted(request.instance.display_name)}")
     elif request.WhichOneof("export"):
         parts.append("a new export")
     if request.HasField("promised_order"):

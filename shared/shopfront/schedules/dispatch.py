@@ -23,7 +23,7 @@ _SET_UP, _RUN, _LOAD = (
     DispatchTask.DISPATCH_TASK_RUN,
     DispatchTask.DISPATCH_TASK_LOAD,
 )
-_TASK_WORDS = {_SET_UP: "set up", _RUN: "run", _LOAD: "load"}
+TASK_WORDS = {_SET_UP: "set up", _RUN: "run", _LOAD: "load"}
 
 
 class _Task(NamedTuple):
@@ -48,6 +48,8 @@ class DispatchList:
         faults = Faults()
         machine = _index_of("machine", asked.machine, shop.machine_index, faults)
         resource = _index_of("resource", asked.resource, shop.resource_index, faults)
+        if asked.by_resource and not shop.resources:
+            faults.add("by_resource", "the shop has no people or tools.")
         since = shop.clock.read_checked(asked, "start", "", faults, round_up=False)
         until = shop.clock.read_checked(asked, "end", "", faults, round_up=True)
         if since is not None and until is not None and until < since:
@@ -148,6 +150,10 @@ def _shares(work: Work, index: int, kind: DispatchTask.ValueType) -> Iterator[_T
         yield _Task(resource, start, end, index, _LOAD if kind == _RUN and end < work.end else kind, worked)
 
 
+def note_of(entry: DispatchEntry) -> str:
+    return ", ".join(["running"] * entry.running + ["order is late"] * entry.late)
+
+
 def dispatch_table(entries: Collection[DispatchEntry], clock: Clock, *, by_resource: bool) -> OutputTable:
     """Entries as a table in local time, which prints a page for each machine or person."""
 
@@ -159,11 +165,11 @@ def dispatch_table(entries: Collection[DispatchEntry], clock: Clock, *, by_resou
     rows: list[list[OutputCell]] = []
     for entry in entries:
         row: list[OutputCell] = [entry.resource] if by_resource else []
-        row += [entry.machine, time_cell(entry.start), time_cell(entry.end), _TASK_WORDS[entry.task]]
+        row += [entry.machine, time_cell(entry.start), time_cell(entry.end), TASK_WORDS[entry.task]]
         row += [entry.job, entry.operation, entry.duration]
         row += [names_cell(each for each in entry.resources if each != entry.resource), entry.family]
         row.append(time_cell(entry.due) if entry.HasField("due") else None)
-        row.append(", ".join(["running"] * entry.running + ["order is late"] * entry.late))
+        row.append(note_of(entry))
         rows.append(row)
     header = [*always, "With" if by_resource else "People and tools", "Family", "Due", "Note"]
     return without_empty_columns(OutputTable("Dispatch", header, rows, paged=True), kept=len(always))
