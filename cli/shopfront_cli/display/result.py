@@ -63,22 +63,26 @@ def _show_changes(changes: PlanChanges, unit: str) -> None:
         return
     print_line("Against the old plan, in plan 1:")
     late = (f"{each.job}, by {each.tardiness:,} {unit}".rstrip() for each in changes.late_jobs)
-    _show_list(changes.late_job_count, "order", "became late", late)
-    _show_list(changes.on_time_job_count, "order", "became on time", (each.job for each in changes.on_time_jobs))
+    show_list(changes.late_job_count, "order", "became late", late)
+    show_list(changes.on_time_job_count, "order", "became on time", (each.job for each in changes.on_time_jobs))
+    show_moves(changes)
+
+
+def show_moves(changes: PlanChanges) -> None:
     moves = (f"{m.job}/{m.operation}: {m.from_machine} to {m.to_machine}" for m in changes.moved_operations)
-    _show_list(changes.moved_operation_count, "operation", "changed machine", moves)
+    show_list(changes.moved_operation_count, "operation", "changed machine", moves)
     reassignments = (
         f"{each.job}/{each.operation}: {_names(each.from_resources)} to {_names(each.to_resources)}"
         for each in changes.reassigned_operations
     )
-    _show_list(changes.reassigned_operation_count, "operation", "changed people or tools", reassignments)
+    show_list(changes.reassigned_operation_count, "operation", "changed people or tools", reassignments)
 
 
 def _names(resources: Iterable[str]) -> str:
     return " and ".join(resources) or "none"
 
 
-def _show_list(count: int, noun: str, what: str, lines: Iterable[str]) -> None:
+def show_list(count: int, noun: str, what: str, lines: Iterable[str]) -> None:
     if not count:
         return
     print_line(f"  {counted(count, noun)} {what}:")
