@@ -13,6 +13,7 @@ from shopfront.preferences.registry import build_model
 from shopfront.shop.assumed_present import instance_for_plan
 from shopfront.shop.model import Shop
 from shopfront.shop.shop_builder import build_shop
+from shopfront.v1.import_options_pb2 import ImportOptions
 from shopfront.v1.instance_pb2 import Instance
 from shopfront.v1.plan_pb2 import Plan
 from shopfront.v1.preference_pb2 import Preference
@@ -22,9 +23,9 @@ from shopfront_cli.files.mappings import reading_options, save_mapping
 from shopfront_cli.flags.reading import ReadingFlags
 
 
-def load_instance(path: Path, reading: ReadingFlags) -> Loaded:
-    """Read and index an instance, and print what was understood or assumed."""
-    options = reading_options(reading)
+def load_instance(path: Path, reading: ReadingFlags, usual: ImportOptions | None = None) -> Loaded:
+    """Read and index an instance, and print what was understood or assumed. The flags overrule `usual`."""
+    options = reading_options(reading, usual)
     loaded = instances.load_instance(path, options, print_notice)
     if reading.save_mapping:
         save_mapping(reading.save_mapping, options, path)

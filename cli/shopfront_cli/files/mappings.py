@@ -15,11 +15,11 @@ from shopfront_cli.flags.reading import ReadingFlags
 from shopfront_cli.parsing.values import assignment
 
 
-def reading_options(reading: ReadingFlags) -> ReadingOptions:
-    """The saved mapping, if one is named, overlaid with the flags."""
+def reading_options(reading: ReadingFlags, usual: ImportOptions | None = None) -> ReadingOptions:
+    """The saved mapping if one is named, or else the `usual` options, overlaid with the flags."""
     flags = asdict(reading)
     del flags["mapping"], flags["save_mapping"]
-    saved = read_message(reading.mapping, ImportOptions) if reading.mapping else ImportOptions()
+    saved = read_message(reading.mapping, ImportOptions) if reading.mapping else usual or ImportOptions()
     options: dict[str, Any] = {field.name: value for field, value in saved.ListFields()}
     for flag, field in (("column", "columns"), ("sheet", "sheets")):
         given = dict(assignment(setting, f"--{flag}") for setting in flags.pop(flag) or ())

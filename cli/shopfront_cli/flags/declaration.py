@@ -13,6 +13,7 @@ class Section(StrEnum):
     EVERYDAY = "Everyday options"
     NEWS = "What has happened"
     SUPPLY_NEWS = "What has happened to people, tools and materials"
+    REPLAN = "What a draft starts from, and what may move"
     SEARCH = "Tuning the search"
     QUESTIONS = "Tuning the questions"
     LAYOUT = "Saying what a spreadsheet holds"

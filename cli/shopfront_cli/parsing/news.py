@@ -52,7 +52,7 @@ def _add_order_news(news: News, shop: Shop, given: NewsFlags) -> None:
         if due.lower() == _NO_DUE_DATE:
             news.job_changes.add(job=known_id("job", job, jobs, "--due"), remove_due=True)
         else:
-            news.job_changes.add(job=known_id("job", job, jobs, "--due"), due=_due(shop.clock, due))
+            news.job_changes.add(job=known_id("job", job, jobs, "--due"), due=due_in_units(shop.clock, due))
     for text in given.weight or ():
         job, weight = assignment(text, "--weight")
         news.job_changes.add(job=known_id("job", job, jobs, "--weight"), weight=number(weight, "a weight", "--weight"))
@@ -132,8 +132,8 @@ def _pin(shop: Shop, text: str) -> Pin:
     return pin
 
 
-def _due(clock: Clock, text: str) -> int:
+def due_in_units(clock: Clock, text: str, flag_name: str = "--due") -> int:
     """As in a spreadsheet, a date without a time is the end of that day."""
     if (day := day_of(clock, text)) and day < date.max:
         text = f"{day + timedelta(days=1)}T00:00"
-    return time_in_units(clock, text, "--due", round_up=False)
+    return time_in_units(clock, text, flag_name, round_up=False)

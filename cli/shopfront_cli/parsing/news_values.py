@@ -53,11 +53,17 @@ def day_of(clock: Clock, text: str) -> date | None:
 
 def time_or_length(clock: Clock, text: str, since: int, flag_name: str) -> int:
     """From a time, or from a length such as "4h" that counts from `since`."""
-    parts = duration_parts(text)
-    if clock.has_origin and parts and all(size and _DECIMAL.fullmatch(amount) for amount, size in parts):
-        seconds = sum(Fraction(amount) * size for amount, size in parts)
+    if clock.has_origin and (seconds := seconds_in(text)) is not None:
         return since + math.ceil(seconds * SECOND / clock.unit)
     return time_in_units(clock, text, flag_name)
+
+
+def seconds_in(text: str) -> Fraction | None:
+    """The seconds of a length such as "4h", or None if the text is none."""
+    parts = duration_parts(text)
+    if parts and all(size and _DECIMAL.fullmatch(amount) for amount, size in parts):
+        return sum((Fraction(amount) * size for amount, size in parts), Fraction())
+    return None
 
 
 def time_in_units(clock: Clock, text: str, flag_name: str, *, round_up: bool = True) -> int:

@@ -73,11 +73,16 @@ def reschedule_on(
         return client.get_instance(ended.instance), result
 
 
+def wait_for(client: "Client", run: str) -> Result:
+    """A run's result. Meanwhile its place or its progress is shown, and Ctrl-C stops it."""
+    with interruption() as should_stop, progress_bar() as on_progress:
+        return client.wait(run, on_progress=on_progress, should_stop=should_stop, on_queued=_PlaceNotices())
+
+
 def _wait(client: "Client", run: Run) -> Result:
     """The run's result, without the plans' names, so that it equals one from this process."""
     print_notice(f"Created {run.name}.")
-    with interruption() as should_stop, progress_bar() as on_progress:
-        result = client.wait(run.name, on_progress=on_progress, should_stop=should_stop, on_queued=_PlaceNotices())
+    result = wait_for(client, run.name)
     for plan in result.plans:
         plan.ClearField("name")
     return result
