@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 from shopfront.errors import InvalidInputError, NotFoundError, ShopfrontError, StateError
-from shopfront_cli.commands import keys, runs
+from shopfront_cli.commands import keys, runs, schedule
 from shopfront_cli.commands.batch import batch
 from shopfront_cli.commands.check import check
 from shopfront_cli.commands.compare import compare
@@ -58,6 +58,7 @@ app = typer.Typer(
 for heading, commands in _COMMANDS.items():
     for command in commands:
         app.command(cls=CommandPage, rich_help_panel=heading)(with_bundles(command))
+app.add_typer(schedule.app, name="schedule", rich_help_panel="Plan")
 app.add_typer(runs.app, name="runs", rich_help_panel=_SERVER_HEADING)
 app.add_typer(keys.app, name="keys", rich_help_panel=_SERVER_HEADING)
 
