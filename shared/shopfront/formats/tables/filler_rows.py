@@ -12,6 +12,7 @@ from shopfront.formats.tables.schemas import SCHEMAS, TableSchema
 from shopfront.formats.vocabulary.lexicon import words_for, words_of
 
 _KEYS = ("job", "item", "operation", "sequence", "stage", "machine")
+_RULE = re.compile(r"[-=_`\u2013\u2014]*")
 _LONGEST_LABEL = 100
 _LEAST_WORDS_OF_A_LEGEND = 4
 
@@ -76,7 +77,7 @@ class FillerRows:
         for index in range(first, len(rows)):
             cells = rows[index]
             if any(map(text_of, cells)) and cells != header:
-                yield index, cells, index >= notes_from or self._is_total(cells)
+                yield index, cells, index >= notes_from or self._is_rule(cells) or self._is_total(cells)
 
     def _start_of_notes(self, rows: Rows, first: int) -> int:
         """The index from which the rows hold only remarks, such as "Printed on Monday"."""
@@ -105,13 +106,20 @@ class FillerRows:
             return True
         return len(texts) <= 3 and _is_prose(texts[0], 3) and (not has_number or texts[0].endswith(":"))
 
+    def _is_rule(self, cells: Sequence[Cell]) -> bool:
+        """Whether a row of operations holds only dashes or the like, as a line between rows does."""
+        return self._is_operations and all(_RULE.fullmatch(text_of(cell)) for cell in cells)
+
     def _is_total(self, cells: Sequence[Cell]) -> bool:
         if not (self._is_operations or self._is_list):
             return False
         ids = [text for column in self._keys.values() if column < len(cells) and (text := text_of(cells[column]))]
         labels = [(text, subject) for text in ids if (subject := _totalled(text)) is not None]
         if labels:
-            is_total = self._is_labelled_total(ids, *labels[0]) or (not labels[0][1] and self._is_sum(cells, 2))
+            label, subject = labels[0]
+            is_total = self._is_labelled_total(ids, label, subject)
+            if not is_total and not subject and self._is_operations:
+                is_total = self._is_sum(cells, 2) or (label == ids[0] and self._lacks_work(cells))
         elif not ids:
             is_total = any(_totalled(text_of(cell)) is not None for cell in cells) or self._is_sum(cells)
         else:
@@ -140,6 +148,10 @@ class FillerRows:
         if others and not is_of_job:
             return False
         return not subject or subject in map(words_of, self._labels)
+
+    def _lacks_work(self, cells: Sequence[Cell]) -> bool:
+        columns = [*self._summed, *(column for field, column in self._keys.items() if field == "machine")]
+        return not any(text_of(cells[column]) for column in columns if column < len(cells))
 
     def _add_up(self) -> None:
         self._sum += sum(map(self._work_in, self._unsummed))

@@ -11,7 +11,8 @@ from shopfront.formats.vocabulary.lexicon import entries, listed, plain, unit_se
 
 # ERPNext and Odoo export an order with its steps, and mark the steps' columns.
 _OF_STEPS = re.compile(
-    r"\s*\((?:work order |bom )?operations?\)$|^(?:work orders|workorder_ids|operations|operation_ids)\s*[/.]\s*",
+    r"\s*[(\uff08](?:work order |bom )?operations?[)\uff09]$"
+    r"|^(?:work orders|workorder_ids|operations|operation_ids)\s*[/.]\s*",
     re.IGNORECASE,
 )
 _BRACKETED = re.compile(r"\s*[(\[\uff08]([^()\[\]]*)[)\]\uff09]\s*$")

@@ -20,12 +20,16 @@ _GROUPED = {
 }
 _ISO = re.compile(rf"P(?:{AMOUNT}D)?(?:T(?:{AMOUNT}H)?(?:{AMOUNT}M)?(?:{AMOUNT}S)?)?", re.IGNORECASE)
 _CURRENCY = re.compile(r"^[$€£¥] ?| ?[$€£¥]$")
+# Chinese and Japanese keyboards type digits at full width.
+_PLAIN_SIGNS = str.maketrans(
+    {"\u202f": " ", "\u2212": "-", "\uff0e": ".", **{chr(0xFF10 + digit): str(digit) for digit in range(10)}}
+)
 _PART_SECONDS = (86_400, 3600, 60, 1)  # in a day, an hour, a minute and a second
 
 
 def _readings(text: str) -> dict[str, Fraction]:
     """What a number means under each decimal mark that it can have."""
-    text = _CURRENCY.sub("", text.replace("\u202f", " ").replace("\u2212", "-"))
+    text = _CURRENCY.sub("", text.translate(_PLAIN_SIGNS))
     if len(text) > 40 or not re.match(r"[+-]?[.,]?[0-9]", text):
         return {}
     marks = (mark for mark, pattern in _GROUPED.items() if pattern.fullmatch(text))

@@ -24,7 +24,9 @@ def test_a_job_without_any_step_is_refused():
     assert "row 2" in complaint(f"{HEADER}\nC,,,\n{FIRST}")
 
 
-@pytest.mark.parametrize("total", ["Total,3,2,180", "Grand Total,All,All,180", "Total,3 steps,,180", "Σ,,,180"])
+@pytest.mark.parametrize(
+    "total", ["Total,3,2,180", "Grand Total,All,All,180", "Total,3 steps,,180", "Total,40,,", "Σ,,,180"]
+)
 def test_a_total_may_fill_other_cells_too(total):
     assert routes(f"{PLAIN}\n{total}") == ROUTES
 
@@ -32,6 +34,16 @@ def test_a_total_may_fill_other_cells_too(total):
 @pytest.mark.parametrize("subtotal", ["Sous-total A,,,120", "A,,,120", "A Grand Total,,,120"])
 def test_subtotals(subtotal):
     assert routes(f"{HEADER}\n{FIRST}\n{subtotal}\n{SECOND}") == ROUTES
+
+
+@pytest.mark.parametrize("rule", ["---,---,---,---", ",-,,", "```"])
+def test_a_line_between_rows_is_skipped(rule):
+    assert routes(f"{HEADER}\n{rule}\n{FIRST}\n{rule}\n{SECOND}\n{rule}") == ROUTES
+
+
+def test_digits_and_brackets_may_be_typed_at_full_width():
+    content = "ID,Workstation\uff08Operations\uff09,Time\uff08Operations\uff09\nA,Saw,\uff12\uff15"
+    assert routes(content) == {"A": "Saw=25"}
 
 
 def test_an_order_may_be_named_total():
