@@ -1,7 +1,4 @@
-"""A Gaussian process over a planner's value function, observed through graded judgments of differences.
-
-It estimates the pairs that were not judged, and tells which question would teach most.
-"""
+"""A Gaussian process over a planner's value function, observed through graded judgments of differences."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -46,6 +43,10 @@ class GaussianProcess:
             # The geometric mean with the last round's damps the iteration.
             variances = np.sqrt(variances * NOISE**2 * factors)
         self.mean: Points = prior_mean + self._cross_covariance @ coefficients
+        log_determinant = np.linalg.slogdet(self._precision / (2 * np.pi))[1]
+        # A variance that was raised to suit its judgment explains it too well, and pays for that.
+        slip_cost = np.log(variances / NOISE**2).sum() / 2
+        self.log_evidence = float((log_determinant - residuals @ coefficients) / 2 - slip_cost)
 
     def _kernel(self, rows: NDArray[np.intp], other_rows: NDArray[np.intp]) -> Points:
         """The prior covariance: a slope and a curve along each criterion, and a little of any smooth shape."""
