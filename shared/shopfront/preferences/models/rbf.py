@@ -7,10 +7,10 @@ from itertools import product
 import numpy as np
 
 from shopfront.fronts.pareto import Points, is_dominated, thinned
-from shopfront.preferences.answers import Comparisons
+from shopfront.preferences.answers import SCALE_STEPS, Comparisons
 from shopfront.preferences.consistency import consistency_of
-from shopfront.preferences.learning.gaussian_process import GaussianProcess
 from shopfront.preferences.learning.rbf_network import RbfNetwork, gaussians
+from shopfront.preferences.learning.value_posterior import ValuePosterior
 from shopfront.preferences.models.preference_model import PreferenceModel
 from shopfront.v1.preference_pb2 import Ranking
 
@@ -65,7 +65,7 @@ class Rbf(PreferenceModel):
         # Values are read off against the reference, so the network must have seen it.
         if not np.isclose(trials, reference).all(axis=1).any():
             trials = np.vstack([trials, reference])
-        leads = _lead_matrix(trials, self.judgments)
+        leads = lead_matrix(trials, self.judgments)
         centres = trials[thinned(trials, _MOST_CENTRE_TRIALS)]
         widths = [self.width] if self.width else _WIDTHS
         ridges = [self.ridge] if self.ridge else _RIDGES
@@ -91,20 +91,20 @@ class Rbf(PreferenceModel):
         ranking.consistency.CopyFrom(consistency_of(self.judgments))
 
 
-def _lead_matrix(trials: Points, judgments: Comparisons) -> Points:
+def lead_matrix(trials: Points, judgments: Comparisons) -> Points:
     """Each scaled trial's lead over each other one: as judged, or else as the judgments suggest."""
-    values = GaussianProcess(trials, judgments).mean
-    estimates: Points = values[:, np.newaxis] - values
-    sums, counts = np.zeros(estimates.shape), np.zeros(estimates.shape)
+    sums, counts = np.zeros((2, len(trials), len(trials)))
     np.add.at(sums, (judgments.first, judgments.second), judgments.leads)
     np.add.at(counts, (judgments.first, judgments.second), 1)
     # A judgment also says the opposite of the reversed pair.
     sums = sums - sums.T
     counts = counts + counts.T
-    # With few judgments the estimate is the better figure even for the judged pairs, being less rounded.
-    if 2 * np.count_nonzero(counts) < len(trials) * (len(trials) - 1):
-        return estimates
-    return np.where(counts > 0, sums / np.maximum(counts, 1), estimates)
+    means = sums / np.maximum(counts, 1)
+    # Each pair counts once. Of two judgments that disagree, the posterior would take one for a slip.
+    first, second = np.nonzero(np.triu(counts))
+    steps = np.rint(SCALE_STEPS * means[first, second]).astype(np.intp)
+    values = ValuePosterior(trials, Comparisons(first, second, np.sign(steps), 1 + np.abs(steps))).mean
+    return np.where(counts > 0, means, values[:, np.newaxis] - values)
 
 
 def ordered_pairs(points: Points) -> Points:

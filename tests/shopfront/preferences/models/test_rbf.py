@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 
 from shopfront import RbfNetwork, infer, rank
-from shopfront.preferences.answers import graded_answer
+from shopfront.errors import Faults
+from shopfront.preferences.answers import comparisons_of, graded_answer
 from shopfront.preferences.decision_makers import VirtualDecisionMaker
-from shopfront.preferences.models.rbf import leave_one_out_error, ordered_pairs
+from shopfront.preferences.models.rbf import lead_matrix, leave_one_out_error, ordered_pairs
 from shopfront.preferences.registry import build_model
 from tests.support.preferences import curved_front, table
 
@@ -38,3 +39,13 @@ def test_a_pair_that_is_judged_twice_counts_as_the_mean_of_both():
     assert np.diff(scores(graded_answer(0, 1, 0.75), graded_answer(1, 0, 0.25))) == pytest.approx(
         np.diff(scores(graded_answer(0, 1, 0.25))), abs=0.05
     )
+
+
+@pytest.mark.parametrize("judged_pairs", [1, 4, 11])
+def test_the_network_is_trained_on_the_given_judgments_however_few(judged_pairs):
+    random = np.random.default_rng(judged_pairs)
+    answers = [graded_answer(row, row + 1, random.uniform(-1, 1)) for row in range(judged_pairs)]
+    judgments = comparisons_of(answers, 12, "answers", Faults())
+    leads = lead_matrix(random.random((12, 3)), judgments)
+    assert leads[judgments.first, judgments.second].tolist() == judgments.leads.tolist()
+    assert leads == pytest.approx(-leads.T)
