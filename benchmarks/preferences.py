@@ -21,8 +21,15 @@ from shopfront.v1.preference_pb2 import Alternative, Preference, PrometheeModel,
 from shopfront_solver import solve
 
 QUESTIONS = 15
-# The norm of each simulated decision maker's utility, or None for one who follows an RMP model.
-SCENARIOS = {"RMP": None, "RBF, p = 1": 1.0, "RBF, p = 2": 2.0, "RBF, p = ∞": np.inf}
+# The norm of each simulated decision maker's utility, or None for one who follows an RMP model, and how far beyond
+# the front's ideal point its utopia may lie, in spans. The dialogue's prior knows no utopia but the ideal point.
+SCENARIOS = {
+    "RMP": (None, 0.0),
+    "RBF, p = 1": (1.0, 0.0),
+    "RBF, p = 2": (2.0, 0.0),
+    "RBF, p = ∞": (np.inf, 0.0),
+    "RBF, p = ∞, another utopia": (np.inf, 0.3),
+}
 WRONG_SHARES = (0, 0.1)
 # With a utility, a recommendation is good if it is among this share of the front.
 GOOD_SHARE = 0.05
@@ -30,8 +37,9 @@ GOOD_SHARE = 0.05
 LEAST_LEAD = 1 / 16
 
 
-def dialogue(fronts: list[Points], norm: float | None, wrong_share: float, seed: int) -> tuple[bool, float]:
+def dialogue(fronts: list[Points], scenario: str, wrong_share: float, seed: int) -> tuple[bool, float]:
     """Whether the recommendation is good enough, and the longest wait for a question."""
+    norm, reach = SCENARIOS[scenario]
     front = fronts[seed % len(fronts)]
     random = np.random.default_rng(seed)
     if norm is None:
@@ -40,6 +48,8 @@ def dialogue(fronts: list[Points], norm: float | None, wrong_share: float, seed:
         is_good = ranks == 1
     else:
         judge = VirtualDecisionMaker(random.dirichlet(np.ones(3)), norm, front.min(axis=0), front.max(axis=0))
+        if reach:
+            judge = judge._replace(utopia=judge.utopia - random.uniform(0, reach, 3) * judge.spans)
         worth = judge.utility(front)
         is_good = worth >= np.sort(worth)[-int(GOOD_SHARE * len(front))]
     alternatives = [Alternative(values=point) for point in front]
@@ -60,11 +70,11 @@ def dialogue(fronts: list[Points], norm: float | None, wrong_share: float, seed:
 
 def elicitation_rows(fronts: list[Points], seeds: int) -> Rows:
     with ProcessPoolExecutor() as pool:
-        for name, norm in SCENARIOS.items():
+        for name in SCENARIOS:
             cells = []
             longest = 0.0
             for wrong_share in WRONG_SHARES:
-                outcomes = pool.map(partial(dialogue, fronts, norm, wrong_share), range(seeds))
+                outcomes = pool.map(partial(dialogue, fronts, name, wrong_share), range(seeds))
                 is_good, waits = zip(*outcomes, strict=True)
                 cells.append(f"{np.mean(is_good):.0%}")
                 longest = max(longest, *waits)

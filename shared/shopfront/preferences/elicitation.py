@@ -144,9 +144,24 @@ def _learn_from_plans(
     else:
         questions = RbfQuestions(points[rows], local)
         pair = questions.next_question()
-        extra_rows = rows[questions.extra_trials()].tolist()
-        preference.rbf.CopyFrom(rbf_message(state.alternatives, state.answers, points[rows], extra_rows))
+        preference = _refined_network(state, points, rows, questions)
     if pair is None:
         return preference, None
     first, second = pair
     return preference, (int(rows[first]), int(rows[second]))
+
+
+def _refined_network(state: Elicitation, points: Points, rows: NDArray[np.intp], questions: RbfQuestions) -> Preference:
+    """Take trials ever nearer to the leader until the network recommends it, as Shimizu and Tanaka do for p = ∞.
+
+    A network that is trained all over the front smooths a ridge away. If none has the leader, the closest one counts.
+    """
+    attempts = []
+    for extra in questions.extra_trials():
+        model = rbf_message(state.alternatives, state.answers, points[rows], rows[extra].tolist())
+        preference = Preference(criteria=state.criteria, rbf=model)
+        regret = questions.regret(order_by(build_model(preference), points[rows]).rows[0])
+        if regret == 0:
+            return preference
+        attempts.append((regret, preference))
+    return min(attempts, key=lambda attempt: attempt[0])[1]

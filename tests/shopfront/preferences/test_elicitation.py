@@ -42,6 +42,13 @@ def test_rbf_finds_one_of_the_best(fields):
     assert state.HasField("question") == (not fields)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_rbf_finds_the_ridge_of_a_min_max_decision_maker(seed):
+    judge = UTILITY._replace(weights=np.random.default_rng(seed).dirichlet(np.full(3, 3)), norm=np.inf)
+    state = converse(judge.utility, 15, model="rbf")
+    assert judge.utility(FRONT).max() - judge.utility(FRONT)[state.recommended] < 1 / 32
+
+
 def test_refining_asks_only_about_nearby_plans():
     state = converse(UTILITY.utility, 6, model="rbf", around=4)
     nearby = np.argsort(np.linalg.norm(scaled(FRONT) - scaled(FRONT)[4], axis=1))[:20]

@@ -1,11 +1,14 @@
 """Chooses the graded question that would tell most about which plan is best."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.typing import NDArray
 
 from shopfront.fronts.pareto import Points, scaled, thinned
 from shopfront.preferences.answers import Comparisons, Pair
-from shopfront.preferences.learning.gaussian_process import NOISE, GaussianProcess
+from shopfront.preferences.learning.gaussian_process import NOISE
+from shopfront.preferences.learning.value_posterior import ValuePosterior
 from shopfront.preferences.models.rbf import MAX_TRIALS
 
 # To stay quick on a large front, questions are about so many well-spread plans and so many of the best so far.
@@ -19,6 +22,8 @@ _JITTER = 1e-9
 # The trials that nobody judged, and how many of those are simply the best plans so far.
 _EXTRA_TRIALS = 14
 _LEADING_TRIALS = 3
+# Each refinement takes its trials from this share of the plans, those nearest the leader.
+_REFINED_SHARES = (1 / 2, 1 / 4, 1 / 8)
 
 
 class RbfQuestions:
@@ -27,7 +32,7 @@ class RbfQuestions:
     def __init__(self, points: Points, answers: Comparisons) -> None:
         self._points = points
         self._answers = answers
-        self._posterior = GaussianProcess(scaled(points), answers)
+        self._posterior = ValuePosterior(scaled(points), answers)
         self._best_first = np.argsort(-self._posterior.mean, kind="stable")
 
     def _leading_and_spread(self, leading: int, spread: int) -> NDArray[np.intp]:
@@ -35,10 +40,21 @@ class RbfQuestions:
         rows = self._best_first
         return np.concatenate([rows[:leading], rows[thinned(self._points[rows], spread)]])
 
-    def extra_trials(self) -> list[int]:
-        """Rows to add to the judged ones, which carry the posterior to where the network would otherwise guess."""
-        rows: list[int] = self._leading_and_spread(_LEADING_TRIALS, _EXTRA_TRIALS - _LEADING_TRIALS).tolist()
-        return rows
+    def extra_trials(self) -> Iterator[NDArray[np.intp]]:
+        """Rows to add to the judged ones, which carry the posterior to where the network would otherwise guess.
+
+        The first set is from all over the front, and each later one is nearer to the leader.
+        """
+        yield self._leading_and_spread(_LEADING_TRIALS, _EXTRA_TRIALS - _LEADING_TRIALS)
+        places = scaled(self._points)
+        nearest_first = np.argsort(np.linalg.norm(places - places[self._best_first[0]], axis=1), kind="stable")
+        for share in _REFINED_SHARES:
+            rows = nearest_first[: max(_EXTRA_TRIALS, int(share * len(places)))]
+            yield rows[thinned(self._points[rows], _EXTRA_TRIALS)]
+
+    def regret(self, row: int) -> float:
+        """How far a row's expected value is below the leader's."""
+        return float(self._posterior.mean.max() - self._posterior.mean[row])
 
     def next_question(self) -> Pair | None:
         """The new pair whose answer would most reduce the uncertainty among the plans that may be best, if any."""
