@@ -1,4 +1,5 @@
 import json
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -28,6 +29,26 @@ def test_a_criterion_that_meets_every_level_is_near_to_none():
     assert one.rmp.score_gain == pytest.approx(3 / 9)
     assert both.rmp.distance == pytest.approx(1)
     assert both.rmp.score_gain == pytest.approx(0)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_distances_and_gains_follow_the_papers_definitions_on_uneven_levels(seed):
+    random = np.random.default_rng(seed)
+    levels = np.sort(random.uniform(0, [10, 100, 1000], (4, 3)), axis=0)
+    profiles = [{"levels": row} for row in random.permutation(levels).tolist()]
+    model = preference(3, rmp={"weights": [0.2, 0.35, 0.45], "profiles": profiles})
+    points = random.uniform(levels[0], 1.2 * levels[-1], (20, 3))
+    bounds = np.vstack([levels, np.maximum(levels[-1], points.max(axis=0))])
+    for point, ranked in zip(points, in_input_order(model, points), strict=True):
+        distance, column, level = min(
+            ((point[column] - better) / (worse - better), column, better)
+            for column in range(3)
+            for better, worse in pairwise(bounds[:, column])
+            if better < point[column] <= worse
+        )
+        (improved,) = in_input_order(model, [np.where(np.arange(3) == column, level, point)])
+        assert ranked.rmp.distance == pytest.approx(distance)
+        assert ranked.rmp.score_gain == pytest.approx(improved.score - ranked.score)
 
 
 def test_sums_of_weights_tie_despite_rounding():
