@@ -3,11 +3,12 @@
 import numpy as np
 
 from shopfront.shop.criteria import Fold
+from shopfront.v1.parameters_pb2 import GmdParameters
 from shopfront.v1.run_pb2 import SolveOptions
 from shopfront_solver.kernels import measures
 from shopfront_solver.kernels.arrays import Indices
 from shopfront_solver.kernels.published.gmd_moves import new_paths
-from shopfront_solver.kernels.published.gmd_search import new_gmd_state, run_gmd
+from shopfront_solver.kernels.published.gmd_search import GmdState, new_gmd_state, run_gmd
 from shopfront_solver.kernels.published.greedy_assignment import build_earliest
 from shopfront_solver.search.search_thread import SearchThread
 from shopfront_solver.search.session import Session
@@ -29,13 +30,11 @@ def initial_sequence(session: Session) -> Indices:
     return np.lexsort(keys).astype(np.uint32)
 
 
-def search(thread: SearchThread, options: SolveOptions) -> None:
-    """Search from a greedy start until the budget ends."""
-    parameters, session, problem = options.gmd, thread.session, thread.problem
-    objective = session.plain_objective
-    build_earliest(problem, thread.solution, objective, initial_sequence(session))
-    thread.share_solution(objective, thread.genes())
-    paths = new_paths(problem)
+def start(thread: SearchThread, parameters: GmdParameters) -> GmdState:
+    """Give the thread its greedy solution, and return the state of a search that begins there on a random criterion."""
+    session = thread.session
+    build_earliest(thread.problem, thread.solution, session.plain_objective, initial_sequence(session))
+    thread.share_solution(session.plain_objective, thread.genes())
     state = new_gmd_state(len(session.values))
     control = state.control[0]
     control["strategy"] = int(parameters.strategy.removeprefix("T"))
@@ -43,6 +42,16 @@ def search(thread: SearchThread, options: SolveOptions) -> None:
     control["shortest_walk"] = parameters.min_diversification
     control["longest_walk"] = parameters.max_diversification
     control["current"] = thread.random.integers(len(session.values))
+    return state
+
+
+def search(thread: SearchThread, options: SolveOptions) -> None:
+    """Search from a greedy start until the budget ends."""
+    session, problem = thread.session, thread.problem
+    objective = session.plain_objective
+    state = start(thread, options.gmd)
+    control = state.control[0]
+    paths = new_paths(problem)
     moves = 1 + _TAILS_A_SLICE // (problem.size * len(problem.jobs) + _MOVE_OVERHEAD)
     while True:
         thread.run(run_gmd, problem, thread.solution, objective, paths, state, thread.archive, thread.rng, moves)

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shopfront.shop.criteria import Term
 from shopfront_solver.kernels.arrays import NONE, Floats, Objective, Problem, Records, Solution, record
 from shopfront_solver.kernels.evaluation import tally_times
 from shopfront_solver.kernels.jit import entry, inlined, kernel
-from shopfront_solver.kernels.measures import MAKESPAN, TOTAL_COMPLETION, VIOLATION
+from shopfront_solver.kernels.measures import MAKESPAN, TERMS, TOTAL_COMPLETION, VIOLATION
 from shopfront_solver.kernels.pareto_archive import TOLERANCE, Archive, admit
 from shopfront_solver.kernels.published.gmd_moves import Paths, list_movable, list_moves, update_paths
 from shopfront_solver.kernels.random_numbers import RandomState, random_below
@@ -22,7 +23,8 @@ NO_GAIN, LOCAL_GAIN, GLOBAL_GAIN = 0, 1, 2
 _DRAWS_AN_OPERATION = 3
 
 # `walk_left` is the number of random moves still to make: 0 in the improving phase. `current` indexes the criteria.
-CONTROL = record(int64="strategy blocks_only shortest_walk longest_walk walk_left current evaluations")
+# `has_cleared` says that the forbidden criteria were cleared for want of late jobs, and nothing has gained since.
+CONTROL = record(int64="strategy blocks_only shortest_walk longest_walk walk_left current has_cleared evaluations")
 CRITERION = record(float64="local_best global_best", int64="forbidden gain")
 
 
@@ -49,6 +51,8 @@ def _update_bests_and_archive(solution: Solution, state: GmdState, archive: Arch
         criterion = state.criteria[column]
         value = solution.values[archive.criteria[column]]
         criterion.gain = int(value < criterion.local_best - TOLERANCE) + int(value < criterion.global_best - TOLERANCE)
+        if criterion.gain > NO_GAIN:
+            state.control[0].has_cleared = 0
         criterion.local_best = min(criterion.local_best, value)
         criterion.global_best = min(criterion.global_best, value)
         reference_covers = True
@@ -162,6 +166,30 @@ def _choose_after_random_move(state: GmdState, rng: RandomState) -> None:
 
 
 @kernel
+def _pass_over_zero_tardiness(solution: Solution, state: GmdState, archive: Archive) -> None:
+    """Section 5.5: with no job late, allow all criteria and take the total completion time, or else the makespan.
+
+    A descent does so only once between two gains. Otherwise it could never forbid all criteria, and never end.
+    """
+    control = state.control[0]
+    criterion = archive.criteria[control.current]
+    is_of_due_dates = TERMS[criterion] == Term.TARDINESS or TERMS[criterion] == Term.TARDY
+    if not is_of_due_dates or solution.values[criterion] > 0:
+        return
+    if control.walk_left == 0 and (control.strategy == T1 or control.has_cleared):
+        return
+    chosen = NONE
+    for column in range(len(state.criteria)):
+        if archive.criteria[column] == TOTAL_COMPLETION or (archive.criteria[column] == MAKESPAN and chosen == NONE):
+            chosen = column
+    if chosen != NONE:
+        for column in range(len(state.criteria)):
+            state.criteria[column].forbidden = 0
+        control.current = chosen
+        control.has_cleared = 1
+
+
+@kernel
 def _make_move(
     problem: Problem, solution: Solution, objective: Objective, paths: Paths, operation: int, option: int, behind: int
 ) -> None:
@@ -197,16 +225,12 @@ def run_gmd(
         old_option, old_previous = step.option, step.previous
         if operation != NONE:
             _make_move(problem, solution, objective, paths, operation, option, behind)
+        if not is_walking and solution.values[criterion] > old_value + TOLERANCE:
+            # The estimate misled, so the solution before was the local optimum. The move leaves no trace.
+            _make_move(problem, solution, objective, paths, operation, old_option, old_previous)
         _update_bests_and_archive(solution, state, archive)
         if is_walking:
             _choose_after_random_move(state, rng)
-            continue
-        if solution.values[criterion] > old_value + TOLERANCE:
-            # The estimate misled, so the solution before was the local optimum.
-            _make_move(problem, solution, objective, paths, operation, old_option, old_previous)
-        _choose_after_descent(state, rng)
-        if control.walk_left > 0 and solution.values[archive.criteria[control.current]] == 0:
-            # Section 5.5: with no job late there is no move for tardiness.
-            for column in range(len(archive.criteria)):
-                if archive.criteria[column] == MAKESPAN or archive.criteria[column] == TOTAL_COMPLETION:
-                    control.current = column
+        else:
+            _choose_after_descent(state, rng)
+        _pass_over_zero_tardiness(solution, state, archive)
