@@ -164,9 +164,12 @@ ALGORITHMS = {
         method="moon2r",
         parameters={
             "steps": ParameterRange(400, 1, _UNLIMITED),
-            "moves": ParameterRange(50, 1, 1_000_000),
+            "moves": ParameterRange(250, 1, 1_000_000),
             "cooling": ParameterRange(0.95, 0.01, 1),
             "temperature": ParameterRange(0.2, 0, 1000),
+            "reheat_after": ParameterRange(5, 0, _UNLIMITED),
+            "machines": ("annealed", "earliest"),
+            "placement": ("gap", "last"),
         },
     ),
 }
@@ -181,7 +184,7 @@ def algorithm_named(name: str, faults: Faults) -> Algorithm:
 
 
 def complete_parameters(options: SolveOptions, faults: Faults) -> None:
-    """Check the parameters of options that name a known algorithm, and fill in its paper's defaults."""
+    """Check the parameters of options that name a known algorithm, and fill in their defaults."""
     algorithm, given = ALGORITHMS[options.algorithm], options.WhichOneof("parameters")
     if given and given != algorithm.method:
         faults.add(given, f"these are not parameters of {options.algorithm}.")

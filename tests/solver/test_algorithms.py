@@ -9,7 +9,12 @@ from tests.support.preferences import preference
 from tests.support.shops import classic_shop, hard_shop, instance, job, points, random_shop, step
 
 pytestmark = pytest.mark.usefixtures("kernels")
-SMALL = {"nsga2": {"population": 8}, "moga-rmp": {"population": 8}, "censga": {"population": 9}}
+SMALL = {
+    "nsga2": {"population": 8},
+    "moga-rmp": {"population": 8},
+    "censga": {"population": 9},
+    "moon2r": {"moves": 10},
+}
 
 RAHMATI_TABLE_I = shop_of(
     [{1: 2, 3: 1, 4: 6}, {1: 5, 2: 3, 4: 2}, {2: 2, 3: 4}],

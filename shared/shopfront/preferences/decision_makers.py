@@ -33,10 +33,13 @@ class VirtualDecisionMaker(NamedTuple):
     utopia: Points
     nadir: Points
 
+    @property
+    def spans(self) -> Points:
+        return np.where(self.nadir > self.utopia, self.nadir - self.utopia, 1.0)
+
     def utility(self, points: Points) -> Points:
         """0 at nadir and 1 at utopia. With an infinite norm it is their min-max case: the worst weighted shortfall."""
-        spans = np.where(self.nadir > self.utopia, self.nadir - self.utopia, 1)
-        shares = np.maximum(0, (self.nadir - points) / spans)
+        shares = np.maximum(0, (self.nadir - points) / self.spans)
         utility: Points
         if np.isinf(self.norm):
             utility = 1 - (self.weights * (1 - shares)).max(axis=-1) / self.weights.max()
@@ -44,9 +47,13 @@ class VirtualDecisionMaker(NamedTuple):
             utility = (shares**self.norm @ self.weights) ** (1 / self.norm)
         return utility
 
-    def preference(self, criteria: Sequence[str], trial_count: int = 9) -> Preference:
-        """The model that its judgments of every pair of trial solutions give."""
-        trials = trial_solutions(self.utopia, self.nadir, trial_count)
+    def preference(self, criteria: Sequence[str], trial_count: int = 9, box: Points | None = None) -> Preference:
+        """The model that its judgments of every pair of trial solutions give.
+
+        To refine a result, `box` has a nearer utopia and nadir as its two rows.
+        """
+        utopia, nadir = (self.utopia, self.nadir) if box is None else box
+        trials = trial_solutions(utopia, nadir, trial_count)
         utility = self.utility(trials)
         # Utopia's lead over nadir is the top of the scale.
         utility = utility / ((utility[0] - utility[1]) or 1)

@@ -222,14 +222,29 @@ class Moon2rParameters(_message.Message):
     MOVES_FIELD_NUMBER: _builtins.int
     COOLING_FIELD_NUMBER: _builtins.int
     TEMPERATURE_FIELD_NUMBER: _builtins.int
+    REHEAT_AFTER_FIELD_NUMBER: _builtins.int
+    MACHINES_FIELD_NUMBER: _builtins.int
+    PLACEMENT_FIELD_NUMBER: _builtins.int
     steps: _builtins.int
     """Temperatures to go through. Default 400."""
     moves: _builtins.int
-    """Insertion moves at each. Default 50."""
+    """Moves at each. Default 250."""
     cooling: _builtins.float
     """Default 0.95."""
     temperature: _builtins.float
     """The first temperature, where utopia leads nadir by 1. Default 0.2."""
+    reheat_after: _builtins.int
+    """Go back to the first temperature once the value has stood still for so many
+    steps. Default 5; 0 for never.
+    """
+    machines: _builtins.str
+    """"annealed" (default) lets moves change an operation's machine. With
+    "earliest" it always takes the one on which it ends first.
+    """
+    placement: _builtins.str
+    """An operation goes into the first "gap" (default) on its machine that holds
+    it, or always "last".
+    """
     def __init__(
         self,
         *,
@@ -237,15 +252,24 @@ class Moon2rParameters(_message.Message):
         moves: _builtins.int | None = ...,
         cooling: _builtins.float | None = ...,
         temperature: _builtins.float | None = ...,
+        reheat_after: _builtins.int | None = ...,
+        machines: _builtins.str | None = ...,
+        placement: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_cooling", b"_cooling", "_moves", b"_moves", "_steps", b"_steps", "_temperature", b"_temperature", "cooling", b"cooling", "moves", b"moves", "steps", b"steps", "temperature", b"temperature"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_cooling", b"_cooling", "_machines", b"_machines", "_moves", b"_moves", "_placement", b"_placement", "_reheat_after", b"_reheat_after", "_steps", b"_steps", "_temperature", b"_temperature", "cooling", b"cooling", "machines", b"machines", "moves", b"moves", "placement", b"placement", "reheat_after", b"reheat_after", "steps", b"steps", "temperature", b"temperature"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cooling", b"_cooling", "_moves", b"_moves", "_steps", b"_steps", "_temperature", b"_temperature", "cooling", b"cooling", "moves", b"moves", "steps", b"steps", "temperature", b"temperature"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cooling", b"_cooling", "_machines", b"_machines", "_moves", b"_moves", "_placement", b"_placement", "_reheat_after", b"_reheat_after", "_steps", b"_steps", "_temperature", b"_temperature", "cooling", b"cooling", "machines", b"machines", "moves", b"moves", "placement", b"placement", "reheat_after", b"reheat_after", "steps", b"steps", "temperature", b"temperature"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__cooling: _TypeAlias = _typing.Literal["cooling"]  # noqa: Y015
     _WhichOneofArgType__cooling: _TypeAlias = _typing.Literal["_cooling", b"_cooling"]  # noqa: Y015
+    _WhichOneofReturnType__machines: _TypeAlias = _typing.Literal["machines"]  # noqa: Y015
+    _WhichOneofArgType__machines: _TypeAlias = _typing.Literal["_machines", b"_machines"]  # noqa: Y015
     _WhichOneofReturnType__moves: _TypeAlias = _typing.Literal["moves"]  # noqa: Y015
     _WhichOneofArgType__moves: _TypeAlias = _typing.Literal["_moves", b"_moves"]  # noqa: Y015
+    _WhichOneofReturnType__placement: _TypeAlias = _typing.Literal["placement"]  # noqa: Y015
+    _WhichOneofArgType__placement: _TypeAlias = _typing.Literal["_placement", b"_placement"]  # noqa: Y015
+    _WhichOneofReturnType__reheat_after: _TypeAlias = _typing.Literal["reheat_after"]  # noqa: Y015
+    _WhichOneofArgType__reheat_after: _TypeAlias = _typing.Literal["_reheat_after", b"_reheat_after"]  # noqa: Y015
     _WhichOneofReturnType__steps: _TypeAlias = _typing.Literal["steps"]  # noqa: Y015
     _WhichOneofArgType__steps: _TypeAlias = _typing.Literal["_steps", b"_steps"]  # noqa: Y015
     _WhichOneofReturnType__temperature: _TypeAlias = _typing.Literal["temperature"]  # noqa: Y015
@@ -253,7 +277,13 @@ class Moon2rParameters(_message.Message):
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__cooling) -> _WhichOneofReturnType__cooling | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__machines) -> _WhichOneofReturnType__machines | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__moves) -> _WhichOneofReturnType__moves | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__placement) -> _WhichOneofReturnType__placement | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__reheat_after) -> _WhichOneofReturnType__reheat_after | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__steps) -> _WhichOneofReturnType__steps | None: ...
     @_typing.overload

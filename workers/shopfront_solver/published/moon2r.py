@@ -4,11 +4,12 @@ import numpy as np
 
 from shopfront.preferences.decision_makers import VirtualDecisionMaker
 from shopfront.preferences.models.rbf import SLOPE_BEYOND_NADIR, SLOPE_BEYOND_UTOPIA, Rbf
+from shopfront.v1.parameters_pb2 import Moon2rParameters
 from shopfront.v1.preference_pb2 import Preference
 from shopfront.v1.run_pb2 import SolveOptions
-from shopfront_solver.kernels.arrays import Indices
+from shopfront_solver.kernels.arrays import NONE, Indices
 from shopfront_solver.kernels.published.greedy_assignment import build_earliest
-from shopfront_solver.kernels.published.moon2r_annealing import JobOrder, ValueFunction, anneal_jobs
+from shopfront_solver.kernels.published.moon2r_annealing import LEARNED, JobOrder, ValueFunction, anneal_jobs
 from shopfront_solver.published.genetic_operators import operations_by_job
 from shopfront_solver.search.search_thread import SearchThread
 
@@ -28,19 +29,29 @@ def value_function(model: Rbf, criteria: Indices) -> ValueFunction:
     folded_weights = network.weights * np.exp(-squared_distances / network.width**2)
     centres, groups = np.unique(first_halves, axis=0, return_inverse=True)
     weights = np.bincount(groups, folded_weights).astype(float)
+    slopes = (SLOPE_BEYOND_NADIR, SLOPE_BEYOND_UTOPIA)
+    return ValueFunction(criteria, model.utopia, model.spans, LEARNED, centres, weights, network.width, *slopes)
+
+
+def utility_function(judge: VirtualDecisionMaker, criteria: Indices) -> ValueFunction:
+    """The true utility in the kernel's form, for direct optimization. Outside its box it slopes as a network does."""
+    no_centres = np.zeros((0, len(criteria)))
+    slopes = (SLOPE_BEYOND_NADIR, SLOPE_BEYOND_UTOPIA)
     return ValueFunction(
-        criteria, model.utopia, model.spans, centres, weights, network.width, SLOPE_BEYOND_NADIR, SLOPE_BEYOND_UTOPIA
+        criteria, judge.utopia, judge.spans, float(judge.norm), no_centres, judge.weights, 1.0, *slopes
     )
 
 
-def random_job_order(thread: SearchThread) -> JobOrder:
-    """Of the jobs that have work left."""
+def random_job_order(thread: SearchThread, parameters: Moon2rParameters) -> JobOrder:
+    """Of the jobs that have work left. Each operation begins on the machine that ends it first."""
     operations, job_of = operations_by_job(thread.problem)
     return JobOrder(
         jobs=thread.random.permutation(np.unique(job_of)),
+        machine_genes=np.full(thread.problem.size, NONE),
         members=operations,
         firsts=np.searchsorted(job_of, np.arange(len(thread.problem.jobs) + 1)),
-        sequence=operations.copy(),
+        anneals_machines=parameters.machines != "earliest",
+        fills_gaps=parameters.placement != "last",
     )
 
 
@@ -59,21 +70,35 @@ def _neutral_preference(thread: SearchThread) -> Preference:
     return VirtualDecisionMaker(weights, norm=1, utopia=session.bounds, nadir=nadir).preference(session.criteria)
 
 
-def search(thread: SearchThread, options: SolveOptions) -> None:
-    """Anneal a random order of the jobs through the whole cooling schedule."""
-    parameters, session = options.moon2r, thread.session
-    order = random_job_order(thread)
-    preference = session.preference or session.preference_or(_neutral_preference(thread))
-    assert isinstance(preference.model, Rbf)
-    function = value_function(preference.model, np.array(session.values, np.uint32)[preference.columns])
+def anneal(thread: SearchThread, function: ValueFunction, parameters: Moon2rParameters) -> None:
+    """Take a random order of the jobs through all the steps, and heat it again whenever it has frozen."""
+    session = thread.session
+    order = random_job_order(thread, parameters)
     arguments = (thread.problem, thread.solution, session.plain_objective, thread.archive, function, order, thread.rng)
     moves_a_slice = 1 + _OPTIONS_A_SLICE // (len(thread.problem.options) + _MOVE_OVERHEAD)
-    for step in range(parameters.steps):
-        temperature = parameters.temperature * parameters.cooling**step
+    temperature = parameters.temperature
+    value = -np.inf
+    still_steps = 0
+    for _ in range(parameters.steps):
+        value_before = value
         for done in range(0, parameters.moves, moves_a_slice):
             moves = min(moves_a_slice, parameters.moves - done)
-            thread.run(anneal_jobs, *arguments, moves, temperature)
+            value = thread.run(anneal_jobs, *arguments, moves, temperature)
             session.budget.evaluations += moves
             if not len(session.front):
                 # No plan has met the rules, so keep the best attempt.
                 thread.share_solution(session.plain_objective, thread.genes())
+        temperature *= parameters.cooling
+        still_steps = still_steps + 1 if value == value_before else 0
+        if 0 < parameters.reheat_after <= still_steps:
+            temperature = parameters.temperature
+            still_steps = 0
+
+
+def search(thread: SearchThread, options: SolveOptions) -> None:
+    """Anneal on the value function of the run's preference."""
+    session = thread.session
+    preference = session.preference or session.preference_or(_neutral_preference(thread))
+    assert isinstance(preference.model, Rbf)
+    function = value_function(preference.model, np.array(session.values, np.uint32)[preference.columns])
+    anneal(thread, function, options.moon2r)

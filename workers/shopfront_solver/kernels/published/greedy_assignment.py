@@ -10,31 +10,32 @@ from shopfront_solver.kernels.timing import fit, ready_time, setup_between
 
 
 @kernel
-def place_earliest(problem: Problem, solution: Solution, objective: Objective, sequence: Indices) -> None:
-    """Build a solution by appending each operation of `sequence` to the machine that completes it first."""
-    clear(problem, solution)
-    for position in range(problem.size):
-        operation = sequence[position]
-        spec, step = problem.operations[operation], solution.steps[operation]
-        ready = ready_time(problem, solution, operation)
-        best = NONE
-        for option in span(spec.first_option, spec.end_option):
-            machine, duration = problem.options[option].machine, problem.options[option].duration
-            last = solution.steps[foot(problem, machine)].previous
-            setup = setup_between(problem, machine, last, operation)[0]
-            start, end, window = fit(problem, solution, operation, last, ready, setup, duration)
-            if best == NONE or end < step.end:
-                best = option
-                step.start, step.end, step.window = start, end, window
-        append(problem, solution, position, best)
-    tally_choices(problem, solution, objective)
-    tally_times(problem, solution)
+def append_earliest(problem: Problem, solution: Solution, position: int, first_option: int, end_option: int) -> None:
+    """Put an operation last on a machine, by the one of a range of its options that ends first."""
+    operation = problem.options[first_option].operation
+    step = solution.steps[operation]
+    ready = ready_time(problem, solution, operation)
+    best = NONE
+    for option in range(first_option, end_option):
+        machine, duration = problem.options[option].machine, problem.options[option].duration
+        last = solution.steps[foot(problem, machine)].previous
+        setup = setup_between(problem, machine, last, operation)[0]
+        start, end, window = fit(problem, solution, operation, last, ready, setup, duration)
+        if best == NONE or end < step.end:
+            best = option
+            step.start, step.end, step.window = start, end, window
+    append(problem, solution, position, best)
 
 
 @entry
 def build_earliest(problem: Problem, solution: Solution, objective: Objective, sequence: Indices) -> None:
-    """`place_earliest`, for Python to call."""
-    place_earliest(problem, solution, objective, sequence)
+    """Build a solution by appending each operation of `sequence` to the machine that completes it first."""
+    clear(problem, solution)
+    for position in range(problem.size):
+        spec = problem.operations[sequence[position]]
+        append_earliest(problem, solution, position, spec.first_option, spec.end_option)
+    tally_choices(problem, solution, objective)
+    tally_times(problem, solution)
 
 
 @entry
