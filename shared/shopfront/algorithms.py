@@ -19,6 +19,7 @@ _MOST_TAILS = 5_000_000
 _MOST_GENES = 20_000_000
 _UNLIMITED = 2**31 - 1
 _WORKLOADS = ("makespan", "total_workload", "max_workload")
+_RESULTS = ("archive", "population")
 
 FitCheck = Callable[[Shop, SolveOptions], Iterator[str]]
 """Yields each reason why an algorithm cannot take a run, in words that follow "it"."""
@@ -155,6 +156,7 @@ ALGORITHMS = {
             "crossover_rate": ParameterRange(0.85, 0, 1),
             "mutation_rate": ParameterRange(0.1, 0, 1),
             "reduction_rate": ParameterRange(0.65, 0.01, 0.99),
+            "result": _RESULTS,
         },
     ),
     "moon2r": Algorithm(

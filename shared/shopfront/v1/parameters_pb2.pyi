@@ -166,6 +166,7 @@ class CensgaParameters(_message.Message):
     CROSSOVER_RATE_FIELD_NUMBER: _builtins.int
     MUTATION_RATE_FIELD_NUMBER: _builtins.int
     REDUCTION_RATE_FIELD_NUMBER: _builtins.int
+    RESULT_FIELD_NUMBER: _builtins.int
     population: _builtins.int
     """Default 200."""
     generations: _builtins.int
@@ -176,6 +177,10 @@ class CensgaParameters(_message.Message):
     """Default 0.1."""
     reduction_rate: _builtins.float
     """r, by which each front's quota shrinks. Default 0.65."""
+    result: _builtins.str
+    """Which plans are returned: "archive" (default), the best of all that were
+    evaluated, or "population", the best of one thread's last population.
+    """
     def __init__(
         self,
         *,
@@ -184,10 +189,11 @@ class CensgaParameters(_message.Message):
         crossover_rate: _builtins.float | None = ...,
         mutation_rate: _builtins.float | None = ...,
         reduction_rate: _builtins.float | None = ...,
+        result: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_crossover_rate", b"_crossover_rate", "_generations", b"_generations", "_mutation_rate", b"_mutation_rate", "_population", b"_population", "_reduction_rate", b"_reduction_rate", "crossover_rate", b"crossover_rate", "generations", b"generations", "mutation_rate", b"mutation_rate", "population", b"population", "reduction_rate", b"reduction_rate"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_crossover_rate", b"_crossover_rate", "_generations", b"_generations", "_mutation_rate", b"_mutation_rate", "_population", b"_population", "_reduction_rate", b"_reduction_rate", "_result", b"_result", "crossover_rate", b"crossover_rate", "generations", b"generations", "mutation_rate", b"mutation_rate", "population", b"population", "reduction_rate", b"reduction_rate", "result", b"result"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_crossover_rate", b"_crossover_rate", "_generations", b"_generations", "_mutation_rate", b"_mutation_rate", "_population", b"_population", "_reduction_rate", b"_reduction_rate", "crossover_rate", b"crossover_rate", "generations", b"generations", "mutation_rate", b"mutation_rate", "population", b"population", "reduction_rate", b"reduction_rate"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_crossover_rate", b"_crossover_rate", "_generations", b"_generations", "_mutation_rate", b"_mutation_rate", "_population", b"_population", "_reduction_rate", b"_reduction_rate", "_result", b"_result", "crossover_rate", b"crossover_rate", "generations", b"generations", "mutation_rate", b"mutation_rate", "population", b"population", "reduction_rate", b"reduction_rate", "result", b"result"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__crossover_rate: _TypeAlias = _typing.Literal["crossover_rate"]  # noqa: Y015
     _WhichOneofArgType__crossover_rate: _TypeAlias = _typing.Literal["_crossover_rate", b"_crossover_rate"]  # noqa: Y015
@@ -199,6 +205,8 @@ class CensgaParameters(_message.Message):
     _WhichOneofArgType__population: _TypeAlias = _typing.Literal["_population", b"_population"]  # noqa: Y015
     _WhichOneofReturnType__reduction_rate: _TypeAlias = _typing.Literal["reduction_rate"]  # noqa: Y015
     _WhichOneofArgType__reduction_rate: _TypeAlias = _typing.Literal["_reduction_rate", b"_reduction_rate"]  # noqa: Y015
+    _WhichOneofReturnType__result: _TypeAlias = _typing.Literal["result"]  # noqa: Y015
+    _WhichOneofArgType__result: _TypeAlias = _typing.Literal["_result", b"_result"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__crossover_rate) -> _WhichOneofReturnType__crossover_rate | None: ...
     @_typing.overload
@@ -209,6 +217,8 @@ class CensgaParameters(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__population) -> _WhichOneofReturnType__population | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__reduction_rate) -> _WhichOneofReturnType__reduction_rate | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__result) -> _WhichOneofReturnType__result | None: ...
 
 Global___CensgaParameters: _TypeAlias = CensgaParameters  # noqa: Y015
 

@@ -3,12 +3,18 @@
 An individual is a row of `choices`, each operation's option, and a row of `job_sequences`.
 """
 
+from collections.abc import Iterator
+from functools import partial
+
 import numpy as np
 from numpy.typing import NDArray
 
 from shopfront.v1.parameters_pb2 import CensgaParameters
 from shopfront.v1.run_pb2 import SolveOptions
-from shopfront_solver.kernels.arrays import Floats, Indices, Problem
+from shopfront_solver.kernels import measures
+from shopfront_solver.kernels.arrays import Floats, Genes, Indices, Problem
+from shopfront_solver.kernels.published.active_decoding import decode_actively
+from shopfront_solver.published.evolution import Population, evolve
 from shopfront_solver.published.genetic_operators import (
     Rows,
     changed_options,
@@ -105,31 +111,53 @@ def _mutate(thread: SearchThread, rate: float, choices: Indices, job_sequences: 
     choices[mutants, operations] = changed_options(problem, choices[mutants, operations], random)
 
 
-def search(thread: SearchThread, options: SolveOptions) -> None:
-    """Evolve a random population for the given number of generations."""
-    parameters, problem, random = options.censga, thread.problem, thread.random
+def _operation_sequences(problem: Problem, job_sequences: JobSequences) -> Indices:
+    operations, _ = operations_by_job(problem)
+    narrow = job_sequences.astype(np.min_scalar_type(len(problem.jobs)))  # which numpy sorts by radix
+    sequences = np.empty(job_sequences.shape, np.uint32)
+    np.put_along_axis(sequences, np.argsort(narrow, axis=1, kind="stable"), operations, axis=1)
+    return sequences
+
+
+def _genes_of(thread: SearchThread, choices: Indices, job_sequences: JobSequences, row: int) -> Genes:
+    """The active schedule of one row. It takes no iteration, so it serves after the search has ended."""
+    arguments = (thread.problem, thread.solution, thread.session.plain_objective, thread.archive)
+    sequences = _operation_sequences(thread.problem, job_sequences[[row]])
+    decode_actively(*arguments, choices[[row]], sequences, np.zeros((1, measures.VALUE_COUNT)))
+    return thread.genes()
+
+
+def populations(thread: SearchThread, parameters: CensgaParameters) -> Iterator[Population]:
+    """A random population, and then each generation's."""
+    problem, random = thread.problem, thread.random
     size = parameters.population
-    operations, job_of = operations_by_job(problem)
+    _, job_of = operations_by_job(problem)
 
     def evaluate(choices: Indices, job_sequences: JobSequences) -> Floats:
-        narrow = job_sequences.astype(np.min_scalar_type(len(problem.jobs)))  # which numpy sorts by radix
-        sequences = np.empty(job_sequences.shape, np.uint32)
-        np.put_along_axis(sequences, np.argsort(narrow, axis=1, kind="stable"), operations, axis=1)
-        return evaluate_population(thread, choices, sequences)
+        return evaluate_population(thread, choices, _operation_sequences(problem, job_sequences))
 
     choices = initial_choices(problem, size, random)
     job_sequences = random.permuted(np.tile(job_of.astype(np.int32), (size, 1)), axis=1)
     values = evaluate(choices, job_sequences)
-    for _ in range(parameters.generations):
+    for generation in range(parameters.generations + 1):
         points = fitness_points(thread.session, values)
         fronts = front_numbers(points)
         distances = crowding_distances(points, fronts)
         kept = _survivors(fronts, distances, parameters)
+        values, choices, job_sequences = values[kept], choices[kept], job_sequences[kept]
+        yield Population(values, partial(_genes_of, thread, choices, job_sequences))
+        if generation == parameters.generations:
+            return
         even_size = size + size % 2
-        parents = kept[_tournament(fronts[kept], distances[kept], even_size, random)]
+        parents = _tournament(fronts[kept], distances[kept], even_size, random)
         child_choices, child_sequences = choices[parents], job_sequences[parents]
         _cross(thread, parameters.crossover_rate, child_choices, child_sequences)
         _mutate(thread, parameters.mutation_rate, child_choices, child_sequences)
-        values = np.vstack([values[kept], evaluate(child_choices, child_sequences)])
-        choices = np.vstack([choices[kept], child_choices])
-        job_sequences = np.vstack([job_sequences[kept], child_sequences])
+        values = np.vstack([values, evaluate(child_choices, child_sequences)])
+        choices = np.vstack([choices, child_choices])
+        job_sequences = np.vstack([job_sequences, child_sequences])
+
+
+def search(thread: SearchThread, options: SolveOptions) -> None:
+    """Evolve a random population for the given number of generations."""
+    evolve(thread, populations(thread, options.censga), options.censga.result)
