@@ -122,6 +122,8 @@ _NSGA2 = Algorithm(
         "mutation_rate": ParameterRange(0.02, 0, 1),
         "alpha": ParameterRange(2, 0, 100),
         "decoder": ("search", "exact"),
+        "duplicates": ("last", "alike"),
+        "result": _RESULTS,
     },
 )
 ALGORITHMS = {

@@ -27,6 +27,8 @@ class Nsga2Parameters(_message.Message):
     MUTATION_RATE_FIELD_NUMBER: _builtins.int
     ALPHA_FIELD_NUMBER: _builtins.int
     DECODER_FIELD_NUMBER: _builtins.int
+    DUPLICATES_FIELD_NUMBER: _builtins.int
+    RESULT_FIELD_NUMBER: _builtins.int
     population: _builtins.int
     """Default 100."""
     generations: _builtins.int
@@ -37,6 +39,14 @@ class Nsga2Parameters(_message.Message):
     """The exponent of the roulette's fitness. Default 2."""
     decoder: _builtins.str
     """How an assignment is sequenced: "search" (default) or "exact", by CP-SAT."""
+    duplicates: _builtins.str
+    """Copies of an assignment survive "last" (default), after every distinct one,
+    or "alike", by their values as any other does.
+    """
+    result: _builtins.str
+    """Which plans are returned: "archive" (default), the best of all that were
+    evaluated, or "population", the best of one thread's last population.
+    """
     def __init__(
         self,
         *,
@@ -45,31 +55,41 @@ class Nsga2Parameters(_message.Message):
         mutation_rate: _builtins.float | None = ...,
         alpha: _builtins.float | None = ...,
         decoder: _builtins.str | None = ...,
+        duplicates: _builtins.str | None = ...,
+        result: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_alpha", b"_alpha", "_decoder", b"_decoder", "_generations", b"_generations", "_mutation_rate", b"_mutation_rate", "_population", b"_population", "alpha", b"alpha", "decoder", b"decoder", "generations", b"generations", "mutation_rate", b"mutation_rate", "population", b"population"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_alpha", b"_alpha", "_decoder", b"_decoder", "_duplicates", b"_duplicates", "_generations", b"_generations", "_mutation_rate", b"_mutation_rate", "_population", b"_population", "_result", b"_result", "alpha", b"alpha", "decoder", b"decoder", "duplicates", b"duplicates", "generations", b"generations", "mutation_rate", b"mutation_rate", "population", b"population", "result", b"result"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_alpha", b"_alpha", "_decoder", b"_decoder", "_generations", b"_generations", "_mutation_rate", b"_mutation_rate", "_population", b"_population", "alpha", b"alpha", "decoder", b"decoder", "generations", b"generations", "mutation_rate", b"mutation_rate", "population", b"population"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_alpha", b"_alpha", "_decoder", b"_decoder", "_duplicates", b"_duplicates", "_generations", b"_generations", "_mutation_rate", b"_mutation_rate", "_population", b"_population", "_result", b"_result", "alpha", b"alpha", "decoder", b"decoder", "duplicates", b"duplicates", "generations", b"generations", "mutation_rate", b"mutation_rate", "population", b"population", "result", b"result"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__alpha: _TypeAlias = _typing.Literal["alpha"]  # noqa: Y015
     _WhichOneofArgType__alpha: _TypeAlias = _typing.Literal["_alpha", b"_alpha"]  # noqa: Y015
     _WhichOneofReturnType__decoder: _TypeAlias = _typing.Literal["decoder"]  # noqa: Y015
     _WhichOneofArgType__decoder: _TypeAlias = _typing.Literal["_decoder", b"_decoder"]  # noqa: Y015
+    _WhichOneofReturnType__duplicates: _TypeAlias = _typing.Literal["duplicates"]  # noqa: Y015
+    _WhichOneofArgType__duplicates: _TypeAlias = _typing.Literal["_duplicates", b"_duplicates"]  # noqa: Y015
     _WhichOneofReturnType__generations: _TypeAlias = _typing.Literal["generations"]  # noqa: Y015
     _WhichOneofArgType__generations: _TypeAlias = _typing.Literal["_generations", b"_generations"]  # noqa: Y015
     _WhichOneofReturnType__mutation_rate: _TypeAlias = _typing.Literal["mutation_rate"]  # noqa: Y015
     _WhichOneofArgType__mutation_rate: _TypeAlias = _typing.Literal["_mutation_rate", b"_mutation_rate"]  # noqa: Y015
     _WhichOneofReturnType__population: _TypeAlias = _typing.Literal["population"]  # noqa: Y015
     _WhichOneofArgType__population: _TypeAlias = _typing.Literal["_population", b"_population"]  # noqa: Y015
+    _WhichOneofReturnType__result: _TypeAlias = _typing.Literal["result"]  # noqa: Y015
+    _WhichOneofArgType__result: _TypeAlias = _typing.Literal["_result", b"_result"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__alpha) -> _WhichOneofReturnType__alpha | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__decoder) -> _WhichOneofReturnType__decoder | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__duplicates) -> _WhichOneofReturnType__duplicates | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__generations) -> _WhichOneofReturnType__generations | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__mutation_rate) -> _WhichOneofReturnType__mutation_rate | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__population) -> _WhichOneofReturnType__population | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__result) -> _WhichOneofReturnType__result | None: ...
 
 Global___Nsga2Parameters: _TypeAlias = Nsga2Parameters  # noqa: Y015
 

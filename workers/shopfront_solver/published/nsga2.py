@@ -1,11 +1,14 @@
 """`nsga2` and `moga-rmp`: the genetic algorithm of Bezoui, Olteanu and Sevaux (2023), without and with RMP."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from shopfront.preferences.models.rmp import Rmp
 from shopfront.v1.preference_pb2 import Preference
 from shopfront.v1.run_pb2 import SolveOptions
 from shopfront_solver.kernels.arrays import Floats, Indices
+from shopfront_solver.published.evolution import Population, evolve, population_of
 from shopfront_solver.published.genetic_operators import (
     Rows,
     changed_options,
@@ -55,6 +58,14 @@ def survivors(fronts: Rows, scores: Floats, distances: Floats, places: int) -> R
     return np.flatnonzero(is_kept)
 
 
+def fronts_with_duplicates_last(points: Floats, choices: Indices) -> Rows:
+    """Each row's front, where a repeat of an earlier row's assignment comes behind all fronts."""
+    first_rows: dict[bytes, int] = {}
+    is_repeat = [first_rows.setdefault(genes.tobytes(), row) != row for row, genes in enumerate(choices)]
+    fronts = front_numbers(points)
+    return np.where(is_repeat, fronts.max() + 1, fronts)
+
+
 def _neutral_preference(session: Session, points: Floats) -> Preference:
     """Equal weights, and profiles evenly from the first population's medians down to the bounds, the easiest first."""
     preference = Preference(criteria=session.criteria)
@@ -76,28 +87,39 @@ def _children(thread: SearchThread, choices: Indices, fitness: Floats, mutation_
     return children
 
 
-def search(thread: SearchThread, options: SolveOptions) -> None:
-    """Evolve a random population of assignments for the given number of generations."""
+def populations(thread: SearchThread, options: SolveOptions) -> Iterator[Population]:
+    """A random population of assignments, and then each generation's."""
     parameters, session = options.nsga2, thread.session
     size = parameters.population
     decoder = Decoder(thread, exact=parameters.decoder == "exact")
     choices = random_choices(thread.problem, size, thread.random)
-    values = np.array([decoder.values(row) for row in choices])
+    individuals = decoder.decode(choices)
     preference = None
     if options.algorithm == "moga-rmp":
-        preference = session.preference_or(_neutral_preference(session, values[:, session.values]))
+        first_points = population_of(individuals).values[:, session.values]
+        preference = session.preference_or(_neutral_preference(session, first_points))
 
-    for _ in range(parameters.generations):
-        # A generation whose children are all known calls no kernel, and must still count and give way.
-        thread.count_iteration()
-        points = fitness_points(session, values)
-        fronts = front_numbers(points)
+    for generation in range(parameters.generations + 1):
+        points = fitness_points(session, population_of(individuals).values)
+        is_alike = parameters.duplicates == "alike"
+        fronts = front_numbers(points) if is_alike else fronts_with_duplicates_last(points, choices)
         scores = preference.model.scores(points[:, preference.columns]) if preference else np.ones(len(points))
         kept = survivors(fronts, scores, crowding_distances(points, fronts), size)
+        individuals = [individuals[row] for row in kept]
+        yield population_of(individuals)
+        if generation == parameters.generations:
+            return
+        # A generation whose children are all known calls no kernel, and must still count and give way.
+        thread.count_iteration()
         secondary: Floats = np.ones(size)
         if preference and isinstance(preference.model, Rmp):
             secondary = rmp_star(preference.model, points[kept][:, preference.columns])
         fitness = roulette_fitness(fronts[kept], secondary, parameters.alpha)
         children = _children(thread, choices[kept], fitness, parameters.mutation_rate)
-        values = np.vstack([values[kept], *map(decoder.values, children)])
+        individuals = [*individuals, *decoder.decode(children)]
         choices = np.vstack([choices[kept], children])
+
+
+def search(thread: SearchThread, options: SolveOptions) -> None:
+    """Evolve a random population of assignments for the given number of generations."""
+    evolve(thread, populations(thread, options), options.nsga2.result)
