@@ -146,7 +146,13 @@ ALGORITHMS = {
         criteria=lambda _: _WORKLOADS,
         model="promethee",
         method="pbga",
-        parameters={"population": ParameterRange(4, 2, 200), "generations": ParameterRange(_UNLIMITED, 1, _UNLIMITED)},
+        parameters={
+            "population": ParameterRange(4, 2, 200),
+            "generations": ParameterRange(_UNLIMITED, 1, _UNLIMITED),
+            "parent": ("best", "next-best"),
+            "machines": ("least-loaded", "fastest"),
+            "result": _RESULTS,
+        },
     ),
     "censga": Algorithm(
         (_links_across_jobs, _too_many_genes),

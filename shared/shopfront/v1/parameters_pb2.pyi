@@ -150,28 +150,58 @@ class PbgaParameters(_message.Message):
 
     POPULATION_FIELD_NUMBER: _builtins.int
     GENERATIONS_FIELD_NUMBER: _builtins.int
+    PARENT_FIELD_NUMBER: _builtins.int
+    MACHINES_FIELD_NUMBER: _builtins.int
+    RESULT_FIELD_NUMBER: _builtins.int
     population: _builtins.int
     """Default 4."""
     generations: _builtins.int
-    """Stop after so many. Default: when the best plan has no offspring left."""
+    """Stop after so many. Default: when no parent has offspring left."""
+    parent: _builtins.str
+    """"best" (default) breeds from the best plan only. "next-best" goes on with
+    the best one that has untried offspring.
+    """
+    machines: _builtins.str
+    """The machine of an operation that is placed anew: the "least-loaded"
+    (default) or the "fastest".
+    """
+    result: _builtins.str
+    """Which plans are returned: "archive" (default), the best of all that were
+    evaluated, or "population", the best of one thread's last population.
+    """
     def __init__(
         self,
         *,
         population: _builtins.int | None = ...,
         generations: _builtins.int | None = ...,
+        parent: _builtins.str | None = ...,
+        machines: _builtins.str | None = ...,
+        result: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_generations", b"_generations", "_population", b"_population", "generations", b"generations", "population", b"population"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_generations", b"_generations", "_machines", b"_machines", "_parent", b"_parent", "_population", b"_population", "_result", b"_result", "generations", b"generations", "machines", b"machines", "parent", b"parent", "population", b"population", "result", b"result"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_generations", b"_generations", "_population", b"_population", "generations", b"generations", "population", b"population"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_generations", b"_generations", "_machines", b"_machines", "_parent", b"_parent", "_population", b"_population", "_result", b"_result", "generations", b"generations", "machines", b"machines", "parent", b"parent", "population", b"population", "result", b"result"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__generations: _TypeAlias = _typing.Literal["generations"]  # noqa: Y015
     _WhichOneofArgType__generations: _TypeAlias = _typing.Literal["_generations", b"_generations"]  # noqa: Y015
+    _WhichOneofReturnType__machines: _TypeAlias = _typing.Literal["machines"]  # noqa: Y015
+    _WhichOneofArgType__machines: _TypeAlias = _typing.Literal["_machines", b"_machines"]  # noqa: Y015
+    _WhichOneofReturnType__parent: _TypeAlias = _typing.Literal["parent"]  # noqa: Y015
+    _WhichOneofArgType__parent: _TypeAlias = _typing.Literal["_parent", b"_parent"]  # noqa: Y015
     _WhichOneofReturnType__population: _TypeAlias = _typing.Literal["population"]  # noqa: Y015
     _WhichOneofArgType__population: _TypeAlias = _typing.Literal["_population", b"_population"]  # noqa: Y015
+    _WhichOneofReturnType__result: _TypeAlias = _typing.Literal["result"]  # noqa: Y015
+    _WhichOneofArgType__result: _TypeAlias = _typing.Literal["_result", b"_result"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__generations) -> _WhichOneofReturnType__generations | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__machines) -> _WhichOneofReturnType__machines | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__parent) -> _WhichOneofReturnType__parent | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__population) -> _WhichOneofReturnType__population | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__result) -> _WhichOneofReturnType__result | None: ...
 
 Global___PbgaParameters: _TypeAlias = PbgaParameters  # noqa: Y015
 

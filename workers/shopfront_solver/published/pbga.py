@@ -1,14 +1,17 @@
 """`pbga`: the PROMETHEE-based genetic algorithm of Guliashki and Kirilov."""
 
 import hashlib
+from collections.abc import Iterator
 
 import numpy as np
 
 from shopfront.preferences.models.promethee import Promethee
+from shopfront.v1.parameters_pb2 import PbgaParameters
 from shopfront.v1.preference_pb2 import Preference, PrometheeModel
 from shopfront.v1.run_pb2 import SolveOptions
 from shopfront_solver.kernels.arrays import CHOICES, ORDER, Floats, Genes, new_genes
 from shopfront_solver.kernels.published.greedy_assignment import assign_by_load
+from shopfront_solver.published.evolution import Population, evolve, population_of
 from shopfront_solver.published.genetic_operators import fitness_points, option_ranges
 from shopfront_solver.published.shifting_bottleneck import ShiftingBottleneck
 from shopfront_solver.search.search_thread import SearchThread
@@ -49,21 +52,44 @@ def operation_string(thread: SearchThread, genes: Genes) -> Genes:
     return np.stack([genes[CHOICES], order])
 
 
-def modified_crossover(thread: SearchThread, parent: Genes, position: int) -> Genes:
-    """Give the operation at a position its fastest other machine, and rebuild the rest by the paper's heuristic."""
+def modified_crossover(thread: SearchThread, parent: Genes, position: int, machines: str = "least-loaded") -> Genes:
+    """Give the operation at a position its fastest other machine, and rebuild the rest by the paper's heuristic.
+
+    That names two rules for the `machines` of the rest: "least-loaded" in its formula, and "fastest" in its words.
+    """
     child = parent.copy()
     operation = parent[ORDER, position]
     fastest = thread.problem.operations["first_option"][operation]
     child[CHOICES, operation] = fastest + 1 if parent[CHOICES, operation] == fastest else fastest
     rest = parent[ORDER, position + 1 :]
     child[ORDER, position + 1 :] = rest[np.argsort(thread.session.encoding.features.depths[rest], kind="stable")]
-    assign_by_load(thread.problem, thread.solution, child, position + 1)
+    if machines == "fastest":
+        child[CHOICES, rest] = thread.problem.operations["first_option"][rest]
+    else:
+        assign_by_load(thread.problem, thread.solution, child, position + 1)
     return child
 
 
-def search(thread: SearchThread, options: SolveOptions) -> None:
-    """Breed from the best individual, until the generations are over or it has no untried offspring."""
-    parameters, session = options.pbga, thread.session
+class _UntriedPositions:
+    """The operator has no chance in it but the position, so a parent's offspring are soon all known."""
+
+    def __init__(self, thread: SearchThread) -> None:
+        self._thread = thread
+        _, self._option_counts = option_ranges(thread.problem)
+        self._by_digest: dict[bytes, list[int]] = {}
+
+    def of(self, parent: Genes) -> list[int]:
+        """In a random order. The caller removes those that it tries."""
+        digest = hashlib.sha256(parent.tobytes()).digest()
+        if digest not in self._by_digest:
+            flexible_positions = np.flatnonzero(self._option_counts[parent[ORDER]] > 1)
+            self._by_digest[digest] = self._thread.random.permutation(flexible_positions).tolist()
+        return self._by_digest[digest]
+
+
+def populations(thread: SearchThread, parameters: PbgaParameters) -> Iterator[Population]:
+    """The first parent alone, and then each generation's population, until no parent has untried offspring."""
+    session = thread.session
     preference = session.preference_or(Preference(criteria=session.criteria, promethee=PrometheeModel()))
     model = preference.model
     assert isinstance(model, Promethee)
@@ -73,31 +99,34 @@ def search(thread: SearchThread, options: SolveOptions) -> None:
         return model.flows(points[:, preference.columns]).positive @ model.importance
 
     population = [shifting_bottleneck_start(thread)]
-    _, option_counts = option_ranges(thread.problem)
-    # The operator has no chance in it but the position, so a parent's offspring are soon all known.
-    untried_positions: dict[bytes, list[int]] = {}
+    yield population_of(population)
+    untried = _UntriedPositions(thread)
     for _ in range(parameters.generations):
-        best = population[int(fitness(population).argmax())]
-        parent = operation_string(thread, best.genes)
-        digest = hashlib.sha256(parent.tobytes()).digest()
-        if digest not in untried_positions:
-            flexible_positions = np.flatnonzero(option_counts[parent[ORDER]] > 1)
-            untried_positions[digest] = thread.random.permutation(flexible_positions).tolist()
-        positions = untried_positions[digest]
-        if not positions:
+        best_first = np.argsort(-fitness(population), kind="stable")
+        eligible = best_first if parameters.parent == "next-best" else best_first[:1]
+        strings = (operation_string(thread, population[row].genes) for row in eligible)
+        parent = next((string for string in strings if untried.of(string)), None)
+        if parent is None:
             return
+        positions = untried.of(parent)
         # The first parent is one of the first population.
         wanted = parameters.population - 1 if len(population) == 1 else parameters.population
         offspring = []
         for _ in range(min(len(positions), wanted)):
-            child = thread.run(modified_crossover, thread, parent, positions.pop())
+            child = thread.run(modified_crossover, thread, parent, positions.pop(), parameters.machines)
             offspring.append(thread.evaluate(session.plain_objective, child))
         session.budget.evaluations += len(offspring)
         if len(population) < parameters.population:
             population = [*population, *offspring][: parameters.population]
-            continue
-        # One of the offspring survives, and must be better than the worst: on a tie the newcomer goes.
-        offspring_fitness = fitness([*population, *offspring])[len(population) :]
-        population.append(offspring[int(offspring_fitness.argmax())])
-        worst_from_the_end = int(fitness(population)[::-1].argmin())
-        del population[-1 - worst_from_the_end]
+        else:
+            # One of the offspring survives, and must be better than the worst: on a tie the newcomer goes.
+            offspring_fitness = fitness([*population, *offspring])[len(population) :]
+            population.append(offspring[int(offspring_fitness.argmax())])
+            worst_from_the_end = int(fitness(population)[::-1].argmin())
+            del population[-1 - worst_from_the_end]
+        yield population_of(population)
+
+
+def search(thread: SearchThread, options: SolveOptions) -> None:
+    """Breed from the best individual, until the generations are over or there is no untried offspring."""
+    evolve(thread, populations(thread, options.pbga), options.pbga.result)
