@@ -2,13 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice
 
 from shopfront.errors import MAX_FAULTS, quoted
 from shopfront.garbage import collector_paused
 from shopfront.shop.empty_shop import EmptyShop
 from shopfront.shop.model import Shop, Slot
 from shopfront.v1.plan_pb2 import Rule, Violation
+from shopfront.verify.side_obstacles import setups_without_setters, shortages, unstaffable, waits_below_lags
 from shopfront.verify.violations import operation_violation
 
 # A message lists at most this many operations or machines, so that it stays readable.
@@ -22,7 +23,11 @@ def find_obstacles(shop: Shop) -> list[Violation]:
         return list(islice(_cycles(shop), MAX_FAULTS))
     empty = EmptyShop.of(shop)
     impossible = list(islice(_work_that_never_fits(empty), MAX_FAULTS))
-    return impossible or [*_pins(empty), *_deadlines(empty)][:MAX_FAULTS]
+    # Work that never ends would break every pin and deadline after it too.
+    dated = impossible or chain(_pins(empty), _deadlines(empty))
+    return list(
+        islice(chain(shortages(empty), dated, setups_without_setters(shop), waits_below_lags(shop)), MAX_FAULTS)
+    )
 
 
 def _cycles(shop: Shop) -> Iterator[Violation]:
@@ -41,9 +46,9 @@ def _cycles(shop: Shop) -> Iterator[Violation]:
             names = [shop.label(other) for other in others[:_MAX_NAMED]]
             if len(others) > _MAX_NAMED:
                 names.append(f"{len(others) - _MAX_NAMED:,} more in turn, the last of")
-            chain = ", which waits for ".join([*names, shop.label(index) if others else "itself"])
+            circle = ", which waits for ".join([*names, shop.label(index) if others else "itself"])
             yield operation_violation(
-                shop, Rule.RULE_PRECEDENCE, index, f"is in a precedence cycle: it waits for {chain}"
+                shop, Rule.RULE_PRECEDENCE, index, f"is in a precedence cycle: it waits for {circle}"
             )
 
 
@@ -53,8 +58,13 @@ def _work_that_never_fits(empty: EmptyShop) -> Iterator[Violation]:
     for index, operation in enumerate(shop.operations):
         if empty.ends[index] <= shop.horizon or any(empty.ends[p] > shop.horizon for p in operation.predecessors):
             continue
+        if operation.staffed_options and not operation.begun and (violation := unstaffable(empty, index)):
+            yield violation
+            continue
         options = operation.allowed_options()
         machines = ", ".join(quoted(shop.machines[number].id) for number in islice(options, _MAX_NAMED))
+        if needs := [need for option in operation.staffed_options[:1] for need in option.needs]:
+            machines += f" with {' and '.join(map(shop.need_label, needs))}"
         shortest = min(duration for duration, _ in options.values())
         if operation.uninterrupted and empty.starts[index] >= shop.horizon > empty.ready(index):
             length = shop.clock.show_duration(shortest)
