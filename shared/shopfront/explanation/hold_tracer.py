@@ -160,9 +160,16 @@ class HoldTracer:
     def _wait_for(
         self, limits: Sequence[Barrier | Delay], index: int, task: Task, start: int, *, is_setup: bool = False
     ) -> _Wait:
-        """The last barrier, each delay that lasts longer, and then closed and idle time up to a start."""
+        """The last barrier, each delay that lasts longer, and then closed and idle time up to a start.
+
+        For work, the first limit is that of its routing.
+        """
         shop, writer = self._shop, self._writer
-        ready, _, lead, earlier_holds = max((each for each in limits if isinstance(each, Barrier)), key=_time_of)
+        barriers = [each for each in limits if isinstance(each, Barrier)]
+        own, last = Barrier(shop.now, "", None) if is_setup else barriers[0], max(barriers, key=_time_of)
+        # A queue costs nothing if it is over before the people and tools are there at all.
+        is_absent = bool(task.uses) and task.starting_hours.earliest_start(own.time) > last.time
+        ready, _, lead, earlier_holds = own if is_absent else last
         holds = list(earlier_holds)
         for delay in sorted((each for each in limits if isinstance(each, Delay)), key=_time_of):
             if delay.time > ready:

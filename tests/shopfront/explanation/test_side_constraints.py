@@ -211,3 +211,13 @@ def test_work_that_starts_as_early_as_it_fits_is_never_called_idle(seed):
     kinds = ("people", "tools", "setters", "centres", "shares")
     _, shop, slots = planned_staffed_shop(seed, 12, kinds=kinds, timed_rules=False)
     assert [hold.description for each in chains(shop, slots) for hold in each.chain if cause_name(hold) == "idle"] == []
+
+
+def test_a_queue_that_is_over_before_the_person_is_back_is_not_blamed():
+    shop = instance(
+        job("A", step({"m": 4})),
+        job("B", step({"m": 2}, needs=ADA)),
+        resources=[{"id": "ada", "downtime": [{"end": 9}]}],
+    )
+    holds = chain(shop, plan_of(placed("A", "1", "m", 0), placed("B", "1", "m", 9, "ada")))
+    assert [(hold.job, hold.resource, hold.end) for hold in holds] == [("B", "ada", 9), ("B", "", 11)]
