@@ -34,5 +34,5 @@ def export(
     check_writable(output, instance, plan_file)
     loaded = load_instance(instance, reading)
     chosen = load_plans(plan_file, plan, loaded.shop, reading)[plan]
-    write_plan(output, for_plan(loaded, chosen).shop, chosen)
-    print(f"Wrote {output}.")
+    files = write_plan(output, for_plan(loaded, chosen).shop, chosen)
+    print(f"Wrote {', '.join(map(str, files))}.")

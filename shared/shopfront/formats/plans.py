@@ -22,19 +22,20 @@ def export_plan(path: FilePath, instance: Instance, plan: Plan) -> None:
     write_plan(path, shop_for_plan(instance, plan), plan)
 
 
-def write_plan(path: FilePath, shop: Shop, plan: Plan) -> None:
-    """Export a plan as `export_plan` does, for a shop that is already indexed."""
+def write_plan(path: FilePath, shop: Shop, plan: Plan) -> list[Path]:
+    """Export a plan as `export_plan` does, for a shop that is already indexed. Returns the files."""
     target = Path(path)
     if target.suffix.lower() not in SPREADSHEET_SUFFIXES:
         raise invalid(str(path), "a plan is exported as .xlsx or .csv.")
     dispatch, orders, *people = plan_tables(shop, plan)
     if target.suffix.lower() == ".xlsx":
         write_bytes(target, workbook_bytes([dispatch, orders, *people]))
-    else:
-        write_bytes(target, csv_bytes(dispatch))
-        write_bytes(orders_path(target), csv_bytes(orders))
-        for table in people:
-            write_bytes(target.with_stem(f"{target.stem}-people"), csv_bytes(table))
+        return [target]
+    tables = {target: dispatch, orders_path(target): orders}
+    tables |= {target.with_stem(f"{target.stem}-people"): table for table in people}
+    for file, table in tables.items():
+        write_bytes(file, csv_bytes(table))
+    return list(tables)
 
 
 def orders_path(dispatch_path: Path) -> Path:
