@@ -25,6 +25,7 @@ from shopfront_solver.kernels.gap_placement import sort_topologically
 from shopfront_solver.kernels.jit import entry, inlined, kernel, span
 from shopfront_solver.kernels.random_numbers import RandomState, random_below, random_uniform
 from shopfront_solver.kernels.sequences import encode, foot, join
+from shopfront_solver.kernels.sorting import reinsert
 from shopfront_solver.kernels.timing import fit, ready_time, setup_between
 
 STATE = record(float64="temperature best_cost")
@@ -139,15 +140,6 @@ def _evaluate(problem: Problem, solution: Solution, objective: Objective, anneal
         encode(solution, best)
     guided: float = cost + _GUIDE_WEIGHT * ends / problem.real_machines
     return guided
-
-
-@inlined
-def reinsert(jobs: Integers, source: int, target: int) -> None:
-    """Take the job at one position out, and put it in at another."""
-    moved, direction = jobs[source], 1 if target > source else -1
-    for index in range(source, target, direction):
-        jobs[index] = jobs[index + direction]
-    jobs[target] = moved
 
 
 @entry

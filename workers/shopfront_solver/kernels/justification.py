@@ -14,7 +14,6 @@ from shopfront_solver.kernels.arrays import (
     Floats,
     Genes,
     Indices,
-    Integers,
     Objective,
     Problem,
     Records,
@@ -28,21 +27,18 @@ from shopfront_solver.kernels.jit import entry, kernel
 from shopfront_solver.kernels.pareto_archive import Archive, offer
 from shopfront_solver.kernels.random_numbers import RandomState, random_uniform
 from shopfront_solver.kernels.sequences import encode
+from shopfront_solver.kernels.sorting import Sorter, new_sorter, sort_by_keys
 
 # noise: the most by which a job is shifted. to_makespan: a backward pass starts from there, not from the due dates.
 STATE = record(float64="noise best_cost", int64="to_makespan")
-# Two digits of a radix sort tell four million places in a plan apart.
-_DIGIT_BITS = 11
 
 
 class Justifier(NamedTuple):
     state: Records  # one record
     mirrored: Solution
     shifts: Floats  # of each job
-    keys: Floats  # of each operation: the lowest is placed first
+    sorter: Sorter
     by_priority: Indices
-    spare: Indices  # scratch of the sort
-    counts: Integers  # the same
 
 
 def new_justifier(problem: Problem, mirrored: Problem) -> Justifier:
@@ -51,45 +47,9 @@ def new_justifier(problem: Problem, mirrored: Problem) -> Justifier:
         np.zeros(1, STATE),
         new_solution(mirrored),
         shifts=np.zeros(jobs),
-        keys=np.zeros(size),
+        sorter=new_sorter(size),
         by_priority=np.zeros(size, np.uint32),
-        spare=np.zeros(size, np.uint32),
-        counts=np.zeros(2**_DIGIT_BITS + 1, np.int64),
     )
-
-
-@kernel
-def _sort_with_noise(problem: Problem, justifier: Justifier, rng: RandomState) -> None:
-    """Shift the keys job by job, and list the operations by them."""
-    state, keys = justifier.state[0], justifier.keys
-    for job in range(len(problem.jobs)):
-        justifier.shifts[job] = state.noise * (random_uniform(rng) - random_uniform(rng))
-    least, most = np.inf, -np.inf
-    for operation in range(problem.size):
-        keys[operation] += justifier.shifts[problem.operations[operation].job]
-        least, most = min(least, keys[operation]), max(most, keys[operation])
-    scale = (4**_DIGIT_BITS - 1) / (most - least + 1)
-    for operation in range(problem.size):
-        keys[operation] = (keys[operation] - least) * scale
-        justifier.by_priority[operation] = operation
-    _sort_by_digit(justifier, justifier.by_priority, justifier.spare, 0)
-    _sort_by_digit(justifier, justifier.spare, justifier.by_priority, _DIGIT_BITS)
-
-
-@kernel
-def _sort_by_digit(justifier: Justifier, source: Indices, target: Indices, shift: int) -> None:
-    """One pass of a radix sort."""
-    counts, mask = justifier.counts, 2**_DIGIT_BITS - 1
-    for digit in range(len(counts)):
-        counts[digit] = 0
-    for index in range(len(source)):
-        counts[(int(justifier.keys[index]) >> shift & mask) + 1] += 1
-    for digit in range(1, len(counts)):
-        counts[digit] += counts[digit - 1]
-    for index in range(len(source)):
-        digit = int(justifier.keys[source[index]]) >> shift & mask
-        target[counts[digit]] = source[index]
-        counts[digit] += 1
 
 
 @kernel
@@ -97,10 +57,13 @@ def _place_mirrored(
     problem: Problem, source: Solution, target: Solution, justifier: Justifier, rng: RandomState
 ) -> None:
     """Place a problem's operations in the reverse of the order of their midpoints in a solution of its mirror."""
+    for job in range(len(problem.jobs)):
+        justifier.shifts[job] = justifier.state[0].noise * (random_uniform(rng) - random_uniform(rng))
     for operation in range(problem.size):
-        step = source.steps[operation]
-        justifier.keys[operation] = -0.5 * (float(step.start) + step.end)
-    _sort_with_noise(problem, justifier, rng)
+        step, shift = source.steps[operation], justifier.shifts[problem.operations[operation].job]
+        justifier.sorter.keys[operation] = shift - 0.5 * (float(step.start) + step.end)
+        justifier.by_priority[operation] = operation
+    sort_by_keys(justifier.sorter, justifier.by_priority)
     place_all(problem, target, justifier.by_priority)
 
 

@@ -8,11 +8,11 @@ from shopfront_solver.kernels.arrays import NONE, Floats, Indices, Integers, Obj
 from shopfront_solver.kernels.evaluation import tally_choices, tally_times
 from shopfront_solver.kernels.gap_placement import complete, place
 from shopfront_solver.kernels.jit import entry, inlined, kernel, signed, span
-from shopfront_solver.kernels.job_order_annealing import reinsert
 from shopfront_solver.kernels.pareto_archive import Archive, offer
 from shopfront_solver.kernels.published.greedy_assignment import append_earliest
 from shopfront_solver.kernels.random_numbers import RandomState, random_below, random_uniform
 from shopfront_solver.kernels.sequences import clear
+from shopfront_solver.kernels.sorting import reinsert
 
 # The `norm` of a value function that is a network.
 LEARNED = 0.0

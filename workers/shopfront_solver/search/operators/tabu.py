@@ -7,6 +7,7 @@ from shopfront_solver.kernels import measures
 from shopfront_solver.kernels.arrays import NEVER, Genes, Objective, Problem
 from shopfront_solver.kernels.tabu_search import new_tabu, tabu_search
 from shopfront_solver.search.encoding import Encoding
+from shopfront_solver.search.longest_paths import final_tails, has_tails, job_offsets
 from shopfront_solver.search.scalarization import depends_on_options_only, depends_on_time, is_maximum
 from shopfront_solver.search.search_thread import SearchThread
 from shopfront_solver.search.session import Candidate
@@ -30,24 +31,12 @@ def rows_of(problem: Problem) -> int:
 
 def tabu_suits(encoding: Encoding, objective: Objective) -> bool:
     """Tabu search needs tails, and can estimate only its lead and the values that ignore time."""
-    if not _has_tails(encoding):
+    if not has_tails(encoding):
         return False
     terms, values = objective.terms, objective.terms["value"]
     matters = (terms["penalty"] > 0) | (terms["weight"] > _NEGLIGIBLE_WEIGHT * terms["weight"][0])
     matters &= ~np.isin(values, (measures.VIOLATION, measures.DOWNSTREAM_COST))  # in such a shop they stay 0
     return is_maximum(values[0]) and all(map(depends_on_options_only, values[1:][matters[1:]]))
-
-
-def _has_tails(encoding: Encoding) -> bool:
-    """Whether times are the lengths of longest paths: no closed time, deadline or pin, and no plan near the horizon."""
-    problem = encoding.problem
-    has_deadlines = (problem.jobs["deadline"] < encoding.reach).any()
-    has_pins = (problem.operations["latest_start"][: problem.size] != NEVER).any()
-    latest = max(problem.operations["release"].max(), problem.machines["free_from"].max())
-    # A tail counts from its job's due date or release, which may lie before the origin.
-    earliest = min(0, problem.jobs["due"].min(), problem.jobs["release"].min())
-    may_overflow = int(latest) + encoding.serial_work - int(earliest) > encoding.reach
-    return not (len(problem.windows) or has_deadlines or has_pins or may_overflow)
 
 
 class TabuSearch:
@@ -97,15 +86,12 @@ class TabuSearch:
     def _reset(self, lead: int) -> None:
         """Forget the last search, and make the longest path's length the value of the lead."""
         problem, tabu = self.thread.problem, self.tabu
-        jobs, operations = problem.jobs, problem.operations[: problem.size]
-        origins = {Term.COMPLETION: np.zeros(len(jobs)), Term.FLOW_TIME: jobs["release"], Term.TARDINESS: jobs["due"]}
-        offsets = -origins[measures.TERMS[lead]].astype(np.int64)
-        tabu.final_tails[:] = np.where(operations["ends_job"], offsets[operations["job"]], -NEVER)
+        tabu.final_tails[:] = final_tails(problem, lead)
         tabu.forbidden_until[:] = 0
         tabu.state[:] = 0
         state = tabu.state[0]
         least = 0 if measures.TERMS[lead] == Term.TARDINESS else -NEVER
-        state["floor"] = max((jobs["begun_end"] + offsets).max(), least)
+        state["floor"] = max((problem.jobs["begun_end"] + job_offsets(problem, lead)).max(), least)
         state["tallies_times"] = any(depends_on_time(value) and value != lead for value in self.thread.session.values)
         state["best_cost"] = np.inf
         state["keeps_options"] = self._keeps_options
