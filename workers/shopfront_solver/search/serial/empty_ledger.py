@@ -70,6 +70,10 @@ class EmptyLedger:
             self._windows.append(merged([*hours.windows(self._shop.now, self._reach), (self._reach, FOREVER)]))
         return self._calendars[hours]
 
+    @property
+    def has_calendars(self) -> bool:
+        return bool(self._windows)
+
     def occupant_count(self, number: int) -> int:
         """How many begun operations are still on a machine."""
         return len(self._occupants[number])
@@ -122,7 +126,7 @@ class EmptyLedger:
             1,
             nodes=len(times),
             hint_shift=int(mean_duration).bit_length(),
-            has_calendars=bool(self._windows),
+            has_calendars=self.has_calendars,
             may_share=may_share,
         )
         return Ledger(

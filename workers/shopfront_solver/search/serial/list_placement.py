@@ -3,7 +3,17 @@
 import numpy as np
 
 from shopfront_solver.kernels import measures
-from shopfront_solver.kernels.arrays import CHOICES, NONE, ORDER, Floats, Genes, Indices, Objective, new_solution
+from shopfront_solver.kernels.arrays import (
+    CHOICES,
+    NONE,
+    ORDER,
+    Floats,
+    Genes,
+    Indices,
+    Integers,
+    Objective,
+    new_solution,
+)
 from shopfront_solver.kernels.serial.arrays import PICKS, WANTED_OPTIONS, new_placer
 from shopfront_solver.kernels.serial.list_decoding import decode_list
 from shopfront_solver.kernels.serial.timetables import save_timetable
@@ -95,10 +105,12 @@ class ListPlacement:
         save_timetable(self.solution, self.ledger, self.placer, genes)
         return genes
 
-    def retimed(self, objective: Objective, genes: Genes) -> Genes:
+    def retimed(self, objective: Objective, genes: Genes, picks: Integers | None = None) -> Genes:
         """The timetable for the options and the order of some genes, whose other rows may be outdated or missing."""
         self.set_order(genes[ORDER])
         self.free_choices()
         self.placer.wanted_options[:] = genes[CHOICES]
+        if picks is not None:
+            self.placer.wanted_picks[:] = picks
         self.place(objective)
         return self.genes()

@@ -1,0 +1,1 @@
+"""Builds the graph on which the longest path is smoothed."""
