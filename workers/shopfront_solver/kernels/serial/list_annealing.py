@@ -9,7 +9,18 @@ from typing import NamedTuple
 import numpy as np
 
 from shopfront_solver.kernels import measures
-from shopfront_solver.kernels.arrays import NEVER, NONE, Genes, Indices, Objective, Problem, Records, Solution, record
+from shopfront_solver.kernels.arrays import (
+    NEVER,
+    NONE,
+    Genes,
+    Indices,
+    Integers,
+    Objective,
+    Problem,
+    Records,
+    Solution,
+    record,
+)
 from shopfront_solver.kernels.evaluation import objective_cost
 from shopfront_solver.kernels.jit import entry, inlined, signed, span
 from shopfront_solver.kernels.load_balancing import other_option
@@ -17,9 +28,11 @@ from shopfront_solver.kernels.pareto_archive import Archive
 from shopfront_solver.kernels.random_numbers import RandomState, random_below, random_uniform
 from shopfront_solver.kernels.serial.arrays import Constraints, Ledger, Placer
 from shopfront_solver.kernels.serial.list_decoding import place_list
+from shopfront_solver.kernels.serial.list_justification import Mirror, justify_list
 from shopfront_solver.kernels.serial.timetables import offer_timetable, tally, write_timetable
+from shopfront_solver.kernels.sorting import reinsert
 
-SHIFT_PIECE, SHIFT_JOB, SWAP_JOBS, CHANGE_OPTION, CHANGE_PICK, MOVE_KINDS = range(6)
+SHIFT_PIECE, SHIFT_JOB, SWAP_JOBS, CHANGE_OPTION, CHANGE_PICK, JUSTIFY, MOVE_KINDS = range(7)
 # `share` is cumulative. `work` counts the operations placed, and `gain` the cost that accepted moves have saved.
 KIND = record(float64="share work gain")
 # guide: the weight of the operations' mean end, which shows progress where the objective is flat.
@@ -34,7 +47,8 @@ class ListAnnealer(NamedTuple):
     state: Records  # one record
     kinds: Records
     accepted: Indices  # the list of the current plan
-    choices: Indices  # and its options
+    choices: Indices  # its options
+    ends: Integers  # and its operations' ends
 
 
 def new_list_annealer(problem: Problem, constraints: Constraints) -> ListAnnealer:
@@ -43,20 +57,13 @@ def new_list_annealer(problem: Problem, constraints: Constraints) -> ListAnneale
         np.zeros(MOVE_KINDS, KIND),
         accepted=np.zeros(len(constraints.pieces), np.uint32),
         choices=np.zeros(problem.size, np.uint32),
+        ends=np.zeros(problem.size, np.int64),
     )
 
 
 @inlined
 def _job_of(problem: Problem, constraints: Constraints, piece: int) -> int:
     return signed(problem.operations[constraints.members[constraints.pieces[piece].first_member]].job)
-
-
-@inlined
-def _shift(pieces: Indices, source: int, target: int) -> None:
-    moved, direction = pieces[source], 1 if target > source else -1
-    for index in range(source, target, direction):
-        pieces[index] = pieces[index + direction]
-    pieces[target] = moved
 
 
 @inlined
@@ -69,7 +76,7 @@ def _shift_job(
         source = len(pieces) - 1 - step if distance > 0 else first + step
         if _job_of(problem, constraints, pieces[source]) == job:
             target = min(limit, source + distance) if distance > 0 else max(limit, source + distance)
-            _shift(pieces, source, target)
+            reinsert(pieces, source, target)
             limit = target - 1 if distance > 0 else target + 1
 
 
@@ -82,7 +89,7 @@ def _change_list(
     distance = min(room, int((1 if kind == SHIFT_PIECE else 4) * (room + 1.0) ** random_uniform(rng)))
     goes_later = random_below(rng, 2) == 0
     if kind == SHIFT_PIECE:
-        _shift(pieces, position + (0 if goes_later else distance), position + (distance if goes_later else 0))
+        reinsert(pieces, position + (0 if goes_later else distance), position + (distance if goes_later else 0))
         return
     early, late = (
         _job_of(problem, constraints, pieces[position]),
@@ -128,6 +135,7 @@ def _accept(
         annealer.accepted[position] = placer.pieces[position]
     for operation in range(problem.size):
         annealer.choices[operation] = solution.steps[operation].option
+        annealer.ends[operation] = solution.steps[operation].end
     if cost < state.best_cost - 1e-9:
         state.best_cost = cost
         write_timetable(solution, ledger, placer, best)
@@ -142,6 +150,7 @@ def anneal_list(
     ledger: Ledger,
     placer: Placer,
     annealer: ListAnnealer,
+    mirror: Mirror,
     archive: Archive,
     best: Genes,
     rng: RandomState,
@@ -158,7 +167,7 @@ def anneal_list(
         while annealer.kinds[kind].share < draw:
             kind += 1
         state.position = (state.position + random_below(rng, 2 + 2 * count // _MOVES_A_SWEEP)) % count
-        position = state.position if is_move else 0
+        position = state.position if is_move and kind != JUSTIFY else 0
         piece = constraints.pieces[pieces[position]]
         operation = constraints.members[
             piece.first_member + random_below(rng, len(span(piece.first_member, piece.end_member)))
@@ -177,6 +186,9 @@ def anneal_list(
             if placer.wanted_picks[operation, pick] == old_pick:
                 work -= 1
                 continue
+        elif is_move and kind == JUSTIFY:
+            justify_list(mirror, pieces, annealer.ends, annealer.choices, rng)
+            work -= count
         elif is_move:
             _change_list(problem, constraints, pieces, rng, kind, position)
 

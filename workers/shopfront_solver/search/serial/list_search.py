@@ -9,6 +9,7 @@ from shopfront_solver.kernels.serial import list_annealing
 from shopfront_solver.kernels.serial.list_annealing import anneal_list, new_list_annealer
 from shopfront_solver.search.scalarization import is_maximum
 from shopfront_solver.search.search_thread import SearchThread
+from shopfront_solver.search.serial.list_mirroring import new_mirror, no_mirror
 from shopfront_solver.search.serial.list_rules import ListRule, ListRules
 from shopfront_solver.search.session import Candidate
 
@@ -19,12 +20,15 @@ _CALENDAR_FACTOR = 5
 _LEAST_SHARE = 0.08
 _LEARNING_RATE = 0.05
 _GUIDE = 0.3
+# The temperatures of annealing by way of the mirrored shop, whose moves change much more.
+_JUSTIFYING_HEATS = (0.11, 0.04)
 
 
 class ListSearch:
     """Temperatures are given in mean durations."""
 
-    def __init__(self, thread: SearchThread) -> None:
+    def __init__(self, thread: SearchThread, *, justifies: bool = False) -> None:
+        """If it `justifies`, every move goes by way of the mirrored shop, which must exist."""
         self.thread = thread
         self.placement = placement = thread.list_placement
         problem, constraints = placement.problem, placement.constraints
@@ -38,6 +42,11 @@ class ListSearch:
         self._usable[list_annealing.SWAP_JOBS] = len(problem.jobs) > 1
         self._usable[list_annealing.CHANGE_OPTION] = len(problem.options) > problem.size
         self._usable[list_annealing.CHANGE_PICK] = constraints.pick_count > 0
+        self._usable[list_annealing.JUSTIFY] = 0
+        self._mirror, self._guide = no_mirror(placement), _GUIDE
+        if justifies:
+            self._usable = (np.arange(list_annealing.MOVE_KINDS) == list_annealing.JUSTIFY).astype(float)
+            self._mirror, self._guide = new_mirror(placement), 0.0
         self._yields: Floats = self._usable / self._usable.sum()
 
     def _built(self, objective: Objective, rule: ListRule) -> tuple[float, Genes]:
@@ -80,7 +89,7 @@ class ListSearch:
         state["best_cost"] = cost = self.thread.evaluate(objective, genes).cost
         state["cost"] = math.inf
         lead = objective.terms[0]
-        state["guide"] = _GUIDE * lead["weight"] * is_maximum(lead["value"])
+        state["guide"] = self._guide * lead["weight"] * is_maximum(lead["value"])
         self.placement.set_prices(objective, rule.thrift, rule.setup_price)
         self.placement.resume(objective, genes, cost)
         return genes.copy()
@@ -96,7 +105,7 @@ class ListSearch:
         self.annealer.state["temperature"] = temperature
         self.annealer.state["evaluations"] = 0
         placing = (placement.problem, placement.constraints, placement.solution, objective, placement.ledger)
-        anneal_list(*placing, placement.placer, self.annealer, thread.archive, best, thread.rng, work)
+        anneal_list(*placing, placement.placer, self.annealer, self._mirror, thread.archive, best, thread.rng, work)
         placement.make_room()
         rates = np.sqrt(kinds["gain"] / kinds["work"])
         if rates.any():
@@ -106,3 +115,8 @@ class ListSearch:
         thread = self.thread
         thread.run(self.anneal, objective, best, heat * thread.problem.mean_duration, self.work_per_slice)
         thread.session.budget.evaluations += int(self.annealer.state["evaluations"][0])
+
+
+def with_justified_list(thread: SearchThread, objective: Objective, genes: Genes, until: float) -> Candidate:
+    """The best plan of annealing by way of the mirrored shop, until that share of the budget is used."""
+    return ListSearch(thread, justifies=True).improve_until(objective, genes, until, _JUSTIFYING_HEATS, ListRule())
