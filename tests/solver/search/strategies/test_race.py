@@ -41,11 +41,12 @@ def raced(*scripts):
     ("scripts", "winner"),
     [
         ([(50,), (10,), (20,)], 0),
-        ([(10, 10, 10), (50, 5, 5), (20,)], 1),
-        ([(10, 10, 90), (50, 5, 5)], 0),
+        ([(10, 10), (50, 5), (20,)], 1),
+        ([(10, 40, 1), (50, 5, 5)], 1),
+        ([(10, 40, 8), (50, 5, 5)], 0),
         ([(0,), (0,)], 0),
     ],
-    ids=["the usual one", "another", "a slow starter", "no gain at all"],
+    ids=["the usual one", "another at once", "another in the end", "a slow starter", "no gain at all"],
 )
 def test_the_greatest_gain_gets_the_rest_of_the_budget(scripts, winner):
     assert [number for number, contender in enumerate(raced(*scripts)) if contender.steps] == [winner]

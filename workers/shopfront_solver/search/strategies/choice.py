@@ -1,12 +1,19 @@
 """Lists the strategies that an objective and a shop's rules allow, and lets them race."""
 
+from collections.abc import Iterator
+
 from shopfront_solver.kernels import measures
 from shopfront_solver.search.operators.job_order import with_annealed_job_order
 from shopfront_solver.search.operators.justification import justified
 from shopfront_solver.search.operators.rolling_horizon import needs_rolling_horizon
 from shopfront_solver.search.operators.ruin_and_recreate import recreated
+from shopfront_solver.search.operators.smoothing import smoothing_suits
 from shopfront_solver.search.operators.tabu import tabu_suits
 from shopfront_solver.search.scalarization import Scalarization, depends_on_options_only, depends_on_time, is_maximum
+from shopfront_solver.search.serial.encoding import SerialEncoding
+from shopfront_solver.search.serial.list_mirroring import has_mirror
+from shopfront_solver.search.serial.list_search import with_justified_list
+from shopfront_solver.search.serial.piece_tours import has_rigid_pieces, toured
 from shopfront_solver.search.session import Session
 from shopfront_solver.search.strategies.list_annealing import ListAnnealing
 from shopfront_solver.search.strategies.options_first import OptionsFirst
@@ -15,10 +22,11 @@ from shopfront_solver.search.strategies.repeated_annealing import RepeatedAnneal
 from shopfront_solver.search.strategies.restarts import Restarts
 from shopfront_solver.search.strategies.rolling_annealing import RollingAnnealing
 from shopfront_solver.search.strategies.single_objective import SingleObjective
+from shopfront_solver.search.strategies.smoothing_memetic import SmoothingMemetic
 from shopfront_solver.search.strategies.tabu_memetic import TabuMemetic
 
-# Ruin and recreate gains from several fresh starts. The others need all the time that they can get for one.
-_RECREATING_ROUNDS = 6
+# Some operators gain from several fresh starts. The others need all the time that they can get for one.
+_SHORT_ROUNDS = 6
 # With less of a run, as for one end of a front, the heats would be too short to tell the contenders apart.
 _LEAST_SHARE_TO_RACE = 0.5
 # Beyond this, tabu search is often too slow for a population, so it is used only if it wins a race.
@@ -26,27 +34,47 @@ _LARGEST_FOR_UNTRIED_TABU = 3000
 
 
 def strategy_for(session: Session, scalarization: Scalarization, share: float) -> SingleObjective:
+    contenders = (_with_side_constraints if session.is_serial else _for_machines_only)(session, scalarization, share)
+    usual = next(contenders)
+    others = list(contenders) if share >= _LEAST_SHARE_TO_RACE else []
+    return Race([usual, *others]) if others else usual
+
+
+def _for_machines_only(session: Session, scalarization: Scalarization, share: float) -> Iterator[SingleObjective]:
+    """The usual choice comes first."""
     problem, lead = session.problem, scalarization.lead
     arguments = (session, scalarization, share)
-    if session.is_serial:
-        return OptionsFirst(*arguments) if depends_on_options_only(lead) else ListAnnealing(*arguments)
-    contenders: list[SingleObjective] = []
-    is_race = share >= _LEAST_SHARE_TO_RACE
-    affords_tabu = is_race or problem.size <= _LARGEST_FOR_UNTRIED_TABU
+    affords_tabu = share >= _LEAST_SHARE_TO_RACE or problem.size <= _LARGEST_FOR_UNTRIED_TABU
     if affords_tabu and tabu_suits(session.encoding, scalarization.objective(session.units)):
-        contenders.append(TabuMemetic(*arguments))
+        yield TabuMemetic(*arguments)
     if needs_rolling_horizon(problem):
-        contenders.append(RollingAnnealing(*arguments))
+        yield RollingAnnealing(*arguments)
     elif depends_on_options_only(lead):
-        return OptionsFirst(*arguments)
-    else:
-        contenders.append(RepeatedAnnealing(*arguments))
-    if not is_race:
-        return contenders[0]
+        yield OptionsFirst(*arguments)
+    elif not smoothing_suits(session.encoding, lead):
+        yield RepeatedAnnealing(*arguments)
+    if smoothing_suits(session.encoding, lead):
+        yield SmoothingMemetic(*arguments)
     if depends_on_time(lead):
-        contenders.append(Restarts(*arguments, with_annealed_job_order, rounds=1))
+        yield Restarts(*arguments, with_annealed_job_order, rounds=1)
     if is_maximum(lead):
-        contenders.append(Restarts(*arguments, justified, rounds=1))
+        yield Restarts(*arguments, justified, rounds=1)
     if lead == measures.MAKESPAN and (problem.has_setups or len(problem.options) > problem.size):
-        contenders.append(Restarts(*arguments, recreated, _RECREATING_ROUNDS))
-    return Race(contenders) if len(contenders) > 1 else contenders[0]
+        yield Restarts(*arguments, recreated, _SHORT_ROUNDS)
+
+
+def _with_side_constraints(session: Session, scalarization: Scalarization, share: float) -> Iterator[SingleObjective]:
+    """The usual choice comes first."""
+    encoding, lead = session.encoding, scalarization.lead
+    assert isinstance(encoding, SerialEncoding)
+    arguments = (session, scalarization, share)
+    if depends_on_options_only(lead):
+        yield OptionsFirst(*arguments)
+        return
+    if smoothing_suits(encoding, lead):
+        yield SmoothingMemetic(*arguments)
+    elif lead == measures.MAKESPAN and has_mirror(encoding):
+        yield Restarts(*arguments, with_justified_list, rounds=1)
+    yield ListAnnealing(*arguments)
+    if lead == measures.MAKESPAN and has_rigid_pieces(encoding):
+        yield Restarts(*arguments, toured, _SHORT_ROUNDS)

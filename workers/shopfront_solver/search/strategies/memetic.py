@@ -5,10 +5,7 @@ import numpy as np
 from shopfront_solver.kernels.arrays import Floats, Genes
 from shopfront_solver.search.operators.dispatching import usual_rule
 from shopfront_solver.search.operators.toolbox import Operators
-from shopfront_solver.search.scalarization import (
-    Scalarization,
-    cost_of,
-)
+from shopfront_solver.search.scalarization import Scalarization, cost_of
 from shopfront_solver.search.search_thread import SearchThread
 from shopfront_solver.search.session import Candidate, Session
 from shopfront_solver.search.strategies.population import Population, individual_of, recombine
@@ -20,7 +17,7 @@ _FOUNDER_NOISES = (0.2, 1.0)
 
 
 class Memetic(SingleObjective):
-    """A subclass supplies the local search, and the settings that it inherits."""
+    """A subclass supplies the local search, and any settings of it that children inherit."""
 
     def __init__(self, session: Session, scalarization: Scalarization, share: float, size: int) -> None:
         super().__init__(session, scalarization, share)
@@ -29,10 +26,10 @@ class Memetic(SingleObjective):
         self._given: Candidate | None = None  # the best plan from outside, until it becomes a founder
 
     def first_settings(self, thread: SearchThread) -> Floats:
-        raise NotImplementedError
+        return np.zeros(0)
 
     def mutated(self, thread: SearchThread, settings: Floats) -> Floats:
-        raise NotImplementedError
+        return settings
 
     def improve(
         self, operators: Operators, genes: Genes, settings: Floats, until: float, *, is_child: bool

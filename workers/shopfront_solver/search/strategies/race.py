@@ -1,6 +1,7 @@
 """Lets measured gain choose among the strategies for one objective: ever longer runs, of ever fewer contenders."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from shopfront_solver.search.operators.toolbox import Operators
 from shopfront_solver.search.scalarization import Scalarization, cost_of
@@ -8,8 +9,14 @@ from shopfront_solver.search.search_thread import SearchThread
 from shopfront_solver.search.session import Candidate
 from shopfront_solver.search.strategies.single_objective import SingleObjective
 
-# For each heat: how much of the budget a contender's run takes, and the share of the leader's gain that keeps it in.
-_HEATS = ((0.01, 0.85), (0.035, 0.95), (0.08, 1.0))
+
+class _Heat(NamedTuple):
+    length: float  # of each contender's run, as a share of the budget
+    least_share: float  # of the leader's gain, which keeps a contender in
+    usual_least_share: float  # the same for the first contender
+
+
+_HEATS = (_Heat(0.01, 0.85, 0.0), _Heat(0.035, 0.95, 0.8), _Heat(0.08, 1.0, 0.95))
 # A winner that does not move single operations leaves the rest of the budget to the first contender, which does.
 _FINISHING_SHARE = 0.08
 
@@ -18,7 +25,7 @@ class Race(SingleObjective):
     """All contenders start from the same plan and keep their own best. The winner gets the rest of the budget."""
 
     def __init__(self, contenders: Sequence[SingleObjective]) -> None:
-        """The first contender is the usual choice. It is a slow starter, so it stays in until the last heat."""
+        """The first contender is the usual choice. It is a slow starter, so it needs less to stay in, and to win."""
         self._usual = contenders[0]
         super().__init__(self._usual.session, self._usual.scalarization, self._usual.share)
         self._entrants = contenders
@@ -45,28 +52,31 @@ class Race(SingleObjective):
         elif self._waiting and self._start:
             self._run_next(operators)
         else:
-            self._usual.try_out(operators, self._end_of_run(_HEATS[0][0]))
+            self._usual.try_out(operators, self._end_of_run(_HEATS[0].length))
 
     def _end_of_run(self, length: float) -> float:
         return self.session.budget.fraction + length * min(1.0, 2 * self.share)
 
     def _run_next(self, operators: Operators) -> None:
-        length, least_share = _HEATS[self._heat]
+        heat = _HEATS[self._heat]
         self._running += 1
-        self._waiting.pop(0).try_out(operators, self._end_of_run(length))
+        self._waiting.pop(0).try_out(operators, self._end_of_run(heat.length))
         self._running -= 1
         if self._waiting or self._running:
             return
-        gains = [self._gain_of(contender) for contender in self._contenders]
-        ranked = sorted(
-            zip(gains, self._contenders, strict=True), key=lambda pair: (-pair[0], pair[1] is not self._usual)
-        )
+        gains = {contender: self._gain_of(contender) for contender in self._contenders}
+        most = max(gains.values())
         self._contenders = [
-            contender for gain, contender in ranked if gain >= least_share * max(gains) or contender is self._usual
+            contender
+            for contender in sorted(gains, key=lambda each: -gains[each])
+            if gains[contender] >= most * (heat.usual_least_share if contender is self._usual else heat.least_share)
         ]
         self._heat += 1
-        if self._heat == len(_HEATS) or max(gains) <= 0:
-            del self._contenders[1:]
+        if self._heat == len(_HEATS) or most <= 0:
+            self._contenders = [self._usual] if self._usual in self._contenders else self._contenders[:1]
+        if self._contenders == [self._usual]:
+            leader = self.leader(operators.thread)
+            self._usual.adopt(operators.thread, operators.thread.evaluate(self.objective, leader.genes))
         self._waiting = self._contenders.copy()
 
     def _gain_of(self, contender: SingleObjective) -> float:

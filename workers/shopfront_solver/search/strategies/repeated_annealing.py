@@ -6,9 +6,7 @@ import numpy as np
 
 from shopfront_solver.search.operators.rule_tuning import RuleTuner
 from shopfront_solver.search.operators.toolbox import Operators
-from shopfront_solver.search.scalarization import (
-    Scalarization,
-)
+from shopfront_solver.search.scalarization import Scalarization
 from shopfront_solver.search.search_thread import SearchThread
 from shopfront_solver.search.session import Session
 from shopfront_solver.search.strategies.single_objective import SingleObjective

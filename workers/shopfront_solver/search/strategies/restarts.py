@@ -4,15 +4,15 @@ from collections.abc import Callable
 
 from shopfront_solver.kernels.arrays import Genes, Objective
 from shopfront_solver.search.operators.toolbox import Operators
-from shopfront_solver.search.scalarization import (
-    Scalarization,
-)
+from shopfront_solver.search.scalarization import Scalarization
 from shopfront_solver.search.search_thread import SearchThread
 from shopfront_solver.search.session import Candidate, Session
 from shopfront_solver.search.strategies.single_objective import SingleObjective
 
 Operator = Callable[[SearchThread, Objective, Genes, float], Candidate]
 """Improves a plan until a share of the budget is used."""
+# Some operators share their plan only when they end, which must be before the search does.
+_MARGIN = 0.99
 
 
 class Restarts(SingleObjective):
@@ -30,4 +30,4 @@ class Restarts(SingleObjective):
 
     def step(self, operators: Operators) -> None:
         self.leader(operators.thread)
-        self.try_out(operators, min(self.ends_at, self.session.budget.fraction + self._round_length))
+        self.try_out(operators, min(self.ends_at * _MARGIN, self.session.budget.fraction + self._round_length))

@@ -7,9 +7,7 @@ from shopfront_solver.kernels.arrays import Floats, Genes
 from shopfront_solver.search.operators.balancing import balanced
 from shopfront_solver.search.operators.tabu import USUAL_TENURE, rows_of
 from shopfront_solver.search.operators.toolbox import Operators
-from shopfront_solver.search.scalarization import (
-    Scalarization,
-)
+from shopfront_solver.search.scalarization import Scalarization
 from shopfront_solver.search.search_thread import SearchThread
 from shopfront_solver.search.session import Candidate, Session
 from shopfront_solver.search.strategies.memetic import Memetic
