@@ -1,92 +1,85 @@
 """Compiles the kernels, or loads them from the cache, before any clock runs."""
 
+import fcntl
 import logging
-from collections.abc import Callable
-from contextlib import suppress
-from functools import cache
+import subprocess
+import sys
+from collections.abc import Sequence
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from shopfront.algorithms import PUBLISHED
-from shopfront.formats.benchmark_layouts import read_fjsp
-from shopfront.options import complete_options
-from shopfront.shop.shop_builder import build_shop
-from shopfront.v1.run_pb2 import SolveOptions
-from shopfront_solver.algorithm_runners import published_search
-from shopfront_solver.kernels.jit import KERNELS, cache_folder
-from shopfront_solver.search.budget import Budget, SearchOver
-from shopfront_solver.search.encoding import Encoding
-from shopfront_solver.search.operators.balancing import balanced
-from shopfront_solver.search.operators.dispatching import DispatchingRule
-from shopfront_solver.search.operators.job_order import with_annealed_job_order
-from shopfront_solver.search.operators.justification import justified
-from shopfront_solver.search.operators.ruin_and_recreate import recreated
-from shopfront_solver.search.operators.toolbox import Operators
-from shopfront_solver.search.search_thread import SearchThread
-from shopfront_solver.search.serial.encoding import SerialEncoding
-from shopfront_solver.search.session import Session
+from shopfront.shop.model import Shop
+from shopfront_solver.cores import usable_cores
+from shopfront_solver.kernel_groups import GENERAL, GROUPS, MACHINES_ONLY, OF_PAPERS, SERIAL, SMOOTHING, KernelGroup
+from shopfront_solver.kernels.jit import cache_folder
 
 _log = logging.getLogger("shopfront")
+_ready: set[KernelGroup] = set()  # in this process
 
 
-def prepare_kernels(*algorithms: str, side_constraints: bool = False) -> None:
-    """Make the common kernels ready to call, and those that the named algorithms or side constraints add."""
-    _prepare("search", _call_common_kernels, KERNELS)
-    if side_constraints:
-        _prepare("side constraints'", _call_serial_kernels, KERNELS / "serial")
-    if PUBLISHED.keys() & algorithms:
-        _prepare("published algorithms'", _call_published_kernels, KERNELS / "published")
+def prepare_kernels(*algorithms: str) -> None:
+    """Make the kernels ready for any shop, with those that the named algorithms add."""
+    _prepare([GENERAL, MACHINES_ONLY, SMOOTHING, SERIAL, *([OF_PAPERS] if PUBLISHED.keys() & algorithms else [])])
 
 
-@cache
-def _prepare(name: str, call_each: Callable[[], None], package: Path) -> None:
-    """Call a group of kernels once in each process, with a warning if that will compile them."""
-    folder = cache_folder(package)
-    marker = folder / call_each.__name__ if folder else None
-    if not marker:
-        _log.warning(
-            "Compiling the %s kernels. No cache folder is writable; set SHOPFRONT_CACHE_DIR to keep them.", name
-        )
-    elif not marker.exists():
-        _log.warning("Compiling the %s kernels, once for this installation. That takes up to a minute.", name)
-    call_each()
-    if marker:
-        marker.touch()
+def prepare_kernels_for(shop: Shop, algorithm: str) -> None:
+    """Make ready only what one search may call."""
+    if shop.side_constraints:
+        _prepare([GENERAL, SMOOTHING, SERIAL])
+    else:
+        _prepare([GENERAL, MACHINES_ONLY, SMOOTHING, *([OF_PAPERS] if algorithm in PUBLISHED else [])])
 
 
-def _tiny_session(iterations: int = 0, kind: type[Encoding] = Encoding) -> Session:
-    """A search of a shop with one operation."""
-    shop = build_shop(read_fjsp("1 1\n1 1 1 1"))
-    return Session(kind(shop), {"makespan": 0}, Budget(float("inf"), iterations), threads=1, seed=[0])
+def _prepare(groups: Sequence[KernelGroup]) -> None:
+    wanted = [group for group in groups if group not in _ready]
+    markers = [_marker(group) for group in wanted]
+    if None in markers:
+        _log.warning("Compiling the search kernels. No cache folder is writable; set SHOPFRONT_CACHE_DIR to keep them.")
+    elif missing := [group for group, marker in zip(wanted, markers, strict=True) if marker and not marker.exists()]:
+        _log.warning("Compiling the search kernels, once for this installation. That takes up to a minute.")
+        _compile_side_by_side(missing)
+    for group in wanted:
+        _load(group)
 
 
-def _call_common_kernels() -> None:
-    session = _tiny_session()
-    with session.turns.taking_part(0):
-        operators = Operators(SearchThread(session, 0))
-        objective = session.plain_objective
-        genes = operators.dispatching.build_now(objective, DispatchingRule()).genes
-        operators.tabu.improve(objective, genes, patience=1, bias=0)
-        operators.annealing.moves_per_slice = 1
-        operators.annealing.improve_section(objective, 0, 1, slices=1, temperature=1)
-        for operator in (justified, with_annealed_job_order, recreated):
-            operator(operators.thread, objective, genes, 0.0)
-        balanced(operators.thread, objective, genes, slices=0.001, heat=1)
+def _marker(group: KernelGroup) -> Path | None:
+    """The file that says that a group is in the cache."""
+    folder = cache_folder(group.package)
+    return folder / group.name if folder else None
 
 
-def _call_serial_kernels() -> None:
-    session = _tiny_session(kind=SerialEncoding)
-    with session.turns.taking_part(0):
-        operators = Operators(SearchThread(session, 0))
-        objective = session.plain_objective
-        genes = operators.first_plan(objective).genes
-        operators.lists.work_per_slice = 1
-        operators.lists.improve(objective, genes, slices=1, hot=1, cold=1)
+def _load(group: KernelGroup) -> None:
+    """From the cache, or else by compiling it. Processes that start together leave that to the first."""
+    marker = _marker(group)
+    if marker is None or marker.exists():
+        group.call_each()
+    else:
+        with marker.with_suffix(".lock").open("w") as lock:
+            with suppress(OSError):  # some network file systems have no locks
+                fcntl.flock(lock, fcntl.LOCK_EX)
+            group.call_each()
+            marker.touch()
+    _ready.add(group)
 
 
-def _call_published_kernels() -> None:
-    for name in PUBLISHED:
-        session = _tiny_session(iterations=1)
-        options = complete_options(SolveOptions(algorithm=name, criteria=session.criteria), session.encoding.shop)
-        search = published_search(name)
-        with session.turns.taking_part(0), suppress(SearchOver):
-            search(SearchThread(session, 0), options)
+def _compile_side_by_side(groups: Sequence[KernelGroup]) -> None:
+    """Fill the cache in a process for each core, since numba compiles on one. What fails here, `_load` does again."""
+    lots: list[list[KernelGroup]] = [[] for _ in range(min(usable_cores(), len(groups)))]
+    for group in sorted(groups, key=lambda group: -group.seconds):
+        min(lots, key=lambda lot: sum(each.seconds for each in lot)).append(group)
+    with suppress(OSError), ExitStack() as stack:
+        processes = []
+        for lot in lots if len(lots) > 1 and sys.executable else ():
+            # With -P, no module of the working directory is imported.
+            command = [sys.executable, "-P", "-m", __name__, *(group.name for group in lot)]
+            quiet = subprocess.DEVNULL
+            processes.append(stack.enter_context(subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet)))
+            stack.callback(processes[-1].kill)
+        for process in processes:
+            process.wait()
+
+
+if __name__ == "__main__":
+    for name in sys.argv[1:]:
+        _load(GROUPS[name])

@@ -18,7 +18,7 @@ from shopfront.v1.store_pb2 import Sketch
 from shopfront.verify.obstacles import find_obstacles
 from shopfront_solver.algorithm_runners import ThreadBody, thread_body
 from shopfront_solver.cores import usable_cores
-from shopfront_solver.kernel_warmup import prepare_kernels
+from shopfront_solver.kernel_warmup import prepare_kernels_for
 from shopfront_solver.kernels.arrays import Genes, new_solution
 from shopfront_solver.result_assembly import select_plans, verified_result
 from shopfront_solver.search.budget import Budget, SearchOver
@@ -55,7 +55,7 @@ class Solver:
     ) -> None:
         """`spent` is what earlier attempts have used of the limits. May raise CancelledInSetUpError."""
         check_cancel(shop, should_stop)
-        prepare_kernels(options.algorithm, side_constraints=bool(shop.side_constraints))
+        prepare_kernels_for(shop, options.algorithm)
         self.shop = shop
         self.options = options
         self.budget = Budget(seconds_of(options), options.iteration_limit, spent)
