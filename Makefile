@@ -31,6 +31,7 @@ lint: .venv/installed-lint .venv/installed-benchmark
 # Apart from `lint`, since it alone needs Node.
 lint-js: node_modules/.installed
 	node_modules/.bin/eslint --max-warnings 0 .
+	node_modules/.bin/prettier --log-level warn --check "{shared,services}/**/*.{js,css}"
 	node_modules/.bin/tsc
 
 trial: $(BIN)/python

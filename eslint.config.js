@@ -1,6 +1,7 @@
 import js from "@eslint/js";
 import globals from "globals";
 
+const REPORT = "shared/shopfront/report/*.js";
 // What report/bundle.py cannot join into one script.
 const UNBUNDLED_SYNTAX = [
   "ImportDefaultSpecifier",
@@ -25,10 +26,9 @@ export default [
     },
   },
   {
-    files: ["shared/shopfront/report/*.js"],
+    files: [REPORT, "services/shopfront_services/console/**/*.js"],
     languageOptions: { globals: globals.browser },
     rules: {
-      "no-restricted-syntax": ["error", ...UNBUNDLED_SYNTAX],
       // Users' text must never be parsed as markup.
       "no-restricted-properties": [
         "error",
@@ -38,5 +38,6 @@ export default [
       ],
     },
   },
+  { files: [REPORT], rules: { "no-restricted-syntax": ["error", ...UNBUNDLED_SYNTAX] } },
   { files: ["examples/node/*.js"], languageOptions: { globals: globals.node } },
 ];

@@ -70,6 +70,7 @@ export class FrontPanel {
   limitField(column) {
     const { front, picks } = this;
     const input = element("input", { type: "number", step: "any", placeholder: front.worst[column] });
+    if (Number.isFinite(front.limits[column])) input.value = String(front.limits[column]);
     input.addEventListener("input", () => {
       front.limits[column] = input.value === "" ? Infinity : Number(input.value);
       const within = front.withinLimits.map(({ number }) => number);

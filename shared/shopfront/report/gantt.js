@@ -62,6 +62,7 @@ export class Gantt {
       cursor: null,
       links: [],
       drag: null,
+      dropped: null,
     };
     // The frame scrolls over the full height, while the canvas stays in view and draws the rows that are there.
     const fullHeight = styled(element("div", {}, this.canvas), { height: `${this.scene.layout.fullHeight}px` });

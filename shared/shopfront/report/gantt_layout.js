@@ -68,7 +68,10 @@ export class GanttLayout {
 
   visibleRows() {
     const first = countBefore(this.rows, (row) => this.topOf(row) + row.height <= AXIS_HEIGHT);
-    return this.rows.slice(first, countBefore(this.rows, (row) => this.topOf(row) < this.height));
+    return this.rows.slice(
+      first,
+      countBefore(this.rows, (row) => this.topOf(row) < this.height),
+    );
   }
 
   /** @param {Row} row */

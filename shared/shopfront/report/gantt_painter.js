@@ -28,6 +28,7 @@ import { levelsWithin, spanWithout } from "./levels.js";
  * @property {number | null} cursor  the selected operation
  * @property {[before: number, after: number][]} links  of the selected order
  * @property {Drag | null} drag
+ * @property {Drag | null} dropped  a drag that has ended, while its move is being made
  */
 
 // In pixels. A row this high has its remark under its name, and not beside it.
@@ -58,7 +59,8 @@ export function paintGantt(pen, scene) {
     if (scene.kind === "order") paintDueDate(pen, scene, row);
   }
   paintPath(pen, scene);
-  if (scene.drag) paintDrag(pen, scene, scene.drag, rows);
+  const drag = scene.drag ?? scene.dropped;
+  if (drag) paintDrag(pen, scene, drag, rows);
   paintNames(pen, layout, rows);
   paintAxis(pen, layout, ticks);
   paintPresent(pen, scene);
@@ -75,7 +77,10 @@ function paintClosedTime(pen, { layout, plan }, row) {
   const to = Math.min(layout.view.to, plan.shop.end);
   const open = levelsWithin(row.supply, from, to);
   pen.fillStyle = INK.closed;
-  for (const [start, end] of spanWithout([from, to], open.map((level) => [level.start, level.end]))) {
+  for (const [start, end] of spanWithout(
+    [from, to],
+    open.map((level) => [level.start, level.end]),
+  )) {
     pen.fillRect(layout.x(start), layout.topOf(row), layout.x(end) - layout.x(start), row.height);
   }
 }
@@ -232,7 +237,7 @@ function paintAxis(pen, layout, ticks) {
  * @param {Scene} scene
  */
 function paintPresent(pen, { plan, layout }) {
-  const { now } = plan.shop;
+  const now = plan.present;
   if (now < layout.view.from || now > layout.view.to) return;
   const x = Math.round(layout.x(now));
   pen.fillStyle = INK.accent;

@@ -130,7 +130,13 @@ export class GanttPanel extends EventTarget {
       this.dispatchEvent(new Event("select"));
     };
     /** @type {[Plan, Plan | null][]} */
-    const pairs = rival && drawsRival ? [[plan, rival], [rival, plan]] : [[plan, rival]];
+    const pairs =
+      rival && drawsRival
+        ? [
+            [plan, rival],
+            [rival, plan],
+          ]
+        : [[plan, rival]];
     this.charts = pairs.map(([own, other]) => {
       const rows = ganttRows(own, kind, isShown, ROOM_FOR_ROWS / pairs.length);
       return new Gantt({ plan: own, rival: other, kind, rows, view, matches, onSelect, mover });

@@ -1,6 +1,7 @@
 // What a mouse or a finger does in a Gantt chart: describe, select, pan, zoom, and drag an operation.
 
 /** @import { Gantt } from "./gantt.js" */
+/** @import { Drag } from "./gantt_painter.js" */
 /** @import { Bar, Row } from "./gantt_rows.js" */
 import { formatNumber } from "./format.js";
 import { GUTTER_WIDTH } from "./gantt_layout.js";
@@ -69,8 +70,17 @@ export class GanttPointer {
     const { press, gantt } = this;
     const { drag } = gantt.scene;
     this.cancel();
-    if (drag) gantt.mover?.move(drag.operation, drag.row.index, drag.start);
+    if (drag) this.drop(drag);
     else if (press && !press.hasMoved) gantt.onSelect(press.bar?.operation ?? null);
+  }
+
+  /** @param {Drag} drag */
+  async drop(drag) {
+    const { gantt } = this;
+    gantt.scene.dropped = drag;
+    await gantt.mover?.move(drag.operation, drag.row.index, drag.start);
+    gantt.scene.dropped = null;
+    gantt.drawSoon();
   }
 
   cancel() {

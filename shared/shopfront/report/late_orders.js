@@ -30,6 +30,10 @@ export function lateOrders(plan, { link, unexplained, firstCount }) {
       words ? element("div", {}, words.causes, element("div", { class: "quiet" }, words.remark)) : unexplained(job),
     ];
   };
-  const columns = /** @type {[string, string][]} */ ([["Order", "id"], ["Due", "nowrap"], ["Late by", "number"]]);
+  const columns = /** @type {[string, string][]} */ ([
+    ["Order", "id"],
+    ["Due", "nowrap"],
+    ["Late by", "number"],
+  ]);
   return growingTable([...columns, "Where its time goes"], plan.lateJobs, cellsOf, firstCount);
 }

@@ -30,7 +30,10 @@ export function countBefore(items, isBefore) {
  * @param {number} to
  */
 export function levelsWithin(levels, from, to) {
-  return levels.slice(countBefore(levels, ({ end }) => end <= from), countBefore(levels, ({ start }) => start < to));
+  return levels.slice(
+    countBefore(levels, ({ end }) => end <= from),
+    countBefore(levels, ({ start }) => start < to),
+  );
 }
 
 /**

@@ -67,6 +67,11 @@ export class Plan {
     });
   }
 
+  /** The moment that charts mark as now. */
+  get present() {
+    return this.shop.now;
+  }
+
   /**
    * How long after its due date a job ends: below 0 if it is early, and null if it has none.
    * @param {number} job

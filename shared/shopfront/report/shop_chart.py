@@ -36,16 +36,20 @@ def shop_chart(shop: Shop, plans: Sequence[PlanChart]) -> ShopChart:
         jobs=[ChartedJob(id=job.id, due=job.due, deadline=job.deadline, weight=job.weight) for job in shop.jobs],
         families=families,
         operations=_operation_columns(shop, families),
-        criteria=[
-            CriterionDescription(name=name, words=criterion.words, meaning=criterion.meaning, is_time=criterion.is_time)
-            for name, criterion in CRITERIA.items()
-        ],
+        criteria=criterion_descriptions(),
     )
     if shop.clock.has_origin:
         _add_clock(chart, shop.clock, first, last)
         chart.end = max(last, min(shop.horizon, int(chart.midnights[-1])))
     _add_capacities(chart, shop)
     return chart
+
+
+def criterion_descriptions() -> list[CriterionDescription]:
+    return [
+        CriterionDescription(name=name, words=criterion.words, meaning=criterion.meaning, is_time=criterion.is_time)
+        for name, criterion in CRITERIA.items()
+    ]
 
 
 def _add_clock(chart: ShopChart, clock: Clock, first: int, last: int) -> None:

@@ -42,7 +42,12 @@ export function growingTable(columns, items, cellsOf, firstCount = 50) {
   const grid = table(columns, []);
   const [body] = grid.tBodies;
   const count = element("span", { class: "quiet" });
-  const more = element("p", { class: "more" }, count, button("Show more", () => grow(Math.max(50, body.rows.length))));
+  const more = element(
+    "p",
+    { class: "more" },
+    count,
+    button("Show more", () => grow(Math.max(50, body.rows.length))),
+  );
   /** @param {number} added */
   function grow(added) {
     const from = body.rows.length;

@@ -63,7 +63,7 @@ export class TimeView extends EventTarget {
   }
 
   showPresent(span = this.span) {
-    this.show(this.plans[0].shop.now - span * VIEW_MARGINS.past, span);
+    this.show(this.plans[0].present - span * VIEW_MARGINS.past, span);
   }
 
   /**
