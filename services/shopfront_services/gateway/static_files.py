@@ -9,11 +9,13 @@ from importlib.resources import files
 from importlib.resources.abc import Traversable
 from pathlib import PurePosixPath
 
+from google.protobuf.json_format import MessageToDict
 from google.rpc import code_pb2
 from starlette.requests import Request
 from starlette.responses import Response
 
 from shopfront.errors import quoted
+from shopfront.report.shop_chart import criterion_descriptions
 from shopfront_services.gateway.openapi import openapi_document
 from shopfront_services.gateway.replies import DOWNLOAD_TYPES, JSON, refusal
 
@@ -38,6 +40,7 @@ class StaticFiles:
             **dict(_readers_in(own / "console", "", (".html", ".js", ".css", ".svg", ".png", ".json"))),
             **dict(_readers_in(files("shopfront.report"), "/report", (".js", ".css"))),
             "/example.json": (own / "gateway" / "example.json").read_bytes,
+            "/criteria.json": lambda: json.dumps([*map(MessageToDict, criterion_descriptions())]).encode(),
             "/openapi.json": cache(lambda: json.dumps(openapi_document(), indent=1).encode()),
         }
         if template:
