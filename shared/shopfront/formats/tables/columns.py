@@ -22,6 +22,8 @@ Samples = Callable[[int], list[str]]  # some of the texts in a column, without t
 
 _LAST_RESORT = Weakness(is_rare=True, tier=9)
 _NUMBER = re.compile(r"[$€£¥]? ?[+-]?[0-9][0-9.,' ]*[$€£¥]?")
+# A time of day or a week's number, such as "14:00" or "KW12".
+_NO_DAY = re.compile(r"[0-9]{1,2}:[0-9]{2}(:[0-9]{2})?|[A-Za-z]{1,4} ?[0-9]{1,2}")
 # Without one of these the table cannot be read, so a doubt about it is a fault.
 _ESSENTIAL = ("job", "machine", "operation", *WORK_FIELDS)
 
@@ -82,6 +84,8 @@ def _fits(meaning: Meaning, texts: list[str]) -> bool:
     field = meaning.field
     if field in NUMBERS:
         return 2 * sum(map(is_number, texts)) >= len(texts)
+    if field in ORDER_DATES and 2 * sum(map(bool, map(_NO_DAY.fullmatch, texts))) > len(texts):
+        return False
     if field in (*ORDER_DATES, *WORK_FIELDS, "fixed_time", "lag", "percent_complete", "actual_end"):
         return 2 * sum(bool(re.search(r"[0-9]", text)) for text in texts) >= len(texts)
     if field in ("status", "order_status"):

@@ -2,10 +2,11 @@
 
 from shopfront.errors import quoted
 from shopfront.formats.option_names import assignment_flag
+from shopfront.formats.sheets.cells import text_of
 from shopfront.formats.tables.columns import is_checkbox, is_from_odoo, is_number
 from shopfront.formats.tables.headers import has_word, header_parts, is_of_steps, is_one_of, meanings_of
 from shopfront.formats.tables.notices import Notices, abridged
-from shopfront.formats.tables.schemas import IGNORE
+from shopfront.formats.tables.schemas import IGNORE, ORDER_DATES, SCHEMAS
 from shopfront.formats.tables.table import Table
 from shopfront.formats.vocabulary.lexicon import words_of
 
@@ -37,6 +38,9 @@ def settle_doubtful_columns(table: Table, notices: Notices) -> None:
             )
     if "duration" in table.columns and is_from_odoo(table.headers):
         _settle_odoo_duration(table, notices)
+    if "job" in table.columns and table.schema is SCHEMAS["operations"]:
+        _drop_dates_of_steps(table, notices)
+        _drop_links_to_nothing(table, notices)
     _question_unread_status(table, notices)
     if (column := unread_setup_column(table)) is not None:
         notices.add(
@@ -53,6 +57,27 @@ def unread_setup_column(table: Table) -> int | None:
             if texts and all(map(is_number, texts)):
                 return column
     return None
+
+
+def _drop_dates_of_steps(table: Table, notices: Notices) -> None:
+    """A column such as "Arrival" that changes within an order holds no date of the order."""
+    for field in filter(table.is_inferred, ORDER_DATES):
+        job, column = table.columns["job"], table.columns[field]
+        dated = {(row[job], row[column]) for row in table.first_rows() if row[job] and row[column]}
+        if len(dated) > len(dict(dated)):
+            del table.columns[field]
+            flag = table.flag(column, "operation_release")
+            advice = f" If it is when each step may start, give {flag}." if field == "release" else ""
+            notices.add(f"Ignored {table.listed([column])}, which differs between the rows of one order.{advice}")
+
+
+def _drop_links_to_nothing(table: Table, notices: Notices) -> None:
+    """A column such as "Depends on" may hold remarks."""
+    texts = [text for text in table.samples("after") if text != "-" and not is_one_of("nothing", text)]
+    if table.is_inferred("after") and texts and not any(letter.isdigit() for text in texts for letter in text):
+        ids = {words_of(text_of(cell)) for cell in table.cells_of(["job", "operation"])}
+        if not any(ids.intersection([words, *words.split()]) for words in map(words_of, texts)):
+            notices.add(f"Ignored {table.listed([table.columns.pop('after')])}, which names no step and no order.")
 
 
 def _settle_odoo_duration(table: Table, notices: Notices) -> None:

@@ -181,6 +181,10 @@ class Table:
         """Whether the user has said which column holds a field."""
         return self._weaknesses.get(field) == CHOSEN_BY_USER
 
+    def is_inferred(self, field: str) -> bool:
+        """Whether a column holds a field by a rare header alone, which may have another sense in this file."""
+        return field in self.columns and field in self._weaknesses and self._weaknesses[field].is_rare
+
     def add_fault(self, place: str, cause: str) -> None:
         """Add a fault once, though its row may be read for many orders or options."""
         if (place, cause) not in self._reported:

@@ -86,6 +86,8 @@ def _unwanted_fields(sheets: Sequence[Sheet], kinds: Sequence[str], mapped: Mapp
     has_quantities = any("material_quantity" in named_fields(SCHEMAS["operations"], s, mapped).all for s in routings)
     if not has_quantities or not set(kinds) & set(_MATERIAL_TABLES):
         unwanted |= {"material", "material_quantity"}
+    if not set(kinds) & set(_MATERIAL_TABLES):
+        unwanted |= {"consumes", "produces"}
     return unwanted
 
 
@@ -113,7 +115,7 @@ def _unplanned_needs(tables: Tables, unwanted: Collection[str]) -> Iterator[str]
             header = table.headers[column]
             for _, field in meanings(table.schema, header, {})[:1]:
                 if field in unwanted and field != "material":
-                    lacking = "Materials, with their stock" if field == "material_quantity" else "People and tools"
+                    lacking = "People and tools" if field in NEED_FIELDS else "Materials, with their stock"
                     yield f"{quoted(header)} does not limit the plan, since there is no table of {lacking}."
 
 

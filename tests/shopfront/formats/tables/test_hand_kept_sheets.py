@@ -89,3 +89,20 @@ def test_changeovers_may_name_their_machine_by_its_id():
         }
     )
     assert [machine.setup_table for machine in shop.machines] == ["Saw", "Mill"]
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("Arrival", ["0", "5", "9"]),
+        ("Ship date", ["2027-04-01", "2027-04-02", "2027-04-03"]),
+        ("Due time", ["14:00", "14:00", "09:00"]),
+        ("Termin", ["KW12", "KW12", "KW13"]),
+        ("Depends on", ["", "steel", "the supplier"]),
+        ("Produces", ["blank", "shaft", "cover"]),
+    ],
+)
+def test_a_column_whose_cells_show_another_sense_changes_nothing(header, cells):
+    content = "\n".join(f"{line},{cell}" for line, cell in zip(PLAIN.splitlines(), [header, *cells], strict=True))
+    assert read(content) == read(PLAIN)
+    assert f'ignored "{header}"' in notices_of(content)

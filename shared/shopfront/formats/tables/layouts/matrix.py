@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 from itertools import pairwise
 from statistics import median
+from string import ascii_uppercase
 
 from shopfront.formats.sheets.cells import ERROR_VALUES
 from shopfront.formats.tables.headers import has_word, header_parts, is_one_of
@@ -55,6 +56,12 @@ def _is_machine_like(header: str) -> bool:
     return any(word.startswith(tuple(kinds)) for word in words.split()) or any(
         kind in words for kind in kinds if not kind.isascii()
     )
+
+
+def _are_lettered(headers: Sequence[str]) -> bool:
+    """Whether headers run through the alphabet, as "Line A" and "Line B" do."""
+    stems, _, letters = zip(*(machine_name(header).rpartition(" ") for header in headers), strict=True)
+    return len(set(stems)) == 1 and set(map(len, letters)) == {1} and "".join(letters) in ascii_uppercase
 
 
 def _names_something_else(header: str) -> bool:
@@ -118,7 +125,7 @@ class MatrixFinder:
             return False
         stems = [stem for header in headers if (stem := stem_of(header)) is not None]
         is_named = len(stems) > len(set(stems)) or sum(map(_is_machine_like, headers)) > 1
-        return is_named or self._table.spanned.issuperset(self.columns) or self._has_signs()
+        return is_named or _are_lettered(headers) or self._table.spanned.issuperset(self.columns) or self._has_signs()
 
     def _cells(self) -> Iterator[tuple[int, str]]:
         return ((column, row[column].casefold()) for row in self._rows for column in self.columns)

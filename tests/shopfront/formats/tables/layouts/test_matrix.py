@@ -111,3 +111,9 @@ def test_a_matrix_that_only_its_numbers_suggest_gets_a_notice():
 )
 def test_steps_that_were_sorted_as_text_follow_their_numbers(header, route):
     assert routes(f"Job,{header}\nA,5,6,7", matrix="steps") == {"A": route}
+
+
+@pytest.mark.parametrize(("first", "second"), [("Line A", "Line B"), ("X", "Y")])
+def test_lettered_columns_are_machines(first, second):
+    content = f"Job,Op,{first},{second}\nA,1,1,7\nB,1,2,9\nC,1,2,4"
+    assert routes(content)["A"] == f"{first}=1 | {second}=7"
