@@ -3,6 +3,7 @@
 import posixpath
 import re
 from collections.abc import Mapping
+from operator import itemgetter
 
 from shopfront import limits
 from shopfront.formats.sheets.cells import ERROR_VALUES, MAX_CELLS, MAX_TEXT, UNCALCULATED, column_index
@@ -12,6 +13,9 @@ WORKBOOK_PART = "xl/workbook.xml"
 _TRUE = ("1", "true")
 # A sheet with none of these need not be parsed a second time.
 _SIGNS_OF_MARKUP = re.compile(rb"""t=["']e["']|<(?:\w+:)?(?:f[ >/]|mergeCell )|hidden=["'][1t]""")
+# The styles with units are filled in. A cell without a reference is counted from the one before it, which must stay.
+_PLAIN_CELL = rb'<c r="[A-Z]+[0-9]+"(?: s="(?!(?:%s)")[0-9]+")?(?: t="[sn]")?><v>[^<]*</v></c>(?=<c r=|</row>)'
+_MOST_STYLES_IN_A_PATTERN = 100
 _REFERENCE = re.compile(r"\$?([A-Za-z]{1,3})\$?([1-9][0-9]{0,6})")
 
 
@@ -85,11 +89,17 @@ class _SheetScanner:
 
     def scan(self, content: bytes, *, awaits_calculation: bool) -> Markup:
         if content and (self._units or _SIGNS_OF_MARKUP.search(content)):
-            walk_xml(content, self._on_start, self._on_end, self._on_text)
+            walk_xml(self._without_plain_cells(content), self._on_start, self._on_end, self._on_text)
         # Some libraries save 0 for every formula, and leave the calculation to whoever opens the file.
         if awaits_calculation and set(self._formula_values.values()) == {"0"}:
             self._markup.errors.update(dict.fromkeys(self._formula_values, UNCALCULATED))
         return self._markup
+
+    def _without_plain_cells(self, content: bytes) -> bytes:
+        """Most cells hold only a value. Cutting those out is several times quicker than parsing them."""
+        if "0" in self._units or len(self._units) > _MOST_STYLES_IN_A_PATTERN:
+            return content
+        return re.sub(_PLAIN_CELL % "|".join(self._units).encode(), b"", content)
 
     def _on_start(self, tag: str, attributes: dict[str, str]) -> None:
         self._is_in_value = tag in ("v", "t")
@@ -143,8 +153,8 @@ def _refuse_bombs(parts: Mapping[str, bytes]) -> None:
     lengths = [len(item) for item in re.split(rb"<(?:\w+:)?si\b", parts.get("xl/sharedstrings.xml", b""))[1:]]
     cells = text = 0
     for part in parts.values():
-        if references := re.findall(rb"""\br=["']([A-Za-z]*)([0-9]{1,12})""", part):
-            letters, numbers = map(set, zip(*references, strict=True))
+        if references := re.findall(rb"""r(?<!\wr)=["']([A-Za-z]*)([0-9]{1,12})""", part):
+            letters, numbers = (set(map(itemgetter(group), references)) for group in (0, 1))
             widest = max(column_index(each.decode()) + 1 for each in letters)
             cells += max(1, widest) * max(map(int, numbers))
         if max(lengths, default=0) * part.count(b"v>") > 2 * MAX_TEXT:

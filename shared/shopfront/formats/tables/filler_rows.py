@@ -108,7 +108,7 @@ class FillerRows:
 
     def _is_rule(self, cells: Sequence[Cell]) -> bool:
         """Whether a row of operations holds only dashes or the like, as a line between rows does."""
-        return self._is_operations and all(_RULE.fullmatch(text_of(cell)) for cell in cells)
+        return self._is_operations and all(map(_RULE.fullmatch, map(text_of, cells)))
 
     def _is_total(self, cells: Sequence[Cell]) -> bool:
         if not (self._is_operations or self._is_list):

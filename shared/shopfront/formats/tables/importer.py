@@ -21,6 +21,7 @@ from shopfront.formats.tables.resource_tables import ResourceReader
 from shopfront.formats.tables.schemas import DISPATCH, FIELDS, IGNORE, PROGRESS_FIELDS, SCHEMAS
 from shopfront.formats.tables.settings_table import finish_clock, read_settings
 from shopfront.formats.tables.table_finder import find_tables
+from shopfront.garbage import collector_paused
 from shopfront.v1.import_options_pb2 import File, ImportOptions
 from shopfront.v1.instance_pb2 import Instance
 
@@ -87,6 +88,7 @@ def read_sheets(files: Sequence[File], options: ImportOptions, notices: list[str
     return [sheet._replace(origin=number) for number, sheet in enumerate(filled)]
 
 
+@collector_paused()
 def import_tables(
     files: Sequence[File], options: ImportOptions, log: ImportLog
 ) -> tuple[Instance, Callable[[InvalidInputError], InvalidInputError]]:

@@ -90,7 +90,9 @@ class OperationReader:
                         cause = f"operation {quoted(operation.id)} has machine {quoted(machine)} twice."
                         row.fault("machine", f"{cause} {_advice_on_repeat(rows[0], row)}")
                     seen.add((machine, way))
-                    operation.options.add(machine=machine, duration=duration, cost=cost, needs=need_messages(way))
+                    option = operation.options.add(machine=machine, duration=duration, cost=cost)
+                    if way:
+                        option.needs.extend(need_messages(way))
 
     def _machines_and_durations(self, operation: Operation, row: Row, batch: Batch) -> list[tuple[str, int]]:
         if not row.text("machine") and not row.text("duration"):
