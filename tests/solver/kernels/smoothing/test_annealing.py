@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from shopfront_solver.kernels.smoothing.annealing import anneal_smoothly
-from shopfront_solver.search.operators.smoothing import smoothed, smoothing_suits
+from shopfront_solver.search.operators.smoothing import smoothed, smoothed_afresh, smoothing_suits
 from shopfront_solver.search.operators.toolbox import Operators
 from shopfront_solver.search.smoothing.graph_encoding import GraphEncoding
 from tests.support.search_threads import thread_for, verdict_on
@@ -68,11 +68,19 @@ def test_the_shortest_longest_path_of_a_hot_walk_is_that_of_a_valid_plan(seed, c
     assert verdict.values[criterion] <= path if session.is_serial else verdict.values[criterion] == path
 
 
-def test_a_run_beats_the_dispatching_rule_clearly():
+@pytest.mark.parametrize("seed", range(0, 60, 3))
+def test_the_paced_order_is_topological(seed):
+    features = thread_for(shop_of_sequences(seed)).session.encoding.features
+    positions = np.argsort(features.paced_order)
+    assert all(positions[before] < positions[after] for before, after in features.links)
+
+
+@pytest.mark.parametrize("operator", [smoothed, smoothed_afresh])
+def test_a_run_beats_the_dispatching_rule_clearly(operator):
     thread = thread_for(hard_shop(), iterations=20)
     objective = thread.session.plain_objective
     first = Operators(thread).first_plan(objective)
-    assert smoothed(thread, objective, first.genes, 0.5).cost < 0.95 * first.cost
+    assert operator(thread, objective, first.genes, 0.5).cost < 0.95 * first.cost
 
 
 def test_durations_far_beyond_the_softness_do_not_overflow():

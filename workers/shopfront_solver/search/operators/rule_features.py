@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from shopfront_solver.kernels.arrays import NEVER, NONE, Floats, Integers, Problem, Solution
+from shopfront_solver.kernels.arrays import NEVER, NONE, Floats, Indices, Integers, Problem, Solution
 
 CONGESTION_LEFT, DEARNESS, MACHINE_CHANGE = 3, 7, 8
 
@@ -57,6 +57,16 @@ class Features:
         for row, successor in reversed(self.links):
             depths[successor] = max(depths[successor], depths[row] + 1)
         return np.array(depths)
+
+    @cached_property
+    def paced_order(self) -> Indices:
+        """The operations by the share of their longest chain that lies before them, so that all jobs advance together."""
+        own = (self.durations + self.problem.operations["lag"][: self.problem.size]).tolist()
+        before = [0.0] * len(own)
+        for row, successor in reversed(self.links):
+            before[successor] = max(before[successor], before[row] + own[row])
+        odds = (np.array(before) + self.problem.mean_duration) / (self.work_left + self.problem.mean_duration)
+        return np.argsort(odds, kind="stable").astype(np.uint32)
 
     def _mean(self, of_options: Floats) -> Floats:
         mean: Floats = np.add.reduceat(of_options.astype(float), self._firsts) / self._counts

@@ -2,7 +2,9 @@
 
 import math
 
-from shopfront_solver.kernels.arrays import Genes, Objective
+import numpy as np
+
+from shopfront_solver.kernels.arrays import CHOICES, Genes, Objective
 from shopfront_solver.kernels.smoothing.annealing import LARGEST_EXPONENT, SWEEPS_A_ROUND, anneal_smoothly
 from shopfront_solver.search.encoding import Encoding
 from shopfront_solver.search.scalarization import is_maximum
@@ -63,6 +65,12 @@ def smoothed(thread: SearchThread, objective: Objective, genes: Genes, until: fl
     if session.is_serial:
         found = thread.list_placement.retimed(objective, found, encoding.picks(best))
     return thread.evaluate(objective, found)
+
+
+def smoothed_afresh(thread: SearchThread, objective: Objective, genes: Genes, until: float) -> Candidate:
+    """As `smoothed`, from an order in which all jobs advance together. Sweeps are slow to get there by themselves."""
+    paced = np.stack([genes[CHOICES], thread.session.encoding.features.paced_order])
+    return smoothed(thread, objective, paced, until)
 
 
 def _graph_encoding(encoding: Encoding) -> GraphEncoding:

@@ -7,7 +7,7 @@ from shopfront_solver.search.operators.job_order import with_annealed_job_order
 from shopfront_solver.search.operators.justification import justified
 from shopfront_solver.search.operators.rolling_horizon import needs_rolling_horizon
 from shopfront_solver.search.operators.ruin_and_recreate import recreated
-from shopfront_solver.search.operators.smoothing import smoothing_suits
+from shopfront_solver.search.operators.smoothing import smoothed_afresh, smoothing_suits
 from shopfront_solver.search.operators.tabu import tabu_suits
 from shopfront_solver.search.scalarization import Scalarization, depends_on_options_only, depends_on_time, is_maximum
 from shopfront_solver.search.serial.encoding import SerialEncoding
@@ -55,6 +55,7 @@ def _for_machines_only(session: Session, scalarization: Scalarization, share: fl
         yield RepeatedAnnealing(*arguments)
     if smoothing_suits(session.encoding, lead):
         yield SmoothingMemetic(*arguments)
+        yield Restarts(*arguments, smoothed_afresh, rounds=1)
     if depends_on_time(lead):
         yield Restarts(*arguments, with_annealed_job_order, rounds=1)
     if is_maximum(lead):
