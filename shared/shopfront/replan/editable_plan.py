@@ -61,8 +61,8 @@ class EditablePlan:
             if begun := operation.begun:
                 slot = Slot(begun.machine, begun.start, begun.end, begun.resources)
                 work = work_in(shop, index, slot)
-                bookings = [*work.bookings, *self.other_bookings(index, slot)] if work else ()
-                self.put(index, Placement(slot, bookings))
+                # Work that is reported to end after the present keeps its place in a work centre until then.
+                self.put(index, Placement(slot, [*(work.bookings if work else ()), *self.other_bookings(index, slot)]))
 
     def slot(self, index: int) -> Slot:
         """The slot of an operation that is in the plan."""
