@@ -158,7 +158,8 @@ class ScheduleService:
                 raise ConflictError(_moved_on(draft, schedule))
             check_etag(schedule, request.etag)
             if not drafts.is_open(draft.name):
-                raise names.not_found(draft.name)
+                # It was discarded, or another plan has been published since the schedule was read.
+                raise ConflictError(_moved_on(drafts.get(draft.name, BRIEF), caller.schedules.get(name)))
 
         plan = caller.plan(_chosen_plan(draft, request.plan_number), "plan_number")
         version = ScheduleVersion(

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from google.protobuf.duration_pb2 import Duration
 
-from shopfront.errors import Faults, invalid, not_one_of
+from shopfront.errors import Faults, InvalidInputError, invalid, not_one_of
 from shopfront.limits import MAX_TIME
 from shopfront.options import check_options
 from shopfront.preferences.registry import build_model
@@ -13,6 +13,7 @@ from shopfront.shop.clock import DAY, SECOND, Clock
 from shopfront.shop.criteria import check_criteria
 from shopfront.store import features
 from shopfront.store.long_text import cut
+from shopfront.v1 import instance_pb2
 from shopfront.v1.run_pb2 import SolveOptions
 from shopfront.v1.schedule_pb2 import Schedule
 from shopfront_services.fault_places import faults_under
@@ -54,6 +55,7 @@ def _check(schedule: Schedule) -> None:
     check_freeze(schedule.freeze_duration)
     if schedule.max_versions < 0:
         raise invalid("max_versions", f"{schedule.max_versions} is negative.")
+    _check_zone(schedule.import_options.time_zone)
     if schedule.options.HasField("preference"):
         raise invalid("options.preference", "a schedule has its preference in a field of its own.")
     if schedule.HasField("preference"):
@@ -65,6 +67,16 @@ def _check(schedule: Schedule) -> None:
     with faults_under("options"):
         features.refuse_unknown(schedule.options)
         check_options(search_options(schedule, SolveOptions()))
+
+
+def _check_zone(name: str) -> None:
+    """The other options for reading are checked with each export, since they depend on what it holds."""
+    faults = Faults()
+    Clock(instance_pb2.Clock(time_zone=name), faults)
+    try:
+        faults.raise_any()
+    except InvalidInputError as error:
+        raise invalid("import_options.time_zone", error.faults[0].cause) from None
 
 
 def check_freeze(duration: Duration) -> None:
