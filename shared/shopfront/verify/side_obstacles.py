@@ -111,8 +111,8 @@ def shortages(empty: EmptyShop) -> Iterator[Violation]:
     shop = empty.shop
     needed = [0] * len(shop.materials)
     for operation in shop.operations if needed else ():
-        for material, quantity in () if operation.begun else operation.consumes:
-            needed[material] += quantity
+        for number, quantity in () if operation.begun else operation.consumes:
+            needed[number] += quantity
     for material, need, additions in zip(shop.materials, needed, empty.additions(), strict=True):
         if need > (supply := sum(quantity for _, quantity in additions)):
             received = sum(quantity for _, quantity in material.receipts)
