@@ -1,5 +1,6 @@
 """The parts of the load benchmark in which one caller might hurt another."""
 
+import multiprocessing
 import random
 import tempfile
 import time
@@ -8,16 +9,18 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
+from multiprocessing.connection import Connection
 from pathlib import Path
 
 import grpc
 import numpy as np
+from google.protobuf.duration_pb2 import Duration
 
 from benchmarks.common import Rows, stack
 from benchmarks.processes import meanwhile, memory_mib, process_tree
 from shopfront import AuthenticationError, Client, InvalidInputError, limits, write_message
 from shopfront.options import options_message
-from shopfront.v1.instance_pb2 import Instance, Operation
+from shopfront.v1.instance_pb2 import Instance, Machine, Operation, Option
 from shopfront.v1.instance_service_pb2 import ValidateInstanceRequest
 from shopfront.v1.preference_pb2 import Alternative, Answer, Choice
 from shopfront.v1.preference_service_pb2 import InferPreferenceRequest
@@ -39,12 +42,12 @@ MISSPELT_IDS = 1000
 def plant(operations: int, options: int, machines: int, id_length: int = 5, prefix: str = "M") -> Instance:
     """Jobs of ten steps. The options name machines that begin with `prefix`, and the machines begin with M."""
     rng = random.Random(0)
-    instance = Instance(machines=[{"id": f"M{number:0{id_length - 1}}"} for number in range(machines)])
+    instance = Instance(machines=[Machine(id=f"M{number:0{id_length - 1}}") for number in range(machines)])
     steps = [
         Operation(
             id=str(number % 10),
             options=[
-                {"machine": f"{prefix}{machine:0{id_length - 1}}", "duration": rng.randint(1, 99)}
+                Option(machine=f"{prefix}{machine:0{id_length - 1}}", duration=rng.randint(1, 99))
                 for machine in rng.sample(range(machines), options)
             ],
         )
@@ -68,7 +71,7 @@ def _hard_inference() -> InferPreferenceRequest:
         alternatives=[Alternative(values=[rng.random() for _ in range(6)]) for _ in range(200)],
         answers=[Answer(first=2 * pair, second=2 * pair + 1, choice=Choice.CHOICE_FIRST) for pair in range(100)],
         max_profiles=5,
-        time_limit={"seconds": 60},
+        time_limit=Duration(seconds=60),
     )
 
 
@@ -164,7 +167,26 @@ def _misspelt_ids(client: Client) -> Rows:
 
 @contextmanager
 def _abandoning(address: str, key: str) -> Iterator[Counter[grpc.StatusCode]]:
-    """Many callers send slow and large requests with short deadlines. Gives the count of their outcomes."""
+    """Gives the count of the callers' outcomes, which is filled at the end.
+
+    They have a process of their own. In this one, copying their requests would hold up the client that is timed.
+    """
+    context = multiprocessing.get_context("spawn")
+    ours, theirs = context.Pipe()
+    callers = context.Process(target=_abandon_calls, args=(address, key, theirs), daemon=True)
+    callers.start()
+    theirs.close()
+    outcomes: Counter[grpc.StatusCode] = Counter()
+    with ours:
+        ours.recv()
+        yield outcomes
+        ours.send("stop")
+        outcomes.update(ours.recv())
+    callers.join()
+
+
+def _abandon_calls(address: str, key: str, parent: Connection) -> None:
+    """Many callers send slow and large requests with short deadlines, until the parent says a word or is gone."""
     outcomes: Counter[grpc.StatusCode] = Counter()
     requests = {
         "PreferenceService/InferPreference": _hard_inference().SerializeToString(),
@@ -182,7 +204,9 @@ def _abandoning(address: str, key: str) -> Iterator[Counter[grpc.StatusCode]]:
 
         for _ in range(ABANDONING_CALLERS):
             cleanup.enter_context(meanwhile(call, pause=0.01))
-        yield outcomes
+        parent.send("started")
+        parent.recv()
+    parent.send(outcomes)
 
 
 def largest_instances() -> Rows:
