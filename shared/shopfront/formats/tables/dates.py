@@ -123,7 +123,8 @@ class Dates:
                 return datetime.fromisoformat(text)
         rest, elapsed = _split_time(text)
         day = self._day(rest, text)
-        return day if elapsed is None else datetime.combine(day, time()) + elapsed
+        # The last day of all has no end. It is refused for its year.
+        return day if elapsed is None or day == date.max else datetime.combine(day, time()) + elapsed
 
     def _day(self, text: str, whole: str) -> date:
         orders = _orders(text)

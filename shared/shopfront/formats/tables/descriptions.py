@@ -65,6 +65,7 @@ _FIELDS = {
     "cost": "Cost",
     "stage": "Stage, whose steps run side by side",
     "route": "Whole routing, as in Saw (20) > Mill (30)",
+    "job_and_operation": "Order and operation in one, as in J1-O2",
     "after": "Predecessors",
     "lag": "Least wait afterwards",
     "max_wait": "Longest wait afterwards",

@@ -9,6 +9,7 @@ from shopfront.formats.option_names import PROPOSAL_LEAD
 from shopfront.formats.tables.columns import is_checkbox, is_number
 from shopfront.formats.tables.doubtful_columns import unread_setup_column
 from shopfront.formats.tables.headers import has_word, header_parts
+from shopfront.formats.tables.joint_ids import job_in
 from shopfront.formats.tables.schemas import IGNORE
 from shopfront.formats.tables.table import Table
 
@@ -26,14 +27,17 @@ def refuse_with_proposal(table: Table, missing: Sequence[str], *, could_be_matri
     if missing:
         present = table.listed(range(len(table.headers))) or "nothing"
         causes.append(f"no column holds the {' or the '.join(missing)}; the header has {present}.")
-    if len(table.columns) < 2 and 2 * sum(map(is_number, table.headers)) >= len(table.headers) > 1:
+    if len(table.headers) > 2 and any(row[1:] == table.headers[1:] for row in table.first_rows()):
+        causes.append("The header comes again under another name. Several tables on one sheet are not read.")
+    elif len(table.columns) < 2 and 2 * sum(map(is_number, table.headers)) >= len(table.headers) > 1:
         causes.append('If that row is data, put a header above it, such as "job,operation,machine,duration".')
     else:
         proposal = table.proposal = _Proposer(table, missing).mapping()
         if proposal:
             flags = " ".join(table.flag(column, field) for column, field in sorted(proposal.items()))
             causes.append(f"{PROPOSAL_LEAD} {flags}")
-        causes += [_advice(field) for field in missing if field not in proposal.values()]
+        proposed = {field.removesuffix("_and_operation") for field in proposal.values()}
+        causes += [_advice(field) for field in missing if field not in proposed]
     if could_be_matrix:
         causes.append("(If the columns are machines instead, give --matrix machines or --matrix steps.)")
     table.header_row.fault("", " ".join(causes))
@@ -76,6 +80,7 @@ class _Proposer:
             self._wanted.add("sequence")
         self._choose("job", self._job_score)
         self._take_operation_as_job()
+        self._find_job_in_operation()
         self._choose("duration", self._duration_score)
         self._choose("sequence", self._step_score)
         self._choose("machine", self._machine_score)
@@ -119,6 +124,13 @@ class _Proposer:
         if column is not None and is_spare and self._job_score(column):
             self._proposal[column] = "job"
             self._known["job"] = self._known.pop("operation")
+
+    def _find_job_in_operation(self) -> None:
+        column = self._known.get("operation")
+        if column is not None and "job" in self._wanted - self._known.keys():
+            jobs = list(map(job_in, set(self._texts(column))))
+            if all(jobs) and 1 < len(set(jobs)) < len(jobs):
+                self._proposal[column] = "job_and_operation"
 
     def _take_operation_as_machine(self) -> None:
         """A shop that names its steps "Saw" and "Mill" may have one machine for each."""

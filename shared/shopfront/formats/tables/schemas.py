@@ -99,6 +99,7 @@ SCHEMAS = {
             "time_unit": "",
             "time_is_fixed": "",
             "route": "",
+            "job_and_operation": "",
             "capacity": "",
             **_OF_JOB,
         },

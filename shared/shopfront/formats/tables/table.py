@@ -13,6 +13,7 @@ from shopfront.formats.tables.columns import assign_columns
 from shopfront.formats.tables.filler_rows import FillerRows
 from shopfront.formats.tables.header_rows import CHOSEN_BY_USER, read_header
 from shopfront.formats.tables.headers import shows_minutes_and_seconds
+from shopfront.formats.tables.joint_ids import with_job_column
 from shopfront.formats.tables.schemas import IGNORE, WORK_FIELDS, TableSchema
 from shopfront.formats.vocabulary.lexicon import words_of
 
@@ -153,12 +154,23 @@ class Table:
         names = [key if words_of(key) in mapped else name for key, name in zip(self.keys, self.headers, strict=True)]
         self.columns, self._weaknesses, self.rivalries = assign_columns(schema, names, mapped, self.samples, unwanted)
         self.refused = {column for column, name in enumerate(names) if mapped.get(words_of(name)) == IGNORE}
+        if "job_and_operation" in self.columns:
+            self._split_joint_ids()
         self.matrix: list[int] = []  # the columns that hold values of one kind, such as each machine's durations
         self.layout = ""  # what those are, in the words of a notice
         self.unfold: Callable[[Row], Iterable[Row]] | None = None  # gives a row for each option
         self.is_in_use: Callable[[str], bool] = lambda name: False  # whether another table refers to an id
         self.filler: list[int] = []  # the numbers of the rows with totals and notes
         self.proposal: dict[int, str] = {}  # the fields that the cells suggest where the headers fail
+
+    def _split_joint_ids(self) -> None:
+        joint, width = self.columns.pop("job_and_operation"), len(self.headers)
+        self.sheet = with_job_column(self.sheet, joint, width)
+        self.header_row.cells = self.sheet.rows[self.header_row.number - 1]
+        self.headers.append(f"start of {self.headers[joint]}")
+        self.keys.append(self.headers[width])
+        self.units.append(None)
+        self.columns |= {"job": width, "operation": joint}
 
     @property
     def spare(self) -> list[int]:

@@ -106,3 +106,18 @@ def test_a_column_whose_cells_show_another_sense_changes_nothing(header, cells):
     content = "\n".join(f"{line},{cell}" for line, cell in zip(PLAIN.splitlines(), [header, *cells], strict=True))
     assert read(content) == read(PLAIN)
     assert f'ignored "{header}"' in notices_of(content)
+
+
+def test_ids_that_name_both_job_and_step_are_read_in_one_step():
+    content = "op_id,machine,time\nA_O1,Saw,30\nA_O2,Mill,90\nB_O1,Mill,60\nTotal,,180"
+    assert pasted(complaint(content.rpartition("\n")[0])) == {"op_id": "job_and_operation"}
+    assert routes(content, columns={"op_id": "job_and_operation"}) == ROUTES
+
+
+def test_tables_that_are_stacked_on_one_sheet_are_named_as_such():
+    assert "Several tables on one sheet" in complaint("m1,i1,i2\nj1,20,0\nj2,0,5\nm2,i1,i2\nj1,5,15\nj2,10,0")
+
+
+@pytest.mark.parametrize("never", ["9999-12-31 24:00", "31.12.9999 24:00", "9999-12-31"])
+def test_the_last_day_of_all_is_refused_for_its_year(never):
+    assert "the year 9999" in complaint(f"Job,Machine,Time,Due\nA,Saw,5,{never}")
