@@ -10,7 +10,7 @@ const MOST_CAUSES = 3;
  * @type {Record<string, ((id: string) => string) | undefined>}
  */
 const CAUSE_WORDS = {
-  HOLD_CAUSE_RELEASE: () => "waiting for its release",
+  HOLD_CAUSE_RELEASE: () => "waiting for an order's release",
   HOLD_CAUSE_WORK: () => "on its own work",
   HOLD_CAUSE_PREDECESSOR: () => "waiting for parts that it needs",
   HOLD_CAUSE_LAG: () => "in lags between steps",

@@ -192,7 +192,7 @@ function paintNames(pen, layout, rows) {
   pen.fillRect(GUTTER_WIDTH - 1, 0, 1, layout.height);
   for (const row of rows) {
     const top = layout.topOf(row);
-    const hasTwoLines = row.remark && row.height >= TWO_LINE_HEIGHT;
+    const hasTwoLines = row.remark && row.remark !== "late" && row.height >= TWO_LINE_HEIGHT;
     const middle = top + Math.min(row.height, TWO_LINE_HEIGHT) / 2;
     let room = GUTTER_WIDTH - 2 * GUTTER_PADDING;
     pen.fillStyle = INK.grid;

@@ -22,6 +22,7 @@ import { hideTooltip } from "./tooltip.js";
 const BUTTON_ZOOM = 2;
 // In pixels: the room that few rows may fill.
 const ROOM_FOR_ROWS = 440;
+const MOST_ROWS_IN_VIEW = 18;
 
 /** It sends "rows" when the reader picks other rows, and "select" when they pick an operation. */
 export class GanttPanel extends EventTarget {
@@ -34,6 +35,8 @@ export class GanttPanel extends EventTarget {
   selected = null;
   /** @type {Shown | null} */
   shown = null;
+  /** The order that `follow` has put into the search, until the reader turns to another. */
+  followed = "";
 
   constructor() {
     super();
@@ -43,7 +46,10 @@ export class GanttPanel extends EventTarget {
       type: "search",
       "aria-label": "Find an order, a family or a row",
       placeholder: "Find order, family, row",
-      input: () => this.rebuild(),
+      input: () => {
+        this.followed = "";
+        this.rebuild();
+      },
     });
     this.matchCount = element("span", { class: "quiet matches", "aria-live": "polite" });
     const navigation = element(
@@ -71,7 +77,11 @@ export class GanttPanel extends EventTarget {
    */
   show(shown) {
     const { plan, rival, drawsRival } = shown;
-    if (plan.shop !== this.shown?.plan.shop) this.selected = null;
+    if (this.shown && this.selected !== null) {
+      // The plan may be for another revision of the shop, whose operations have other indices.
+      const { shop } = this.shown.plan;
+      this.selected = plan.shop.findOperation(shop.jobOf(this.selected).id, shop.operations.id[this.selected]) ?? null;
+    }
     this.shown = shown;
     this.view.cover(rival && drawsRival ? [plan, rival] : [plan]);
     const { resources } = plan.shop;
@@ -100,18 +110,33 @@ export class GanttPanel extends EventTarget {
   /** @param {number | null} operation */
   select(operation) {
     this.selected = operation;
+    if (this.followed && (operation === null || this.shown?.plan.shop.jobOf(operation).id !== this.followed)) {
+      this.narrowTo("");
+      this.charts.forEach((chart) => chart.reveal());
+    }
     for (const chart of this.charts) chart.select(operation);
   }
 
+  /** @param {string} order  whose rows alone are to be shown, or "" for all */
+  narrowTo(order) {
+    this.search.value = this.followed = order;
+    this.rebuild();
+  }
+
   /**
-   * Select the first operation of an order that is still to end, and bring it into view.
+   * Select the first operation of an order that is still to end, and bring its whole path into view.
    * @param {number} job
    */
   follow(job) {
     if (!this.shown) return;
-    const { shop } = this.shown.plan;
-    const { operations } = shop.jobs[job];
+    const { shop, start, completions } = this.shown.plan;
+    const { id, operations } = shop.jobs[job];
     this.select(operations.find((operation) => !shop.finished.has(operation)) ?? operations[0]);
+    if (this.charts[0].scene.layout.rows.length > MOST_ROWS_IN_VIEW) this.narrowTo(id);
+    this.view.include(
+      operations.reduce((first, each) => Math.min(first, start[each]), Infinity),
+      completions[job],
+    );
     this.charts.forEach((chart) => chart.reveal());
   }
 

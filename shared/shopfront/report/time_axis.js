@@ -67,6 +67,17 @@ export class TimeView extends EventTarget {
   }
 
   /**
+   * Pan and zoom out until a stretch of time is in view, unless it is.
+   * @param {number} from
+   * @param {number} to
+   */
+  include(from, to) {
+    if (this.from <= from && to <= this.to) return;
+    const span = Math.max(this.span, (to - from) * (1 + 2 * VIEW_MARGINS.past));
+    this.show((from + to - span) / 2, span);
+  }
+
+  /**
    * Show a stretch of time, as far as it lies within the limits.
    * @param {number} from
    * @param {number} span

@@ -62,8 +62,14 @@
  * @property {number} [queuePosition]
  * @property {{notices?: string[], relaxedRules?: Violation[]}} [replan]
  */
-/** @typedef {{criteria: string[], timeLimit: string, preference?: Preference, deliveryFirst?: true}} RunOptions */
-/** @typedef {{searchDuration?: string, evaluations?: string}} Effort */
+/**
+ * @typedef {object} RunOptions
+ * @property {string[]} criteria
+ * @property {string} timeLimit
+ * @property {Preference} [preference]
+ * @property {boolean} [deliveryFirst]
+ */
+/** @typedef {{searchDuration?: string}} Effort */
 
 /**
  * @typedef {object} Result
@@ -208,7 +214,7 @@
  * @property {ImportRemark[]} [faults]
  * @property {ImportRemark[]} [notices]
  * @property {ImportOptions} [proposedOptions]
- * @property {{lines: string[]}} [summary]
+ * @property {{lines: string[], operationCount: number}} [summary]
  * @property {TableKind[]} [tableKinds]
  */
 /** @typedef {{report: ImportReport, instance?: {displayName?: string}}} ImportPreview */

@@ -17,6 +17,9 @@ import { READING_OPTIONS, jsonName, withSetting } from "./reading_options.js";
 import { faultsTable, remarkWithChoices } from "./remarks.js";
 import { sheetCard } from "./sheet_card.js";
 
+// The usual ten seconds would give so large a plant little more than its first plan.
+const LARGE_PLANT = { operations: 5000, timeLimit: "120s" };
+
 class ImportView {
   /** @type {File[]} */
   files = [];
@@ -81,7 +84,7 @@ class ImportView {
     try {
       const { report, instance } = await previewImport(this.files, this.options, signal);
       if (this.tryOwnZone(report)) return;
-      this.name.value ||= instance?.displayName ?? "";
+      if (instance && !this.name.value) this.suggest(instance.displayName ?? "", report.summary?.operationCount ?? 0);
       this.show(report);
     } catch (error) {
       if (signal.aborted) return;
@@ -89,6 +92,16 @@ class ImportView {
       fill(this.details);
     }
     this.verdict.inert = false;
+  }
+
+  /**
+   * What a new plant begins with.
+   * @param {string} name
+   * @param {number} operationCount
+   */
+  suggest(name, operationCount) {
+    this.name.value = name;
+    if (!this.plant && operationCount >= LARGE_PLANT.operations) this.time.value = LARGE_PLANT.timeLimit;
   }
 
   /**

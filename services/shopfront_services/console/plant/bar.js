@@ -85,7 +85,9 @@ function draftBar(page, draft) {
       planList(page),
       (canUndo(page) || canRedo(page)) && steps,
       newsButton(page),
-      !draft.publishedVersion && button("Discard", () => openDiscardDialog(page.plant, draft)),
+      draft.publishedVersion
+        ? link("Go to the published plan", addressOf(page.plant.id, page.route.view), { class: "button" })
+        : button("Discard", () => openDiscardDialog(page.plant, draft)),
       canPublish && button("Publish…", () => openPublishDialog(page, draft), { class: "primary" }),
     ],
     warning: outdatedNotice(page, draft),

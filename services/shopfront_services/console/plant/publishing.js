@@ -11,7 +11,7 @@ import { formatCount } from "../report/format.js";
 import { openDialog } from "../shell/dialog.js";
 import { notice, paragraph, sentences } from "../shell/parts.js";
 import { addressOf, currentRoute, go, redraw } from "../shell/route.js";
-import { toast } from "../shell/toasts.js";
+import { toast, toastProblem } from "../shell/toasts.js";
 import { discard, stepsOf } from "./drafting.js";
 
 /**
@@ -47,8 +47,10 @@ export function openPublishDialog({ plant, plan, planNumber }, draft) {
         go(addressOf(plant.id, "overview"));
       } catch (error) {
         if (!hasStatus(error, HTTP.conflict)) throw error;
-        // The draft's page says who came first, and what to do.
         await plant.refresh();
+        toastProblem(
+          `Yours was not published: someone else published version ${plant.schedule.published?.number} first.`,
+        );
         redraw();
       }
     },

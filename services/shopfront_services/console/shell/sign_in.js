@@ -25,6 +25,8 @@ export function askForKey() {
     body: [
       !!storedKey() && notice("problem", "The server does not know that key. Check it, or ask for a new one."),
       paragraph("This server needs a key. Whoever runs it can give you one."),
+      // A password manager files the key under this name.
+      element("input", { autocomplete: "username", value: "API key", hidden: true }),
       field("API key", key),
       remember.node,
     ],

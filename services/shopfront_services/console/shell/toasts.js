@@ -9,17 +9,20 @@ const SHOWN_MS = 5000;
 /** @param {string} text */
 export function toast(text) {
   const node = notice("done", text);
+  // A problem that is still shown matters more.
+  if (byId("toasts").querySelector(".problem")) return;
   byId("toasts").replaceChildren(node);
   setTimeout(() => node.remove(), SHOWN_MS);
 }
 
 /**
- * It stays until it is dismissed.
+ * It stays until it is dismissed, or the planner goes elsewhere.
  * @param {unknown} error
  */
 export function toastProblem(error) {
   const node = problem(error);
   node.append(button("Dismiss", () => node.remove(), { class: "link" }));
+  addEventListener("hashchange", () => node.remove(), { once: true });
   byId("toasts").replaceChildren(node);
 }
 

@@ -43,12 +43,13 @@ export function openMoveDialog(page, operation) {
 /**
  * @param {PlanPage} page
  * @param {number | null} operation
+ * @param {(job: number) => void} showPath
  * @returns {Child[]}
  */
-export function inspector(page, operation) {
+export function inspector(page, operation, showPath) {
   const { plan, shop, isEditable } = page;
   if (operation === null) {
-    const dragging = isEditable ? ", and drag it to another time or machine to pin it there" : "";
+    const dragging = isEditable ? ". Among the machines, drag it to another time or row to pin it there" : "";
     const keys = `Keys: arrows select, ${isEditable ? "Enter moves, " : ""}+ and − zoom, Esc clears.`;
     const hint = element("div", { class: "hint" }, `Drag the background to pan, and Ctrl+wheel to zoom. ${keys}`);
     return [element("div", { class: "quiet" }, `Select an operation to see its order's path${dragging}.`, hint)];
@@ -63,6 +64,7 @@ export function inspector(page, operation) {
   return [
     element("div", {}, element("b", {}, name), element("div", {}, quiet(facts.join(" · ")))),
     controls(
+      button("Whole path", () => showPath(shop.operations.job[operation])),
       link("Order", page.address("order", { order: about.order }), { class: "button" }),
       isEditable && button("Progress…", () => openNewsDialog(page, "Progress", about)),
       isFree && shop.pinned.has(operation) && action("Unpin", () => repin(page, operation, undefined)),

@@ -8,13 +8,13 @@ import { formatCount } from "../report/format.js";
 /** @param {PlanPage} page */
 export function planFigures({ plan, shop, clock }) {
   const toDo = shop.operations.id.length - shop.finished.size;
-  const { total_tardiness: tardiness, setup_time: setupTime } = plan.values;
-  const hasLateness = plan.lateJobs.length > 0 && tardiness !== undefined;
+  const tardiness = plan.lateJobs.reduce((sum, job) => sum + (plan.latenessOf(job) ?? 0), 0);
+  const { setup_time: setupTime } = plan.values;
   return element(
     "div",
     { class: "figures" },
     onTimeFigure(plan),
-    hasLateness && keyFigure("lateness in all", clock.formatDuration(tardiness), "summed over the late orders"),
+    tardiness > 0 && keyFigure("lateness in all", clock.formatDuration(tardiness), "summed over the late orders"),
     plan.isOutline ? keyFigure("bottleneck", "…", "being worked out") : bottleneckFigure(plan),
     keyFigure("all done", clock.formatTime(plan.last), `${formatCount(toDo, "operation")} to do`),
     plan.setups.size > 0 &&

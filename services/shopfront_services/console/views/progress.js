@@ -7,7 +7,6 @@ import { endedRun, stopRun } from "../api/schedules.js";
 import { Clock } from "../report/clock.js";
 import { element, fill, svgElement } from "../report/dom.js";
 import { keyFigure } from "../report/figures.js";
-import { formatCount } from "../report/format.js";
 import { card, controls, paragraph, quiet, stack } from "../shell/parts.js";
 import { redraw } from "../shell/route.js";
 import { action } from "../shell/toasts.js";
@@ -29,9 +28,7 @@ function stageOf({ state, queuePosition, progress, cancelRequested, attempt = 0 
     const place = (queuePosition ?? 0) > 1 ? `, in place ${queuePosition}` : "";
     return `Waiting for a worker${place}. After an installation, the first one needs a few minutes to get ready.`;
   }
-  if (!progress?.planCount) return "Looking for a first plan…";
-  const tried = Number(progress.effort?.evaluations ?? 0);
-  return `There is a valid plan. Improving it: ${formatCount(tried, "variant")} tried so far.`;
+  return progress?.planCount ? "There is a plan. Looking for better ones…" : "Looking for a first plan…";
 }
 
 /**
@@ -45,7 +42,7 @@ function trendLine(samples) {
   /** @param {number} value */
   const y = (value) => (high > low ? 2 + ((height - 10) * (high - value)) / (high - low) : height / 2);
   const steps = samples.map(({ fraction, value }) => `H${width * fraction}V${y(value)}`);
-  const d = `M${width * samples[0].fraction} ${height}V${y(values[0])}${steps.join("")}V${height}`;
+  const d = `M${width * samples[0].fraction - 4} ${height}V${y(values[0])}${steps.join("")}V${height}`;
   const attributes = { class: "sparkline trend", viewBox: `0 0 ${width} ${height}`, preserveAspectRatio: "none" };
   return svgElement("svg", { ...attributes, "aria-hidden": "true" }, svgElement("path", { d }));
 }

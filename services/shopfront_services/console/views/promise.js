@@ -71,7 +71,7 @@ function offerCard(page, { title, offer, wanted, inquiry }) {
  */
 function answerCards(page, { earliest, expedited, obstacles = [], notices }, { plain, whole, wanted }) {
   const advice = "Report it as a rush order instead, which replans everything.";
-  const causes = sentences([...obstacles.map(({ description }) => description), advice]);
+  const causes = sentences(obstacles.length ? obstacles.map(({ description }) => description) : [advice]);
   return [
     earliest &&
       offerCard(page, {

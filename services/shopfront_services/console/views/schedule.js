@@ -109,7 +109,12 @@ class ScheduleView {
   }
 
   drawSelection() {
-    keepingFocus(this.selection, () => fill(this.selection, ...inspector(this.page, this.panel.selected)));
+    /** @param {number} job */
+    const showPath = (job) => {
+      this.panel.follow(job);
+      this.onSelect();
+    };
+    keepingFocus(this.selection, () => fill(this.selection, ...inspector(this.page, this.panel.selected, showPath)));
   }
 }
 
