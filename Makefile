@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 COMPILE := $(BIN)/python -c "from shopfront_solver.kernel_warmup import prepare_kernels; prepare_kernels('gmd')"
 # Tests that kill processes, run an earlier release or a proxy, or drive a browser.
-SLOW := tests/faults tests/shopfront/report/test_page.py
+SLOW := tests/faults tests/console tests/shopfront/report/test_page.py
 
 .PHONY: demo test test-slow lint lint-js trial stubs install clean
 
@@ -15,8 +15,10 @@ test: .venv/installed-test
 	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q tests/solver/kernels
 	$(BIN)/pytest -q $(addprefix --ignore=,$(SLOW))
 
+# Without Node there is no axe, and the tests of accessibility skip.
 test-slow: .venv/installed-test
 	$(COMPILE)
+	-$(MAKE) node_modules/.installed
 	$(BIN)/pytest -q $(SLOW)
 
 lint: .venv/installed-lint .venv/installed-benchmark

@@ -4,6 +4,7 @@ from shopfront import Client
 from shopfront.store.connection import connect
 from shopfront_cli.stack.valkey import embedded_server
 from tests.support.processes import SHARED, Serve
+from tests.support.servers import program
 
 
 @pytest.fixture(scope="session")
@@ -26,6 +27,15 @@ def stack(kernels, tmp_path_factory):
     """`shopfront serve` with two workers, for tests that leave it as they found it."""
     with Serve(tmp_path_factory.mktemp("stack"), "--workers", "2", "--http-port", "0") as serve:
         yield serve
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """For one module at a time, since Playwright keeps an event loop running that other tests would meet."""
+    from scripts.console_driver import chromium
+
+    with chromium(program("chromium")) as browser:
+        yield browser
 
 
 @pytest.fixture

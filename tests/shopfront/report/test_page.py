@@ -2,13 +2,11 @@ import re
 
 import pytest
 from google.protobuf.json_format import ParseDict
-from playwright.sync_api import sync_playwright
 
 from shopfront import InvalidInputError, read_instance, render_report
 from shopfront.v1.instance_pb2 import Instance
 from shopfront_solver import solve
 from tests.support.processes import EXAMPLES
-from tests.support.servers import program
 from tests.support.shops import classic_shop
 
 HOSTILE = "</script><img src=x onerror=document.title='hacked'><!--"
@@ -27,12 +25,6 @@ STAFFED = {
     "materials": [{"id": "bar", "stock": 1, "receipts": [{"arrival": 100, "quantity": 1}]}],
     "jobs": [{"id": name, "due": 40, "operations": ROUTING} for name in "AB"],
 }
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program("chromium"))
 
 
 @pytest.fixture(scope="module")
