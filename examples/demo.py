@@ -42,6 +42,8 @@ def main() -> None:
         sys.exit(f"The server did not start; see {LOG}.")
     shopfront("explain", PLANT, RESULT, "--max-jobs", "1")
     print(f"\nOpen {REPORT} in a browser.")
+    command = os.path.relpath(Path(sys.executable).with_name("shopfront"))
+    print(f'To plan in the console, run `{command} ui` and choose "Start from the example".')
 
 
 if __name__ == "__main__":
