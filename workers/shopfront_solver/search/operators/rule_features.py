@@ -60,7 +60,7 @@ class Features:
 
     @cached_property
     def paced_order(self) -> Indices:
-        """The operations by the share of their longest chain that lies before them, so that all jobs advance together."""
+        """The operations by the share of their longest chain that lies before them: all jobs advance together."""
         own = (self.durations + self.problem.operations["lag"][: self.problem.size]).tolist()
         before = [0.0] * len(own)
         for row, successor in reversed(self.links):
