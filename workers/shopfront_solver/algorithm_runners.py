@@ -12,6 +12,7 @@ from shopfront_solver.search.auto import Auto, front_strategies
 from shopfront_solver.search.search_thread import SearchThread
 from shopfront_solver.search.session import Session
 from shopfront_solver.search.strategies.delivery_first import delivery_strategies
+from shopfront_solver.search.strategies.preferred_plan import needs_one_long_search, preference_strategies
 
 ThreadBody = Callable[[SearchThread], None]
 
@@ -27,6 +28,8 @@ def auto(session: Session, options: SolveOptions) -> ThreadBody:
         strategies = [*front_strategies(session), ProofAttempts(session, _PROVING_SHARE)]
     elif session.delivery and len(session.values) > 1:
         strategies = delivery_strategies(session, session.delivery)
+    elif session.preference and needs_one_long_search(session):
+        strategies = preference_strategies(session, session.preference)
     else:
         strategies = front_strategies(session)
     return Auto(session, strategies).search

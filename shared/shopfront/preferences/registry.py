@@ -9,7 +9,7 @@ import numpy as np
 from shopfront.errors import Faults, InvalidInputError, quoted, suggestion
 from shopfront.fronts.alternatives import check_names
 from shopfront.fronts.pareto import Points
-from shopfront.preferences import reasons, steering, validation
+from shopfront.preferences import aims, reasons, steering, validation
 from shopfront.preferences.models.preference_model import PreferenceModel
 from shopfront.preferences.steering import SearchDirection
 from shopfront.preferences.wording import Wording
@@ -25,25 +25,43 @@ class ModelKind(Generic[M]):
     read: Callable[[Preference, Faults], M]
     reasons: Callable[[M, Points, Wording], list[str]]
     direction: Callable[[M, Points, Sequence[int], Points, np.random.Generator], SearchDirection]
+    aim: Callable[[M, Points, Sequence[int], float, np.random.Generator], aims.Aim]
     warnings: Callable[[M], list[str]]
 
 
 # By the name of the model's field in a Preference.
 MODELS: dict[str, ModelKind[Any]] = {
     "weighted": ModelKind(
-        validation.read_weighted, reasons.weighted_reasons, steering.gradient_direction, reasons.no_warnings
+        validation.read_weighted,
+        reasons.weighted_reasons,
+        steering.gradient_direction,
+        aims.gradient_aim,
+        reasons.no_warnings,
     ),
     "lexicographic": ModelKind(
         validation.read_lexicographic,
         reasons.lexicographic_reasons,
         steering.lexicographic_direction,
+        aims.lexicographic_aim,
         reasons.no_warnings,
     ),
-    "rmp": ModelKind(validation.read_rmp, reasons.rmp_reasons, steering.rmp_direction, reasons.no_warnings),
-    "promethee": ModelKind(
-        validation.read_promethee, reasons.promethee_reasons, steering.gradient_direction, reasons.no_warnings
+    "rmp": ModelKind(
+        validation.read_rmp, reasons.rmp_reasons, steering.rmp_direction, aims.rmp_aim, reasons.no_warnings
     ),
-    "rbf": ModelKind(validation.read_rbf, reasons.regret_reasons, steering.gradient_direction, reasons.rbf_warnings),
+    "promethee": ModelKind(
+        validation.read_promethee,
+        reasons.promethee_reasons,
+        steering.gradient_direction,
+        aims.gradient_aim,
+        reasons.no_warnings,
+    ),
+    "rbf": ModelKind(
+        validation.read_rbf,
+        reasons.regret_reasons,
+        steering.gradient_direction,
+        aims.gradient_aim,
+        reasons.rbf_warnings,
+    ),
 }
 
 

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shopfront.fronts.pareto import Points
+from shopfront.preferences.aims import Aim
 from shopfront.preferences.ranking import order_by
 from shopfront.preferences.registry import kind_of, model_for_plans
 from shopfront.preferences.steering import SearchDirection
@@ -32,6 +33,11 @@ class RunPreference:
     def warnings(self) -> list[str]:
         """What a planner should know before trusting the model."""
         return self._kind.warnings(self.model)
+
+    def aim(self, points: Points, boldness: float, random: np.random.Generator) -> Aim:
+        """What one long search should minimize, given a front. Its weights and levels are for `columns`."""
+        judged = points[:, self.columns]
+        return self._kind.aim(self.model, judged, order_by(self.model, judged).rows.tolist(), boldness, random)
 
     def search_direction(self, points: Points, bounds: Points, random: np.random.Generator) -> SearchDirection:
         """Where to look next, given a front and the lower bounds. Its weights and caps are for `columns`."""

@@ -44,16 +44,22 @@ class SearchDirection(NamedTuple):
 def gradient_direction(
     model: PreferenceModel, points: Points, order: Sequence[int], bounds: Points, random: np.random.Generator
 ) -> SearchDirection:
-    """For any model: its slope around one of its best points, by central differences, as weights."""
+    """For any model: its slope around one of its best points, as weights."""
     place = int(random.exponential(_MEAN_START_PLACE))
     start = order[min(len(order) - 1, place)]
-    steps = _spans(points) * random.uniform(*_STEP_SHARES)
-    probes = points[start] + np.vstack([-np.diag(steps), np.diag(steps)])
-    better, worse = np.split(model.scores_against(probes, points), 2)
-    gains = np.maximum(better - worse, 0)
+    steps = spans_of(points) * random.uniform(*_STEP_SHARES)
+    gains = gains_around(model, points, start, steps)
     slopes = (gains + _SLOPE_FLOOR * (gains.max() or 1) * model.importance) / steps
     weights = slopes * random.lognormal(0, _WEIGHT_NOISE, len(steps))
     return SearchDirection(start, weights, caps=np.full(len(steps), np.inf))
+
+
+def gains_around(model: PreferenceModel, points: Points, row: int, steps: Points) -> Points:
+    """For each criterion, by how much a point scores higher a step below its value than a step above."""
+    probes = points[row] + np.vstack([-np.diag(steps), np.diag(steps)])
+    better, worse = np.split(model.scores_against(probes, points), 2)
+    gains: Points = np.maximum(better - worse, 0)
+    return gains
 
 
 def lexicographic_direction(
@@ -78,7 +84,7 @@ def rmp_direction(
 ) -> SearchDirection:
     """Caps at a region that would beat the best point's, the likelier the nearer the front comes to it."""
     best = points[[order[0]]]
-    spans = _spans(points)
+    spans = spans_of(points)
     targets = _nearby_corners(model, points, order[0], random)
     ranks = dense_ranks(model.reached_weights(np.vstack([targets, best])))
     beats_best = ranks[:-1] > ranks[-1]
@@ -103,6 +109,6 @@ def _nearby_corners(model: Rmp, points: Points, best_row: int, random: np.random
     return model.worst_corners(np.unique(regions, axis=0))
 
 
-def _spans(points: Points) -> Points:
+def spans_of(points: Points) -> Points:
     spans: Points = np.maximum(np.ptp(points, axis=0), 1)
     return spans

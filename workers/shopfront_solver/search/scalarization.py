@@ -1,6 +1,6 @@
 """Builds the objectives that kernels minimize from weights and caps on criteria."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -62,12 +62,20 @@ class Scalarization:
     weights: Mapping[int, float]
     caps: Mapping[int, float] = field(default_factory=dict)
     firmness: float = 1.0  # the penalty for each unit by which a cap is passed
+    penalties: Mapping[int, float] = field(default_factory=dict)  # in place of that, for each 1 of a value
+
+    def costs(self, values: Sequence[int], points: Floats) -> Floats:
+        """Of points with a column for each of those values, by the weights and the stated penalties alone."""
+        weights, penalties = ([each.get(value, 0.0) for value in values] for each in (self.weights, self.penalties))
+        excess = np.maximum(0, points - [self.caps.get(value, np.inf) for value in values])
+        costs: Floats = points @ weights + excess @ penalties
+        return costs
 
     def objective(self, units: Floats) -> Objective:
         """The same as the array that kernels read, with the lead first and the terms that guide them added."""
         terms = {value: _Term(self.weights.get(value, 0.0)) for value in (self.lead, *self.weights, *self.caps)}
         for value, cap in self.caps.items():
-            terms[value] = _Term(terms[value].weight, cap, self.firmness / units[value])
+            terms[value] = _Term(terms[value].weight, cap, self.penalties.get(value, self.firmness / units[value]))
         load_cap = NEVER
         if measures.MAX_WORKLOAD in self.caps:
             # Every machine above the cap counts, so that relieving one of several is a gain.

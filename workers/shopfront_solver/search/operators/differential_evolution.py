@@ -19,6 +19,7 @@ class DifferentialEvolution:
         self._steps = steps
         self._not_negative = not_negative
         self._elite: list[tuple[float, Floats]] = []  # costs and coefficients, the best first
+        self.suggested: list[Floats] = []  # rules from elsewhere, to be tried before any variant
 
     @property
     def best(self) -> Floats:
@@ -26,6 +27,8 @@ class DifferentialEvolution:
 
     def propose(self, random: np.random.Generator, count: int) -> list[Floats]:
         """So many variants, or only the first rule while none has been tried."""
+        if self._elite and self.suggested:
+            return [self.suggested.pop() for _ in range(min(count, len(self.suggested)))]
         return [self._variant(random) for _ in range(count)] if self._elite else [self._first]
 
     def record(self, costs: list[float], vectors: list[Floats]) -> None:

@@ -40,6 +40,16 @@ def strategy_for(session: Session, scalarization: Scalarization, share: float) -
     return Race([usual, *others]) if others else usual
 
 
+def annealing_for(
+    session: Session, scalarization: Scalarization, share: float
+) -> ListAnnealing | RollingAnnealing | RepeatedAnnealing:
+    """The strategy that serves any objective in the session's shop."""
+    if session.is_serial:
+        return ListAnnealing(session, scalarization, share)
+    kind = RollingAnnealing if needs_rolling_horizon(session.problem) else RepeatedAnnealing
+    return kind(session, scalarization, share)
+
+
 def _for_machines_only(session: Session, scalarization: Scalarization, share: float) -> Iterator[SingleObjective]:
     """The usual choice comes first."""
     problem, lead = session.problem, scalarization.lead

@@ -4,16 +4,14 @@ import numpy as np
 
 from shopfront.fronts.delivery_first import DeliveryFirst
 from shopfront_solver.kernels.arrays import Floats
-from shopfront_solver.search.operators.rolling_horizon import needs_rolling_horizon
 from shopfront_solver.search.operators.toolbox import Operators
 from shopfront_solver.search.scalarization import Scalarization, depends_on_time
 from shopfront_solver.search.search_thread import SearchThread
 from shopfront_solver.search.session import Candidate, Session
-from shopfront_solver.search.strategies.choice import strategy_for
+from shopfront_solver.search.strategies.choice import annealing_for, strategy_for
 from shopfront_solver.search.strategies.list_annealing import ListAnnealing
 from shopfront_solver.search.strategies.refinement import Refinement
 from shopfront_solver.search.strategies.repeated_annealing import RepeatedAnnealing
-from shopfront_solver.search.strategies.rolling_annealing import RollingAnnealing
 from shopfront_solver.search.strategies.single_objective import SingleObjective
 from shopfront_solver.search.strategies.strategy import Strategy
 
@@ -47,16 +45,12 @@ class PricedDelivery(Strategy):
         session, scalarization = self.session, self.session.single_criterion(self.lead)
         if not self.delivery.is_replan:
             return strategy_for(session, scalarization, self.share)
-        if session.is_serial:
-            annealing = ListAnnealing(session, scalarization, self.share)
-            annealing.tuning_share, annealing.hot = _REPLAN_TUNING_SHARE, _REPLAN_HEATS[0]
-            return annealing
-        search = (RollingAnnealing if needs_rolling_horizon(session.problem) else RepeatedAnnealing)(
-            session, scalarization, self.share
-        )
+        search = annealing_for(session, scalarization, self.share)
         search.tuning_share = _REPLAN_TUNING_SHARE
         if isinstance(search, RepeatedAnnealing):
             search.heats = _REPLAN_HEATS
+        elif isinstance(search, ListAnnealing):
+            search.hot = _REPLAN_HEATS[0]
         return search
 
     def is_due(self) -> bool:

@@ -25,13 +25,13 @@ class ListAnnealing(SingleObjective):
         self.tuning_share = _TUNING_SHARE
         self.hot = _HOT
         first = np.array(usual_list_rule(scalarization.lead))
-        self._evolution = DifferentialEvolution(first, np.array(RULE_STEPS), slice(None))
+        self.evolution = DifferentialEvolution(first, np.array(RULE_STEPS), slice(None))
         self._round_slices = _FIRST_ROUND
 
     def step(self, operators: Operators) -> None:
         thread, budget = operators.thread, self.session.budget
         enough_rules = _RULES_AN_OPERATION * thread.problem.size * self.share
-        if self._evolution.tried < enough_rules and self.fraction() < self.tuning_share:
+        if self.evolution.tried < enough_rules and self.fraction() < self.tuning_share:
             self._tune(operators)
             return
         left = (self.ends_at - budget.fraction) * min(1.0, 2 * self.share)
@@ -47,13 +47,13 @@ class ListAnnealing(SingleObjective):
     def _tune(self, operators: Operators) -> Candidate:
         lists = operators.lists
         count = min(_MOST_RULES_A_SLICE, 1 + lists.work_per_slice // self.session.problem.size)
-        vectors = self._evolution.propose(operators.thread.random, count)
+        vectors = self.evolution.propose(operators.thread.random, count)
         costs, found = lists.best_of(self.objective, [ListRule(*vector) for vector in vectors])
-        self._evolution.record(costs, vectors)
+        self.evolution.record(costs, vectors)
         return self.keep(found)
 
     def _anneal(self, operators: Operators, start: Candidate, until: float) -> None:
         heats = (operators.thread.varied(self.hot, -1, 1), _COLD)
         self.keep(
-            operators.lists.improve_until(self.objective, start.genes, until, heats, ListRule(*self._evolution.best))
+            operators.lists.improve_until(self.objective, start.genes, until, heats, ListRule(*self.evolution.best))
         )

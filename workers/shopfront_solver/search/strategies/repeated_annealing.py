@@ -16,8 +16,9 @@ _RULES_AN_OPERATION = 2
 # In mean durations: the range of a round's first temperature, and its last one.
 _HEATS = (0.175, 0.7)
 _COLDEST = 0.015
+# Rounds grow by a factor of 1 for every so many operations, within limits: a large shop needs one long round most.
+_OPERATIONS_A_GROWTH, _LEAST_GROWTH, _MOST_GROWTH = 200, 2.0, 8.0
 # A round takes all the time that is left, less a margin, once that is too little for it and a longer one.
-_ROOM_FOR_TWO_ROUNDS = 2.5
 _MARGIN = 0.97
 
 
@@ -25,6 +26,7 @@ class RepeatedAnnealing(SingleObjective):
     def __init__(self, session: Session, scalarization: Scalarization, share: float) -> None:
         super().__init__(session, scalarization, share)
         self.tuner = RuleTuner(self.objective)
+        self.evolution = self.tuner.evolution
         self.tuning_share = _TUNING_SHARE
         self.heats = _HEATS
         self._round_slices = 1.0
@@ -32,7 +34,7 @@ class RepeatedAnnealing(SingleObjective):
     def step(self, operators: Operators) -> None:
         thread = operators.thread
         enough_rules = _RULES_AN_OPERATION * thread.problem.size * self.share
-        if self.tuner.evolution.tried < enough_rules and self.fraction() < self.tuning_share:
+        if self.evolution.tried < enough_rules and self.fraction() < self.tuning_share:
             self.keep(self.tuner.step(operators.dispatching))
             return
         slices = self._next_round(thread)
@@ -46,9 +48,10 @@ class RepeatedAnnealing(SingleObjective):
         self.keep(operators.annealing.improve_until(self.objective, best.genes, until, self.heats[0], _COLDEST))
 
     def _next_round(self, thread: SearchThread) -> int:
-        """Its length in slices, which doubles once each thread has had a round."""
+        """Its length in slices, which has grown by its factor once each thread has had a round."""
         used = self.session.budget.fraction
         left = thread.slices_left() * min(1.0, 2 * self.share) * max(0.0, self.ends_at - used) / max(1e-9, 1 - used)
-        self._round_slices *= 2 ** (1 / self.session.threads)
-        slices = self._round_slices if left > _ROOM_FOR_TWO_ROUNDS * self._round_slices else left * _MARGIN
+        growth = min(_MOST_GROWTH, max(_LEAST_GROWTH, thread.problem.size / _OPERATIONS_A_GROWTH))
+        self._round_slices *= growth ** (1 / self.session.threads)
+        slices = self._round_slices if left > (growth + 0.5) * self._round_slices else left * _MARGIN
         return max(1, math.ceil(slices))

@@ -17,6 +17,7 @@ class RollingAnnealing(SingleObjective):
     def __init__(self, session: Session, scalarization: Scalarization, share: float) -> None:
         super().__init__(session, scalarization, share)
         self.tuner = RuleTuner(self.objective)
+        self.evolution = self.tuner.evolution
         self.tuning_share = _TUNING_SHARE
         self._horizon: RollingHorizon | None = None
 

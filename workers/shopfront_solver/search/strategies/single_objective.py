@@ -17,7 +17,8 @@ class SingleObjective(Strategy):
         self.scalarization = scalarization
         self.objective = scalarization.objective(session.units)
         self.best: Candidate | None = None
-        self.ends_at = 1.0  # the share of the budget by which it should have come to its end
+        # The shares of the budget from which it runs, and by which it should have come to its end.
+        self.begins_at, self.ends_at = 0.0, 1.0
 
     def retarget(self, scalarization: Scalarization) -> None:
         """Go on toward another scalarization, from the best plan so far."""
@@ -28,7 +29,7 @@ class SingleObjective(Strategy):
 
     def fraction(self) -> float:
         """How much of its own part of the budget is used."""
-        return min(1.0, self.session.budget.fraction / self.ends_at)
+        return min(1.0, (self.session.budget.fraction - self.begins_at) / max(1e-9, self.ends_at - self.begins_at))
 
     def try_out(self, operators: Operators, until: float) -> None:
         """Show what it can do in a short run, which ends once that share of the budget is used."""
@@ -58,7 +59,7 @@ class SingleObjective(Strategy):
         """The best plan for this objective, whoever found it."""
         front = self.session.front
         if len(front):
-            weights = [self.scalarization.weights.get(value, 0.0) for value in self.session.values]
-            self.keep(thread.evaluate(self.objective, front.members[int((front.points @ weights).argmin())].genes))
+            costs = self.scalarization.costs(self.session.values, front.points)
+            self.keep(thread.evaluate(self.objective, front.members[int(costs.argmin())].genes))
         assert self.best is not None
         return self.best
