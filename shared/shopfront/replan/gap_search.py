@@ -168,6 +168,11 @@ class GapSearch:
             end = max(end, placement.slot.end + lag)
         return start, end
 
+    def is_in_time(self, index: int) -> bool:
+        """Whether an operation in the plan is neither too soon nor too long after its predecessors."""
+        slot, ready = self.plan.slot(index), self.ready(index)
+        return ready is not None and slot.start >= ready[0] and slot.end >= ready[1] and not self._missed_wait(index)
+
     def _place_in_mode(self, index: int, mode: Mode, wanted: Wanted, first_end: int) -> bool:
         task = Task.of_work(self._shop, index, Slot(mode.machine, 0, 0, mode.resources))
         start = wanted.first_start
