@@ -82,8 +82,7 @@ class Drafting:
     def drafted(self) -> Drafted:
         request, schedule, caller = self._request, self._schedule, self._caller
         if request.HasField("promised_order"):
-            instance, plan, news = accepted_promise(request.promised_order, schedule, caller)
-            return self._replanned(revise(instance, plan, news))
+            return self._replanned(accepted_promise(request.promised_order, schedule, caller))
         if not self._has_plan:
             return self._from_scratch()
         instance_name, plan_name = schedule.instance, schedule.published.plan

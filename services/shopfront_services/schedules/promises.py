@@ -3,15 +3,15 @@
 import time
 
 from shopfront.errors import StateError
-from shopfront.replan.freeze import restated, thawed
+from shopfront.replan.freeze import thawed
+from shopfront.replan.revision import Revision
+from shopfront.schedules.acceptance import accepted
 from shopfront.schedules.promise import promise_date
 from shopfront.shop.assumed_present import instance_for_plan
 from shopfront.shop.clock import DAY
 from shopfront.shop.shop_builder import build_shop
 from shopfront.store import features
-from shopfront.v1.instance_pb2 import Instance
 from shopfront.v1.news_pb2 import News
-from shopfront.v1.plan_pb2 import Plan
 from shopfront.v1.promise_pb2 import Inquiry, Promise
 from shopfront.v1.schedule_pb2 import Schedule, ScheduleVersion
 from shopfront_services.caller import Caller
@@ -44,20 +44,6 @@ def promise_for(inquiry: Inquiry, field: str, schedule: Schedule, caller: Caller
     return promise
 
 
-def accepted_promise(inquiry: Inquiry, schedule: Schedule, caller: Caller) -> tuple[Instance, Plan, News]:
-    """What a replan needs in order to keep a promise's plan: the shop with the order, the plan, and the present."""
-    promise = promise_for(inquiry, "promised_order", schedule, caller)
-    if not promise.HasField("earliest") and not promise.HasField("expedited"):
-        cause = promise.obstacles[0].description if promise.obstacles else "add it as news, which searches further."
-        raise StateError(f"no place was found for the order: {cause}")
-    offer = promise.expedited if promise.HasField("expedited") else promise.earliest
-    job = promise.instance.jobs[-1]
-    if not job.WhichOneof("due_point"):
-        job.due = offer.completion
-    if which := inquiry.job.WhichOneof("deadline_point"):
-        job.MergeFrom(type(job)(**{which: getattr(inquiry.job, which)}))
-    shop = build_shop(promise.instance)
-    if shop.jobs[-1].deadline is not None and offer.completion > shop.jobs[-1].deadline:
-        raise StateError(f"the order would be complete at {shop.clock.show(offer.completion)}, after its deadline.")
-    present = {field.name: value for field, value in inquiry.ListFields() if field.name in ("now", "now_time")}
-    return promise.instance, restated(shop, offer.plan), News(**present)
+def accepted_promise(inquiry: Inquiry, schedule: Schedule, caller: Caller) -> Revision:
+    """The shop with the order, and the promise's plan as the one to keep."""
+    return accepted(promise_for(inquiry, "promised_order", schedule, caller), inquiry)

@@ -6,8 +6,9 @@ which the order moves if that is sooner. The plan is valid after every step.
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
+from functools import partial
 
 from shopfront.replan.editable_plan import EditablePlan, placements_of
 from shopfront.replan.gap_search import GapSearch, Mode, Wanted, modes_of, wait_chains
@@ -43,7 +44,7 @@ class Insertion:
         for index, placement in enumerate(placements_of(others, start)):
             if not shop.operations[index].begun:
                 self._plan.put(index, placement)
-        self._search = GapSearch(self._plan, dict(enumerate(published)), max(slot.end for slot in start))
+        self.search = GapSearch(self._plan, dict(enumerate(published)), max(slot.end for slot in start))
         self._order = [index for index in shop.topological_order if index >= len(published)]
         # Among operations that may go in any order, one that makes a material comes before one that may use it.
         if not any(shop.operations[index].predecessors for index in self._order):
@@ -72,13 +73,23 @@ class Insertion:
                 break
         return True
 
-    def settled(self) -> list[Slot]:
-        """The whole plan, once the others are as near to their published starts as the order lets them be."""
+    def put_off(self, target: int) -> None:
+        """Begin the order as late as still completes it by a time, so that the work before it is left alone."""
+        early, late = self._now, target + 1
+        while late - early > 1:
+            middle = (early + late) // 2
+            if self._replace_order(partial(self._wanted, since=middle, until=target)):
+                early = middle
+            else:
+                late = middle
+        self.completion = max(self._plan.slot(index).end for index in self._order)
+
+    def settle(self) -> None:
+        """Bring the others as near to their published starts as the order lets them be."""
         for _ in range(_MOST_LAST_SWEEPS):
             self._forget_returned()
             if not sum(map(self._pull, self._displaced)):
                 break
-        return [self._plan.slot(index) for index in range(len(self._shop.operations))]
 
     def _forget_returned(self) -> None:
         slot, published = self._plan.slot, self._published
@@ -97,7 +108,7 @@ class Insertion:
 
     def _pull(self, chain: Sequence[int]) -> bool:
         """Move operations toward their published starts, with their machines and people. False if none has moved."""
-        plan, search, mark = self._plan, self._search, self._plan.mark()
+        plan, search, mark = self._plan, self.search, self._plan.mark()
         old = {index: plan.slot(index) for index in chain}
 
         def wanted(index: int) -> Wanted:
@@ -121,33 +132,41 @@ class Insertion:
         until = FOREVER if follower is None else plan.slot(follower).start
         for index in self._takers[slot.machine]:
             last_end = min(until, plan.slot(index).end - 1)
-            start = max(slot.end, *(self._search.ready(index) or (FOREVER,))[:1])
+            start = max(slot.end, *(self.search.ready(index) or (FOREVER,))[:1])
             if start + self._shop.operations[index].options[slot.machine].duration > last_end:
                 continue
             modes = [mode for mode in self._modes[index] if mode.machine == slot.machine]
             mark = plan.mark()
-            self._search.lift([index])
-            fits = self._search.place(index, self._wanted(index, start)._replace(modes=modes, last_end=last_end))
+            self.search.lift([index])
+            fits = self.search.place(index, self._wanted(index, start)._replace(modes=modes, last_end=last_end))
             plan.undo(mark)
             if fits:
                 return True
         return False
 
-    def _wanted(self, index: int, since: int = -FOREVER) -> Wanted:
+    def _wanted(self, index: int, since: int = -FOREVER, until: int | None = None) -> Wanted:
         pin = self._shop.operations[index].pin_start
         first_start = max(self._now, since, since if pin is None else pin)
-        return Wanted(self._modes[index], first_start, FOREVER if pin is None else pin, self.completion, self._now)
+        last_end = self.completion if until is None else until
+        return Wanted(self._modes[index], first_start, FOREVER if pin is None else pin, last_end, self._now)
 
     def _place_order(self) -> bool:
         """Place the order afresh, and keep that if it is sooner."""
-        plan, search, mark = self._plan, self._search, self._plan.mark()
-        followers = search.lift(self._order)
-        if search.place_all(self._order, self._wanted) and all(map(search.refit, followers)) and self._keeps_stock():
+        plan, mark = self._plan, self._plan.mark()
+        if self._replace_order(self._wanted):
             ends = [plan.slot(index).end for index in self._order]
             if (max(ends), sum(ends)) < (self.completion, self._sum_of_ends):
                 self.completion, self._sum_of_ends = max(ends), sum(ends)
                 return True
         plan.undo(mark)
+        return False
+
+    def _replace_order(self, wanted: Callable[[int], Wanted]) -> bool:
+        search, mark = self.search, self._plan.mark()
+        followers = search.lift(self._order)
+        if search.place_all(self._order, wanted) and all(map(search.refit, followers)) and self._keeps_stock():
+            return True
+        self._plan.undo(mark)
         return False
 
     def _keeps_stock(self) -> bool:

@@ -13,6 +13,9 @@ from shopfront.replan.basis import completions
 from shopfront.replan.changes import MOST_LISTED
 from shopfront.schedules.difference import job_shift, stamp, tardiness_of
 from shopfront.schedules.insertion import Insertion, shifted
+from shopfront.schedules.rearrangement import Rearrangement
+from shopfront.schedules.ruin_and_recreate import Bounds
+from shopfront.shop.calendars import FOREVER
 from shopfront.shop.model import Shop, Slot
 from shopfront.shop.plan_builder import queue_entries, setup_start_of
 from shopfront.shop.shop_builder import build_shop
@@ -23,9 +26,14 @@ from shopfront.v1.result_pb2 import Result
 from shopfront.verify.obstacles import find_obstacles
 
 MOST_OPERATIONS = 200
-# The attempts at a wanted date go through about so many operations together, and number from 2 to 10.
-_EFFORT = 6_000
-_FEWEST_ATTEMPTS, _MOST_ATTEMPTS = 2, 10
+# How many placements the search for each offer may try. A few thousand take a tenth of a second.
+_EFFORT, _EFFORT_IN_A_LARGE_SHOP, _EFFORT_FOR_AN_OPERATION = 6_000, 2_500, 100
+# With people, tools or stock, a placement takes about so much longer.
+_SIDE_CONSTRAINTS_COST = 2
+# In a shop of more operations it takes long to delay all, and it mostly costs more than to cut in.
+_LARGEST_TO_DELAY = 800
+_TRIES_TO_CUT_IN = 3
+_MOST_BISECTIONS = 5
 
 
 class _Dates(NamedTuple):
@@ -47,7 +55,9 @@ def promise_date(instance: Instance, shop: Shop, plan: Plan, inquiry: Inquiry, f
     if dates.wanted is not None:
         promise.meets_wanted = earliest is not None and earliest.completion <= dates.wanted
         if not promise.meets_wanted and (expedited := fitting.expedited(dates.wanted, earliest)):
-            promise.expedited.CopyFrom(fitting.offer(expedited))
+            # If it turns out to harm nobody, it is the earliest.
+            offer = fitting.offer(expedited)
+            (promise.expedited if offer.harmed_job_count else promise.earliest).CopyFrom(offer)
             promise.meets_wanted = expedited.completion <= dates.wanted
     if not promise.HasField("earliest") and not promise.HasField("expedited"):
         promise.obstacles.extend(find_obstacles(fitting.shop))
@@ -108,6 +118,15 @@ class _Fitting:
         self._now = now
         self._completions = completions(others, published)
         self._fixed = self._fixed_operations(now + frozen_units)
+        harmless_ends = [
+            FOREVER if job.due is None else max(job.due, end)
+            for job, end in zip(others.jobs, self._completions, strict=True)
+        ]
+        self._bounds = Bounds(published, harmless_ends, self._fixed, now, now + frozen_units)
+        weight = _SIDE_CONSTRAINTS_COST if others.side_constraints else 1
+        self._size = weight * len(shop.operations)
+        effort = _EFFORT_IN_A_LARGE_SHOP if self._size > _LARGEST_TO_DELAY else _EFFORT
+        self._effort = min(effort // weight, _EFFORT_FOR_AN_OPERATION * len(shop.operations))
         # No order needs to give way by more than this. It is narrowed once the order has a place.
         self._room = 2 * max(1, max(self._completions) - now)
 
@@ -142,38 +161,57 @@ class _Fitting:
             last_ends.append(min(limit, completion + self._room))
         return shifted(self._others, self._published, last_ends, self._fixed)
 
-    def earliest(self) -> Insertion | None:
+    def _rearrangement(self, insertion: Insertion) -> Rearrangement:
+        insertion.settle()
+        return Rearrangement(insertion.search, self._bounds)
+
+    def earliest(self) -> Rearrangement | None:
         """The soonest way that harms no other order. Among equals, the one in which nothing else moves."""
         in_gaps = self._attempt(self._published)
         if in_gaps:
             self._room = 3 * max(1, in_gaps.completion - self._now)
         with_slack = self._attempt(self._shifted(0))
-        return min(filter(None, (in_gaps, with_slack)), key=lambda each: each.completion, default=None)
-
-    def expedited(self, wanted: int, earliest: Insertion | None) -> Insertion | None:
-        """The attempt with the least allowance that meets a date, or else the soonest. None if it gains nothing."""
-        best = self._attempt(self._shifted(self._room), wanted)
-        if best is None or (earliest and best.completion >= earliest.completion):
+        best = min(filter(None, (in_gaps, with_slack)), key=lambda each: each.completion, default=None)
+        if best is None:
             return None
-        target = max(wanted, best.completion)
-        too_little, enough = 0.0, float(self._room)
+        way = self._rearrangement(best)
+        way.hasten(self._effort)
+        return way
+
+    def expedited(self, wanted: int, earliest: Rearrangement | None) -> Rearrangement | None:
+        """The least harmful way to meet a date, or else the soonest. None if it gains nothing. Uses up `earliest`."""
+        to_beat = earliest.completion if earliest else FOREVER
+        ways = [earliest] if earliest and any(earliest.cut_in(wanted) for _ in range(_TRIES_TO_CUT_IN)) else []
+        if not ways or self._size <= _LARGEST_TO_DELAY:
+            ways += self._delaying_others(wanted, to_beat)
+        for way in ways:
+            way.lessen_harm(max(wanted, way.completion), self._effort // len(ways))
+        return min(ways, key=lambda way: (max(wanted, way.completion), way.harm), default=None)
+
+    def _delaying_others(self, wanted: int, to_beat: int) -> list[Rearrangement]:
+        """The best way in which the others keep their turns and are put off, if that brings the order forward."""
+        soonest = self._attempt(self._shifted(self._room), wanted)
+        if soonest is None or soonest.completion >= to_beat:
+            return []
+        target = max(wanted, soonest.completion)
+        soonest.put_off(target)
+        # Bisection for the least allowance that will do, which spreads the delay over many orders.
+        too_little, enough, least = 0.0, float(self._room), None
         # If all the others gave way by what the order lacks, it would about do.
-        allowance = min(enough / 2, earliest.completion - target) if earliest else enough / 2
-        attempts = _EFFORT // len(self._published) // (3 if self._others.side_constraints else 1)
-        for _ in range(max(_FEWEST_ATTEMPTS, min(_MOST_ATTEMPTS, attempts)) - 1):
+        allowance = min(enough / 2, to_beat - target)
+        for _ in range(min(_MOST_BISECTIONS, _LARGEST_TO_DELAY * 2 // self._size)):
             attempt = self._attempt(self._shifted(allowance), target)
             if attempt and attempt.completion <= target:
-                best, enough = attempt, allowance
+                least, enough = attempt, allowance
             else:
                 too_little = allowance
-            if enough - too_little <= 1:
-                break
-            allowance = math.sqrt(too_little * enough) if too_little else enough / 2
-        return best
+            allowance = math.sqrt(too_little * enough) if too_little else enough / 4
+        return [min(map(self._rearrangement, filter(None, (soonest, least))), key=lambda way: way.harm)]
 
-    def offer(self, insertion: Insertion) -> Offer:
-        """The offer for an attempt, whose plan is verified here."""
-        shop, slots = self.shop, insertion.settled()
+    def offer(self, way: Rearrangement) -> Offer:
+        """The offer for a way, whose plan is verified here."""
+        way.calm()
+        shop, slots = self.shop, way.slots()
         verified = Result()
         add_verified_plan(verified, shop, slots)
         plan = verified.plans[0]
@@ -182,16 +220,18 @@ class _Fitting:
             if (added := tardiness_of(job, after) - tardiness_of(job, before)) > 0:
                 harmed.append((job.weight * added, job_shift(shop, job, after, before, tardiness_of(job, before))))
         harmed.sort(key=lambda item: -item[0])
+        pairs = list(zip(self._published, slots, strict=False))
         return Offer(
-            completion=insertion.completion,
-            completion_time=stamp(shop.clock, insertion.completion),
+            completion=way.completion,
+            completion_time=stamp(shop.clock, way.completion),
             operations=plan.operations[len(self._published) :],
             harmed_jobs=[shift for _, shift in harmed[:MOST_LISTED]],
             harmed_job_count=len(harmed),
             newly_late_job_count=sum(not shift.base_tardiness for _, shift in harmed),
             added_weighted_tardiness=sum(cost for cost, _ in harmed),
-            shifted_operation_count=sum(
-                old.start != new.start for old, new in zip(self._published, slots, strict=False)
+            shifted_operation_count=sum(old.start != new.start for old, new in pairs),
+            moved_operation_count=sum(
+                (old.machine, old.resources) != (new.machine, new.resources) for old, new in pairs
             ),
             plan=plan,
         )

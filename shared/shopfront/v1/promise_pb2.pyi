@@ -75,9 +75,9 @@ Global___Inquiry: _TypeAlias = Inquiry  # noqa: Y015
 
 @_typing.final
 class Promise(_message.Message):
-    """When a new order can be complete. Other orders give way in time, and keep
-    their machines and people. Begun, pinned and frozen work stays, and deadlines
-    hold. A whole replan may do better.
+    """When a new order can be complete. Other work may change its start, its machine
+    and its people. Begun, pinned and frozen work stays, and deadlines hold. The
+    search is short, and a whole replan may do better.
     """
 
     DESCRIPTOR: _descriptor.Descriptor
@@ -151,6 +151,7 @@ class Offer(_message.Message):
     ADDED_WEIGHTED_TARDINESS_FIELD_NUMBER: _builtins.int
     SHIFTED_OPERATION_COUNT_FIELD_NUMBER: _builtins.int
     PLAN_FIELD_NUMBER: _builtins.int
+    MOVED_OPERATION_COUNT_FIELD_NUMBER: _builtins.int
     completion: _builtins.int
     """When the order is complete."""
     harmed_job_count: _builtins.int
@@ -160,7 +161,9 @@ class Offer(_message.Message):
     added_weighted_tardiness: _builtins.float
     """What it adds to the other orders' weighted tardiness."""
     shifted_operation_count: _builtins.int
-    """How many operations of other orders start later."""
+    """How many operations of other orders start at another time."""
+    moved_operation_count: _builtins.int
+    """How many operations of other orders change their machine, people or tools."""
     @_builtins.property
     def completion_time(self) -> _timestamp_pb2.Timestamp:
         """`completion`, if the clock has an origin."""
@@ -189,10 +192,11 @@ class Offer(_message.Message):
         added_weighted_tardiness: _builtins.float = ...,
         shifted_operation_count: _builtins.int = ...,
         plan: _plan_pb2.Plan | None = ...,
+        moved_operation_count: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["completion_time", b"completion_time", "plan", b"plan"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["added_weighted_tardiness", b"added_weighted_tardiness", "completion", b"completion", "completion_time", b"completion_time", "harmed_job_count", b"harmed_job_count", "harmed_jobs", b"harmed_jobs", "newly_late_job_count", b"newly_late_job_count", "operations", b"operations", "plan", b"plan", "shifted_operation_count", b"shifted_operation_count"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["added_weighted_tardiness", b"added_weighted_tardiness", "completion", b"completion", "completion_time", b"completion_time", "harmed_job_count", b"harmed_job_count", "harmed_jobs", b"harmed_jobs", "moved_operation_count", b"moved_operation_count", "newly_late_job_count", b"newly_late_job_count", "operations", b"operations", "plan", b"plan", "shifted_operation_count", b"shifted_operation_count"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
