@@ -51,6 +51,11 @@ _STATUS = {
         },
     },
 }
+_EVENT = {
+    "type": "object",
+    "required": ["data"],
+    "properties": {name: {"type": "string"} for name in ("event", "id", "data")},
+}
 _ERRORS = {
     "400": "INVALID_ARGUMENT: the request is wrong. Or FAILED_PRECONDITION: a resource is in the wrong state.",
     "401": "UNAUTHENTICATED: the server needs a key that it knows.",
@@ -174,7 +179,7 @@ class _Document:
                 f"Server-sent events. Each has a {kind.name} as its data, and its revision as its id. "
                 'One of the type "error" has a Status, and is the last.'
             )
-            return {"description": text, "content": _content(EVENT_STREAM, {"type": "string"})}
+            return {"description": text, "content": _content(EVENT_STREAM, _EVENT)}
         return {"description": self._comment(kind) or "Done.", "content": _content(JSON, self._message(kind))}
 
     def _message(self, kind: Any) -> Json:
