@@ -1,16 +1,21 @@
 import re
+import ssl
 import subprocess
+from functools import reduce
 
 import grpc
+import httpx
 import pytest
 from google.protobuf import message_factory
 from google.protobuf.json_format import MessageToJson, ParseDict
 
 from shopfront import AuthenticationError, Client, QuotaError, Tls, UnavailableError
 from shopfront.v1.elicitation_pb2 import Elicitation
+from shopfront_services.gateway.routes import ROUTES
 from shopfront_services.methods import SERVICES
 from tests.support.preferences import preference
 from tests.support.processes import EXAMPLES, Serve, eventually, shopfront
+from tests.support.schedules import http_client, published_schedule, ready_draft
 from tests.support.servers import certificates, program
 from tests.support.shops import classic_shop, hard_shop
 
@@ -28,7 +33,9 @@ def locked(kernels, tmp_path_factory):
         for name in ("owner", "rival", "small")
     }
     shopfront("keys", "quota", "small", "--keys-file", keys_file, "--max-unfinished-runs", 1, "--max-stored", 2)
-    with Serve(folder, "--keys-file", keys_file, "--tls-cert", files.cert, "--tls-key", files.key) as serve:
+    with Serve(
+        folder, "--keys-file", keys_file, "--tls-cert", files.cert, "--tls-key", files.key, "--http-port", 0
+    ) as serve:
         serve.files, serve.keys, serve.keys_file = files, keys, keys_file
         yield serve
     assert not any(key in serve.log.read_text() + keys_file.read_text() for key in keys.values())
@@ -46,37 +53,68 @@ def intrusions(locked):
         plan = owner.wait(run.name).plans[0].name
         model = owner.create_preference(preference(["makespan"], weighted={})).name
         talk = owner.create_elicitation(Elicitation(run=run.name)).name
+        schedule = published_schedule(owner)
+        draft = ready_draft(owner, schedule.name)
     with client_of(locked, "rival") as rival:
         own = rival.create_instance(classic_shop(0)).name
+        own_schedule = published_schedule(rival)
+    version, mine = schedule.published, own_schedule.name
     runs = [
         {"run": {"instance": run.instance}},
         {"run": {"instance": own, "startFrom": run.name}},
         {"run": {"instance": own, "preferenceName": model}},
     ]
-    subjects = [{"subject": {"planName": plan}}, {"subject": {"instanceName": run.instance, "plan": {}}}]
+    subjects = [
+        {"subject": {"planName": plan}},
+        {"subject": {"planName": version.plan}},
+        {"subject": {"instanceName": run.instance, "plan": {}}},
+    ]
     by_name = {
         run.instance: "GetInstance DeleteInstance",
         run.name: "GetRun WatchRun CancelRun DeleteRun",
-        plan: "GetPlan",
+        schedule.name: "GetSchedule DeleteSchedule WatchSchedule PromiseDate",
+        draft.name: "GetDraft DeleteDraft PublishDraft",
+        version.name: "GetScheduleVersion RestoreScheduleVersion DeleteScheduleVersion",
         model: "GetPreference DeletePreference",
         talk: "GetElicitation AnswerQuestion UndoAnswer DeleteElicitation",
     }
     return {
         **{method: [{"name": name}] for name, methods in by_name.items() for method in methods.split()},
-        **{method: [{}] for method in ("ListInstances", "ListRuns", "ListPreferences", "ListElicitations")},
+        **{
+            method: [{}]
+            for method in ("ListInstances", "ListRuns", "ListPreferences", "ListElicitations", "ListSchedules")
+        },
+        **{
+            method: [{"parent": schedule.name}]
+            for method in ("ListDrafts", "ListScheduleVersions", "ListDispatchEntries", "ExportDispatchList")
+        },
+        "GetPlan": [{"name": plan}, {"name": version.plan}],
         "ListJobs": [{"parent": run.instance}],
         "ListPlans": [{"parent": run.name}],
-        "ListPlacedOperations": [{"parent": plan}],
+        "ListPlacedOperations": [{"parent": plan}, {"parent": version.plan}],
+        "CreateSchedule": [{"schedule": {"instance": run.instance}}],
+        "UpdateSchedule": [{"schedule": {"name": schedule.name, "displayName": "Mine now"}}],
+        "CreateDraft": [
+            {"parent": schedule.name},
+            {"parent": mine, "instanceName": run.instance},
+            {"parent": mine, "basePlan": draft.run.result.plans[0].name},
+            {"parent": mine, "preferenceName": model},
+        ],
+        "ComparePlans": [
+            {"name": schedule.name, "plan": own_schedule.published.plan},
+            {"name": mine, "plan": version.plan},
+            {"name": mine, "plan": own_schedule.published.plan, "basePlan": plan},
+        ],
         "CreateRun": runs,
         "BatchCreateRuns": [{"requests": runs}],
         "EvaluatePlan": subjects,
         "ExplainPlan": subjects,
         "ChartPlan": subjects,
-        "Reschedule": [{"planName": plan}, {"instanceName": run.instance, "plan": {}}],
+        "Reschedule": [{"planName": plan}, {"planName": version.plan}, {"instanceName": run.instance, "plan": {}}],
         "CompareFronts": [{"groups": [{"runs": [run.name]}]}],
         "Rank": [{"preferenceName": model}, {"run": run.name}],
         "CreateElicitation": [{"elicitation": {"run": run.name}}],
-        "owned": [run.instance, run.name, model, talk],
+        "owned": [run.instance, run.name, model, talk, schedule.name],
     }
 
 
@@ -114,6 +152,46 @@ def test_every_rpc_needs_a_key_and_hides_other_tenants(locked, intrusions, metho
             )
 
 
+def http_of(serve, key):
+    return http_client(serve.url, key, verify=ssl.create_default_context(cafile=serve.files.ca))
+
+
+def over_http(route, request):
+    """The arguments that send a request by a route, or None if the name in it is for another route."""
+    *outer, last = route.name_field.split(".")
+    name = reduce(dict.__getitem__, outer, request).get(last, "")
+    path = re.sub(r"\{.*\}", name, route.path)
+    if route.resource_name(path) != name:
+        return None
+    if route.body:
+        return {
+            "method": route.verb,
+            "url": path,
+            "json": request if route.body == "*" else request.get(route.body, {}),
+        }
+    return {"method": route.verb, "url": path, "params": {key: request[key] for key in request.keys() - {last}}}
+
+
+@pytest.mark.parametrize("route", ROUTES, ids=lambda route: f"{route.verb} {route.plain_path}")
+def test_every_route_needs_a_key_and_hides_other_tenants(locked, intrusions, route):
+    requests = list(filter(None, (over_http(route, each) for each in intrusions.get(route.rpc, [{}]))))
+    assert requests
+    for key in ("", "sf_wrong"):
+        with http_of(locked, key) as stranger:
+            assert stranger.request(**requests[0]).status_code == 401
+    with http_of(locked, locked.keys["rival"]) as rival:
+        for reply in (rival.request(**request) for request in requests):
+            if route.rpc == "BatchCreateRuns":
+                assert {status["code"] for status in reply.json()["statuses"]} == {grpc.StatusCode.NOT_FOUND.value[0]}
+            elif route.rpc in STATELESS or intrusions[route.rpc] == [{}]:
+                assert reply.status_code in (200, 400)
+                assert not any(name in reply.text for name in intrusions["owned"])
+            else:
+                assert reply.status_code == 404
+                # Only an RPC gives details, so the route was found.
+                assert reply.json()["details"][0]["reason"] == "NOT_FOUND"
+
+
 def test_a_request_id_belongs_to_its_tenant(locked, intrusions):
     with client_of(locked, "rival") as rival:
         assert rival.create_instance(classic_shop(1, jobs=2), request_id="shared id").size.jobs == 2
@@ -124,6 +202,10 @@ def test_quotas(locked):
         run = small.create_run(hard_shop(), time_limit=3600, threads=1)
         with pytest.raises(QuotaError, match="1 unfinished runs"):
             small.create_run(run.instance)
+        with http_of(locked, locked.keys["small"]) as http:
+            refused = http.post("/v1/runs", json={"instance": run.instance})
+        assert refused.status_code == 429
+        assert int(refused.headers["Retry-After"]) > 0
         small.wait(run.name, should_stop=lambda: True)
         assert small.solve(classic_shop(0), iteration_limit=1).plans
         with pytest.raises(QuotaError, match="2 stored instances"):
@@ -163,12 +245,20 @@ def test_a_key_works_from_the_command_line_until_it_is_revoked(locked, monkeypat
 def test_mutual_tls(tmp_path, valkey_url):
     files = certificates(tmp_path)
     tls = ["--tls-cert", files.cert, "--tls-key", files.key, "--tls-client-ca", files.ca]
-    with Serve(tmp_path, "--redis-url", valkey_url, "--workers", 0, "--services", "instances", *tls) as serve:
+    with Serve(
+        tmp_path, "--redis-url", valkey_url, "--workers", 0, "--services", "instances", "--http-port", 0, *tls
+    ) as serve:
         with Client(serve.address, tls=Tls(files.ca, files.cert, files.key)) as known:
             assert known.create_instance(classic_shop(0)).name
         for credentials in (None, Tls(files.ca)):
             with Client(serve.address, tls=credentials, retry_seconds=0) as stranger, pytest.raises(UnavailableError):
                 list(stranger.list_instances())
+        context = ssl.create_default_context(cafile=files.ca)
+        with http_client(serve.url, verify=context) as stranger, pytest.raises(httpx.TransportError):
+            stranger.get("/v1/instances")
+        context.load_cert_chain(files.cert, files.key)
+        with http_client(serve.url, verify=context) as known:
+            assert known.get("/v1/instances").status_code == 200
 
 
 @pytest.mark.parametrize("given", [[], ["--keys-file", "k"], ["--tls-cert", "c", "--tls-key", "k"]], ids=str)
