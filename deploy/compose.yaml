@@ -1,4 +1,5 @@
-# One host: the services on 127.0.0.1:50051, workers, Redis and Prometheus. docs/operations.md says what goes in secrets/.
+# One host: gRPC on 127.0.0.1:50051, the console and HTTP on 127.0.0.1:8750, workers, Redis and Prometheus.
+# docs/operations.md says what goes in secrets/.
 name: shopfront
 
 x-shopfront: &shopfront
@@ -27,11 +28,12 @@ services:
     command: [serve, --workers, "0"]
     environment:
       <<: *environment
+      SHOPFRONT_HTTP_PORT: "8750"
       SHOPFRONT_KEYS_FILE: /secrets/keys.json
       SHOPFRONT_TLS_CERT: /secrets/tls.crt
       SHOPFRONT_TLS_KEY: /secrets/tls.key
       SHOPFRONT_RETENTION_DAYS: "30"
-    ports: ["127.0.0.1:50051:50051"]
+    ports: ["127.0.0.1:50051:50051", "127.0.0.1:8750:8750"]
     volumes: ["./secrets:/secrets:ro"]
     deploy:
       resources:

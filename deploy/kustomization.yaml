@@ -5,6 +5,7 @@ kind: Kustomization
 namespace: shopfront
 resources:
   - kubernetes/services.yaml
+  - kubernetes/http.yaml
   - kubernetes/worker.yaml
   - kubernetes/redis.yaml
   - kubernetes/network.yaml

@@ -9,8 +9,8 @@ spec:
     matchExpressions:
       - key: app
         operator: In
-        values: [shopfront-instances, shopfront-preferences, shopfront-evaluation, shopfront-runs, shopfront-worker,
-                 shopfront-redis]
+        values: [shopfront-instances, shopfront-preferences, shopfront-evaluation, shopfront-runs, shopfront-schedules,
+                 shopfront-http, shopfront-worker, shopfront-redis]
   policyTypes: [Ingress, Egress]
   ingress:
     - from: [{namespaceSelector: {matchLabels: {shopfront/monitoring: "true"}}}]
@@ -28,7 +28,7 @@ spec:
   podSelector: {matchLabels: {tier: api}}
   ingress:
     - from: [{namespaceSelector: {matchLabels: {shopfront/client: "true"}}}]
-      ports: [{port: 50051}]
+      ports: [{port: 50051}, {port: 8750}]
 ---
 apiVersion: networking.k8s.io/v1
 kind: NetworkPolicy

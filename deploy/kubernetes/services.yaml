@@ -74,3 +74,22 @@ apiVersion: policy/v1
 kind: PodDisruptionBudget
 metadata: {name: shopfront-runs}
 spec: {maxUnavailable: 1, selector: {matchLabels: {app: shopfront-runs}}}
+---
+apiVersion: apps/v1
+kind: Deployment
+metadata: {name: shopfront-schedules, labels: {tier: api}}
+spec:
+  selector: {matchLabels: {app: shopfront-schedules}}
+  template:
+    metadata: {labels: {app: shopfront-schedules, tier: api}}
+    spec: {containers: [{name: shopfront, args: [serve, --services, schedules, --workers, "0"]}]}
+---
+apiVersion: v1
+kind: Service
+metadata: {name: shopfront-schedules}
+spec: {selector: {app: shopfront-schedules}, ports: [{name: grpc, port: 50051}]}
+---
+apiVersion: policy/v1
+kind: PodDisruptionBudget
+metadata: {name: shopfront-schedules}
+spec: {maxUnavailable: 1, selector: {matchLabels: {app: shopfront-schedules}}}

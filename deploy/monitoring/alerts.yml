@@ -20,6 +20,18 @@ groups:
         labels: {severity: page}
         annotations: {summary: No run service that reaches Redis is being scraped.}
 
+      - alert: ShopfrontScheduleServiceDown
+        expr: absent(shopfront_serving{service="schedules"} and on (instance) shopfront_ready == 1)
+        for: 2m
+        labels: {severity: page}
+        annotations: {summary: No ready process serves schedules. Nobody can read or publish a plan.}
+
+      - alert: ShopfrontHttpDown
+        expr: absent(shopfront_serving{protocol="http"} and on (instance) shopfront_ready == 1)
+        for: 2m
+        labels: {severity: page}
+        annotations: {summary: No ready process serves the console and the HTTP API.}
+
       - alert: ShopfrontNotReady
         expr: shopfront_ready == 0
         for: 5m

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager
-from itertools import accumulate
+from itertools import accumulate, product
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, Metric
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily
@@ -19,6 +19,13 @@ from shopfront_services.shares import Shares
 _OUTCOMES = ("optimal", "feasible", "infeasible", "no_plan_found", "cancelled", "failed")
 _RETRY_CAUSES = ("lease_expired", "message_lost", "drained")
 _RPC_BUCKETS = (0.002, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 60)
+
+
+def state_services(registry: CollectorRegistry, services: Iterable[str], protocols: Iterable[str]) -> None:
+    """Say what this process serves, so that an alert can miss a service or a port."""
+    serving = Gauge("shopfront_serving", "1 for what this process serves.", ["service", "protocol"], registry=registry)
+    for labels in product(services, protocols):
+        serving.labels(*labels).set(1)
 
 
 class CallMetrics:

@@ -21,7 +21,7 @@ from shopfront_services.gateway.calls import Calls
 from shopfront_services.health import Health
 from shopfront_services.helpers.pool import HelperPool
 from shopfront_services.methods import SERVICES, all_methods
-from shopfront_services.metrics import RunMetrics
+from shopfront_services.metrics import RunMetrics, state_services
 from shopfront_services.reaper import Reaper
 from shopfront_services.rpc_binder import grpc_handler
 from shopfront_services.run_watchers import RunWatchers
@@ -85,6 +85,7 @@ async def serving(
     server.add_generic_rpc_handlers([grpc_handler(name, methods.values(), dispatcher) for name in settings.services])
     served = [SERVICES[name].full_name for name in settings.services]
     health = Health(server, served, [each.full_name for each in SERVICES.values()] if settings.reflect_all else served)
+    state_services(registry, settings.services, ["grpc", *["http"] * (settings.http_port is not None)])
     port = _listen(server, settings)
     listener = gateway.listen(settings)
     http = AsyncExitStack()

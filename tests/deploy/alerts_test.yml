@@ -8,6 +8,7 @@ tests:
       - {series: 'shopfront_running_runs', values: 2+0x30}
       - {series: 'shopfront_oldest_queued_seconds{queue="normal"}', values: 300+0x30}
       - {series: 'shopfront_ready', values: 1+0x30}
+      - {series: 'shopfront_serving{service="schedules", protocol="http"}', values: 1+0x30}
       - {series: 'shopfront_runs_total{outcome="failed"}', values: 4+0x30}
       - {series: 'shopfront_rpcs_total{code="INVALID_ARGUMENT"}', values: 0+60x30}
       - {series: 'shopfront_store_bytes', values: 90+0x30}
@@ -29,6 +30,7 @@ tests:
     input_series:
       - {series: 'shopfront_oldest_queued_seconds{queue="urgent"}', values: 300+0x30}
       - {series: 'shopfront_ready', values: 0+0x30}
+      - {series: 'shopfront_serving{service="schedules", protocol="http"}', values: 1+0x30}
       - {series: 'shopfront_runs_total{outcome="failed"}', values: 0+1x30}
       - {series: 'shopfront_retries_total{cause="lease_expired"}', values: 0+1x30}
       - {series: 'shopfront_rpcs_total{code="UNAVAILABLE"}', values: 0+60x30}
@@ -41,7 +43,7 @@ tests:
       - {series: 'kubelet_volume_stats_available_bytes{persistentvolumeclaim="data-shopfront-redis-0"}', values: 20+0x30}
       - {series: 'kubelet_volume_stats_capacity_bytes{persistentvolumeclaim="data-shopfront-redis-0"}', values: 100+0x30}
     promql_expr_test:
-      - {expr: 'count(ALERTS{alertstate="firing"})', eval_time: 20m, exp_samples: [{labels: "{}", value: 10}]}
+      - {expr: 'count(ALERTS{alertstate="firing"})', eval_time: 20m, exp_samples: [{labels: "{}", value: 12}]}
   - name: one waiting run passes the autoscaler's tolerance on a large pool, in its own namespace only
     interval: 1m
     input_series:

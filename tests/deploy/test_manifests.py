@@ -2,6 +2,7 @@
 
 import json
 import re
+import ssl
 import subprocess
 from contextlib import ExitStack
 from urllib.parse import quote
@@ -18,6 +19,7 @@ from shopfront_services.methods import SERVICES
 from shopfront_solver.kernels.jit import cache_folder
 from tests.support.preferences import preference
 from tests.support.processes import COMMAND, ROOT, Process, eventually, shopfront
+from tests.support.schedules import http_client
 from tests.support.servers import certificates, fetch, free_port, metrics, program
 from tests.support.shops import classic_shop
 
@@ -43,7 +45,7 @@ def test_the_manifests_fit_the_schema_and_are_locked_down(manifests):
     for each in manifests:
         kubernetes_validate.validate(each, "1.30", strict=True)
     assert "Secret" not in {each["kind"] for each in manifests}
-    assert pods(manifests).keys() == {"instances", "preferences", "evaluation", "runs", "worker", "redis"}
+    assert pods(manifests).keys() == {*SERVICES, "http", "worker", "redis"}
     for pod in pods(manifests).values():
         (container,) = pod["containers"]
         assert pod["securityContext"]["runAsNonRoot"]
@@ -69,14 +71,23 @@ def test_the_gateway_routes_every_service_with_health_and_reflection_over_tls(ma
         each["metadata"]["name"]: each["spec"]["ports"][0]["port"] for each in manifests if each["kind"] == "Service"
     }
     assert backends == {service: {"name": name, "port": ports[name]} for service, name in wanted_routes().items()}
-    assert {target["name"] for target in specs["BackendTLSPolicy"]["targetRefs"]} == set(wanted_routes().values())
+    assert {target["name"] for target in specs["BackendTLSPolicy"]["targetRefs"]} == {
+        *wanted_routes().values(),
+        "shopfront-http",
+    }
+    assert specs["HTTPRoute"]["rules"][0]["backendRefs"] == [
+        {"name": "shopfront-http", "port": ports["shopfront-http"]}
+    ]
+    assert specs["HTTPRoute"]["hostnames"] == [specs["Gateway"]["listeners"][1]["hostname"]]
     assert specs["GRPCRoute"]["parentRefs"][0]["sectionName"] == specs["Gateway"]["listeners"][0]["name"]
     assert "--reflect-all" in pods(manifests)["runs"]["containers"][0]["args"]
 
 
 def test_the_ingress_has_a_class_and_the_same_routes():
-    (ingress,) = rendered(DEPLOY / "ingress")
-    kubernetes_validate.validate(ingress, "1.30", strict=True)
+    ingress, for_http = rendered(DEPLOY / "ingress")
+    for each in (ingress, for_http):
+        kubernetes_validate.validate(each, "1.30", strict=True)
+    assert for_http["spec"]["rules"][0]["http"]["paths"][0]["backend"]["service"]["name"] == "shopfront-http"
     paths = ingress["spec"]["rules"][0]["http"]["paths"]
     assert {path["path"][1:]: path["backend"]["service"]["name"] for path in paths} == wanted_routes()
     assert ingress["spec"]["ingressClassName"]
@@ -86,6 +97,16 @@ def test_the_network_policy_covers_every_pod(manifests):
     policy = next(each for each in manifests if each["metadata"]["name"] == "shopfront-every-pod")
     covered = policy["spec"]["podSelector"]["matchExpressions"][0]["values"]
     assert set(covered) == {f"shopfront-{name}" for name in pods(manifests)}
+
+
+def test_the_http_port_is_the_same_wherever_it_is_named(manifests):
+    (container,) = pods(manifests)["http"]["containers"]
+    port = int(next(each["value"] for each in container["env"] if each["name"] == "SHOPFRONT_HTTP_PORT"))
+    specs = {(each["kind"], each["metadata"]["name"]): each.get("spec") for each in manifests}
+    assert specs["Service", "shopfront-http"]["ports"][0]["port"] == port
+    assert {"port": port} in specs["NetworkPolicy", "shopfront-api"]["ingress"][0]["ports"]
+    api = yaml.safe_load((DEPLOY / "compose.yaml").read_text())["services"]["api"]
+    assert f"127.0.0.1:{port}:{api['environment']['SHOPFRONT_HTTP_PORT']}" in api["ports"]
 
 
 def test_compose_builds_its_image_once():
@@ -134,6 +155,8 @@ class Stage:
 
     def start(self, name, arguments, env):
         self.ports[name] = {"SHOPFRONT_PORT": free_port(), "SHOPFRONT_METRICS_PORT": free_port()}
+        if "SHOPFRONT_HTTP_PORT" in env:
+            self.ports[name]["SHOPFRONT_HTTP_PORT"] = free_port()
         env = {key: self._localized(value) for key, value in env.items()} | {
             key: str(port) for key, port in self.ports[name].items()
         }
@@ -145,6 +168,14 @@ class Stage:
     def client(self, name):
         address = f"localhost:{self.ports[name]['SHOPFRONT_PORT']}"
         return self.stack.enter_context(Client(address, api_key=self.key, tls=Tls(self.files.ca)))
+
+    def get(self, name, path):
+        url, trust = (
+            f"https://localhost:{self.ports[name]['SHOPFRONT_HTTP_PORT']}",
+            ssl.create_default_context(cafile=self.files.ca),
+        )
+        with http_client(url, self.key, verify=trust) as http:
+            return http.get(path).raise_for_status().json()
 
 
 @pytest.fixture
@@ -187,6 +218,10 @@ def test_the_kubernetes_commands_do_the_main_job_and_feed_the_dashboard(manifest
     model = stage.client("preferences").create_preference(preference(["makespan", "total_workload"], weighted={})).name
     best = stage.client("runs").solve(instance, preference=model, iteration_limit=4).plans[0]
     assert stage.client("evaluation").evaluate("", best.name).valid
+    schedules = stage.client("schedules")
+    draft = schedules.create_draft(schedules.create_schedule().name, instance, iteration_limit=1)
+    stage.client("runs").wait(draft.run.name)
+    assert stage.get("http", f"/v1/{schedules.publish_draft(draft.name).published.plan}")["operations"]
 
     def query(expression):
         status, body = fetch(port, f"/api/v1/query?query={quote(expression)}")
@@ -202,8 +237,9 @@ def test_the_kubernetes_commands_do_the_main_job_and_feed_the_dashboard(manifest
     )
     used = set(re.findall(r"shopfront_\w+", maps["shopfront-alerts"]["alerts.yml"]))
     for expression in (
-        "sum(shopfront_ready) == 5",
-        "sum(shopfront_runs_total) == 1",
+        "sum(shopfront_ready) == 7",
+        "max(shopfront_runs_total) == 2",
+        'shopfront_serving{service="schedules", protocol="http"}',
         rule["seriesQuery"],
         adapted,
         *used,
@@ -219,4 +255,5 @@ def test_the_compose_commands_do_the_main_job(stage):
         stage.start(name, services[name]["command"], services[name]["environment"])
     stage.await_probe("api", "/readyz")
     assert stage.client("api").solve(classic_shop(0), iteration_limit=1).plans
+    assert len(stage.get("api", "/v1/runs")["runs"]) == 1
     assert metrics(stage.ports["api"]["SHOPFRONT_METRICS_PORT"])["shopfront_store_limit_bytes",] > 0

@@ -7,6 +7,7 @@ from shopfront.store.connection import connect
 from shopfront.store.permissions import ACL_RULES, COMMANDS, check_permissions
 from shopfront.v1.news_pb2 import News
 from tests.support.processes import ROOT, Serve, eventually, shopfront
+from tests.support.schedules import published_schedule, ready_draft
 from tests.support.servers import RedisServer, free_port, metrics, write_keys
 from tests.support.shops import hard_shop
 
@@ -49,6 +50,11 @@ def test_the_manuals_line_allows_all_the_work_and_the_check_covers_each_command_
             for each in list(client.list_runs()):
                 client.delete_run(each.name)
             client.delete_instance(run.instance)
+            schedule = published_schedule(client, max_versions=1)
+            client.delete_draft(ready_draft(client, schedule.name).name)
+            client.update_schedule(client.get_schedule(schedule.name))
+            client.restore_schedule_version(schedule.published.name)
+            client.delete_schedule(schedule.name, force=True)
             assert metrics(port)["shopfront_store_bytes",] > 0
         assert admin.execute_command("ACL", "LOG") == []
         sent = {name.removeprefix("cmdstat_").partition("|")[0] for name in admin.info("commandstats")}

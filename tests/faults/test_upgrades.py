@@ -8,6 +8,7 @@ import pytest
 from shopfront import Client, NotFoundError, evaluate
 from shopfront.v1.run_pb2 import RunState
 from tests.support.processes import Process, Serve, Worker, eventually
+from tests.support.schedules import news, published_schedule, ready_draft
 from tests.support.servers import write_keys
 from tests.support.shops import classic_shop, hard_shop
 
@@ -122,3 +123,16 @@ def test_runs_that_release_one_queued_finish_after_the_upgrade_and_take_turns(cl
     assert small.wait(single).plans
     started = small.get_run(single).start_time.ToMicroseconds()
     assert sum(run.start_time.ToMicroseconds() < started for run in large.list_runs()) <= 1
+
+
+def test_an_old_reaper_takes_nothing_that_a_schedule_uses(cluster, release_one):
+    client = cluster.client(cluster.serve())
+    cluster.worker()
+    schedule = published_schedule(client)
+    what_if = ready_draft(client, schedule.name, news=news(now=1))
+    unused = client.create_run(classic_shop(0), **QUICK).name
+    client.wait(unused)
+    cluster.serve("--retention-days", 1e-6, env=release_one)
+    eventually(lambda: unused not in {run.name for run in client.list_runs()})
+    assert client.evaluate("", schedule.published.plan).valid
+    assert client.publish_draft(what_if.name).published.number == 2
