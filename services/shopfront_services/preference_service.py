@@ -1,5 +1,7 @@
 """PreferenceService: stores preferences, ranks, infers, and conducts elicitations."""
 
+from functools import partial
+
 from google.protobuf.empty_pb2 import Empty
 
 from shopfront.errors import invalid
@@ -14,6 +16,7 @@ from shopfront.v1.elicitation_pb2 import Elicitation
 from shopfront.v1.preference_pb2 import Inference, Preference, Ranking
 from shopfront_services.caller import Caller
 from shopfront_services.fault_places import faults_under
+from shopfront_services.helpers.background import in_background
 from shopfront_services.light_calls import light
 from shopfront_services.pages import page_of_collection
 
@@ -53,7 +56,8 @@ class PreferenceService:
         seconds = None
         if request.HasField("time_limit"):
             seconds = request.time_limit.seconds + request.time_limit.nanos / 1e9
-        return infer(
+        search = partial(
+            infer,
             request.criteria,
             request.alternatives,
             request.answers,
@@ -61,6 +65,7 @@ class PreferenceService:
             max_profiles=request.max_profiles or None,
             time_limit=seconds,
         )
+        return in_background(search)
 
     def create_elicitation(self, request: pb.CreateElicitationRequest, caller: Caller) -> Elicitation:
         asked = request.elicitation
