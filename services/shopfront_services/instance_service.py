@@ -1,26 +1,22 @@
 """InstanceService: validates, imports and stores instances."""
 
-import io
-import zipfile
 from itertools import islice
 
 from google.protobuf.empty_pb2 import Empty
 
-from shopfront.errors import Fault, InvalidInputError
-from shopfront.formats.instances import parse_instance, preview_import
+from shopfront.errors import InvalidInputError
+from shopfront.formats.instances import preview_import
 from shopfront.formats.option_names import with_request_fields
 from shopfront.shop.likely_slips import instance_notices
-from shopfront.shop.model import Shop
-from shopfront.shop.shop_builder import build_shop
-from shopfront.store import features, names
+from shopfront.store import names
 from shopfront.store.collection import BRIEF
 from shopfront.store.long_text import with_text_cut
 from shopfront.v1 import instance_service_pb2 as pb
-from shopfront.v1.import_options_pb2 import File, ImportOptions
 from shopfront.v1.instance_pb2 import Instance
 from shopfront.verify.obstacles import find_obstacles
 from shopfront_services.caller import Caller
 from shopfront_services.fault_places import faults_under
+from shopfront_services.given_instances import checked_shop, imported, unzipped_size
 from shopfront_services.labels import check_labels
 from shopfront_services.light_calls import light
 from shopfront_services.list_filters import ListFilter
@@ -32,20 +28,16 @@ class InstanceService:
 
     def create_instance(self, request: pb.CreateInstanceRequest, caller: Caller) -> Instance:
         with faults_under("instance"):
-            _checked_shop(request.instance)
+            checked_shop(request.instance)
         creation = names.creation("instances", request.request_id, request.instance)
         return _store(request.instance, creation, caller, request.validate_only, is_temporary=request.temporary)
 
     def import_instance(self, request: pb.ImportInstanceRequest, caller: Caller) -> pb.ImportInstanceResponse:
         notices: list[str] = []
         check_labels(request.labels, "labels")
-        caller.reserve(sum(map(_unzipped_size, request.files)))
         if request.preview:
             return _preview(request, caller)
-        try:
-            instance = parse_instance(request.files, request.options, notices).instance
-        except InvalidInputError as error:
-            raise InvalidInputError(_placed(fault) for fault in error.faults) from None
+        instance = imported(request.files, request.options, "options", notices, caller)
         instance.labels.update(request.labels)
         check_labels(instance.labels, "labels")
         # The files, since what they give may depend on the day.
@@ -53,7 +45,7 @@ class InstanceService:
         stored = _store(
             instance, names.creation("instances", request.request_id, *asked), caller, request.validate_only
         )
-        return pb.ImportInstanceResponse(instance=stored, notices=map(with_request_fields, notices))
+        return pb.ImportInstanceResponse(instance=stored, notices=notices)
 
     def get_instance(self, request: pb.GetInstanceRequest, caller: Caller) -> Instance:
         if request.view == pb.INSTANCE_VIEW_BASIC:
@@ -82,7 +74,7 @@ class InstanceService:
 
     def validate_instance(self, request: pb.ValidateInstanceRequest, caller: Caller) -> pb.ValidateInstanceResponse:
         try:
-            shop = _checked_shop(request.instance)
+            shop = checked_shop(request.instance)
         except InvalidInputError as error:
             return pb.ValidateInstanceResponse(
                 faults=[pb.FieldFault(field=f.place, description=f.cause) for f in error.faults]
@@ -92,35 +84,13 @@ class InstanceService:
 
 def _preview(request: pb.ImportInstanceRequest, caller: Caller) -> pb.ImportInstanceResponse:
     notices: list[str] = []
+    caller.reserve(sum(map(unzipped_size, request.files)))
     instance, report = preview_import(request.files, request.options, notices)
     if instance is not None:
         instance.labels.update(request.labels)
         check_labels(instance.labels, "labels")
         instance = with_text_cut(caller.instances.brief(instance))
     return pb.ImportInstanceResponse(instance=instance, notices=map(with_request_fields, notices), report=report)
-
-
-def _checked_shop(instance: Instance) -> Shop:
-    features.refuse_unknown(instance)
-    check_labels(instance.labels, "labels")
-    return build_shop(instance)
-
-
-def _placed(fault: Fault) -> Fault:
-    """A fault of an import, at the field of the request that caused it."""
-    fault = fault._replace(cause=with_request_fields(fault.cause))
-    if fault.place in ImportOptions.DESCRIPTOR.fields_by_name:
-        return Fault(f"options.{fault.place}", fault.cause)
-    return Fault("files", str(fault))
-
-
-def _unzipped_size(file: File) -> int:
-    """The bytes that a workbook unzips to, or 0 for another file."""
-    try:
-        with zipfile.ZipFile(io.BytesIO(file.content)) as archive:
-            return sum(member.file_size for member in archive.infolist())
-    except (zipfile.BadZipFile, NotImplementedError, ValueError, OSError):
-        return 0
 
 
 def _store(
