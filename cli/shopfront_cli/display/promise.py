@@ -38,11 +38,10 @@ def _show_offer(offer: Offer, clock: Clock) -> None:
     with_people = any(each.resources for each in offer.operations)
     header = ["operation", "machine", "from", "until", *["with"] * with_people]
     print_table(header, (row[: len(header)] for row in rows), left=range(len(header)))
-    if offer.shifted_operation_count or offer.moved_operation_count:
-        shifted, moved = counted(offer.shifted_operation_count, "operation"), offer.moved_operation_count
-        print_line(
-            f"In other orders, {shifted} would get another start, and {moved:,} another machine or other people."
-        )
+    if offer.shifted_operation_count:
+        print_line(f"It gives {counted(offer.shifted_operation_count, 'operation')} of other orders another start.")
+    if offer.moved_operation_count:
+        print_line(f"It gives {counted(offer.moved_operation_count, 'operation')} another machine or other people.")
     if offer.harmed_job_count:
         print_line(f"It adds {format_number(offer.added_weighted_tardiness)} to their weighted tardiness.")
         what = f"would be late or later, {offer.newly_late_job_count:,} of them now on time"

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from shopfront.errors import ConflictError, invalid
+from shopfront.errors import ConflictError, StateError, invalid
 from shopfront_cli.exit_codes import EXIT_NO_PLAN
 from shopfront_cli.flags.common import JsonOutput
 from shopfront_cli.flags.declaration import flag, switch
@@ -24,8 +24,13 @@ def promise(
         str | None, flag("TIME", "When the customer wants it. A date means its end. Default: the order's due date.")
     ] = None,
     now: Annotated[str | None, flag("TIME", "The present. Default: the time of day.")] = None,
-    accept: Annotated[bool, switch("--accept", "Make a draft with the order, as it is offered last.")] = False,
+    accept: Annotated[
+        bool, switch("--accept", "Make a draft with the order, at the date that harms no other.")
+    ] = False,
     publish: Annotated[bool, switch("--publish", "Accept it, and publish that draft at once.")] = False,
+    expedite: Annotated[
+        bool, switch("--expedite", "Accept it at the wanted date, although other orders pay for that.")
+    ] = False,
     output: JsonOutput = None,
     which: WhichSchedule,
 ) -> None:
@@ -62,7 +67,12 @@ def promise(
             show_promise(answer, job.id, date, clock)
         if not (answer.HasField("earliest") or answer.HasField("expedited")):
             raise typer.Exit(EXIT_NO_PLAN)
-        if accept or publish:
+        if accept or publish or expedite:
+            if answer.HasField("expedited") and not expedite:
+                if not answer.HasField("earliest"):
+                    raise StateError("the order cannot be accepted without harming others. Give --expedite to do so.")
+                date = answer.earliest.completion
+                print_notice(f"It is accepted for {clock.show(date)}. Only --expedite lets other orders pay.")
             draft = client.draft_promised_order(remote.name, job, wanted=date, now=present)
             if draft.base_version != version.number:
                 client.delete_draft(draft.name)
