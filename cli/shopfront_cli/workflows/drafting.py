@@ -1,8 +1,10 @@
 """The steps of making a draft at the terminal: its news, its search, what it would change, and publishing it."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
-from shopfront.errors import StateError, invalid
+from shopfront.errors import Fault, InvalidInputError, StateError, invalid
 from shopfront.formats.instances import Loaded
 from shopfront.replan.starting_point import default_present
 from shopfront.replan.stock_opening import known_deliveries
@@ -46,6 +48,8 @@ def news_for(
         if export is None and not remote.schedule.instance:
             raise StateError(f"{title_of(remote.schedule)} knows no shop yet. Name the export to plan.")
         shop = (export or indexed(client.get_instance(remote.schedule.instance))).shop
+        if export is None and given.now is None:
+            print_notice(f"Planning the shop as it stood at {shop.clock.show(shop.now)}.")
         return gather_news(shop, given, shop.now)
     current, plan = client.get_instance(start.instance), client.get_plan(start.name)
     instance, shop = export or indexed(current)
@@ -62,6 +66,20 @@ def news_for(
         news.now = present
     print_notice(f"Replanning {start.label} from {', '.join(filter(None, (shop.clock.show(present), reason)))}.")
     return news
+
+
+def is_only_the_present(news: News) -> bool:
+    return all(field.name in ("now", "now_time") for field, _ in news.ListFields())
+
+
+@contextmanager
+def faults_of(export: Path | None) -> Iterator[None]:
+    """Place at the export's file what the server says of the instance that was read from it."""
+    try:
+        yield
+    except InvalidInputError as error:
+        places = {"instance": str(export)} if export else {}
+        raise InvalidInputError(Fault(places.get(place, place), cause) for place, cause in error.faults) from None
 
 
 def present_draft(remote: RemoteSchedule, draft: Draft, output: Path | None, report: Path | None) -> None:

@@ -24,7 +24,7 @@ from shopfront_services.caller import Caller
 from shopfront_services.fault_places import faults_in_options, faults_under
 from shopfront_services.given_instances import checked_shop, imported
 from shopfront_services.run_admission import admissible, with_stored_preference
-from shopfront_services.schedules.promises import accepted_promise
+from shopfront_services.schedules.promises import accepted_promise, has_passed
 from shopfront_services.schedules.settings import check_freeze, frozen_units
 from shopfront_services.schedules.summaries import summary_of
 
@@ -96,8 +96,13 @@ class Drafting:
             revision = self._with_export(current, plan)
         else:
             revision = revise(current, plan, request.news, relax=request.relax)
-        if not (self._has_export or self._has_news):
+        if request.search_on or not (self._has_export or self._has_news):
             revision = revision._replace(kept_slots=None)
+        if has_passed(revision.shop) and not request.news.WhichOneof("now_point"):
+            present = revision.shop.clock.show(revision.shop.now)
+            revision.replan.notices.append(
+                f"This plans from {present}, which has passed. The news can name the present."
+            )
         return self._replanned(revision)
 
     def _base_run(self) -> Run:

@@ -9,6 +9,7 @@ from shopfront.schedules.acceptance import accepted
 from shopfront.schedules.promise import promise_date
 from shopfront.shop.assumed_present import instance_for_plan
 from shopfront.shop.clock import DAY
+from shopfront.shop.model import Shop
 from shopfront.shop.shop_builder import build_shop
 from shopfront.store import features
 from shopfront.v1.news_pb2 import News
@@ -26,6 +27,11 @@ def in_force(schedule: Schedule) -> ScheduleVersion:
     return schedule.published
 
 
+def has_passed(shop: Shop) -> bool:
+    """Whether a shop's present is more than an hour ago."""
+    return shop.clock.has_origin and time.time_ns() > shop.clock.moment(shop.now) + DAY // 24
+
+
 def promise_for(inquiry: Inquiry, field: str, schedule: Schedule, caller: Caller) -> Promise:
     """The promise with its instance and its plans. The request has the inquiry in `field`."""
     version = in_force(schedule)
@@ -38,8 +44,7 @@ def promise_for(inquiry: Inquiry, field: str, schedule: Schedule, caller: Caller
         promise = promise_date(instance, shop, plan, inquiry, frozen_units(schedule.freeze_duration, shop.clock))
     promise.version = version.name
     promise.instance.parent = version.instance
-    is_stale = shop.clock.has_origin and time.time_ns() > shop.clock.moment(shop.now) + DAY // 24
-    if is_stale and not inquiry.WhichOneof("now_point"):
+    if has_passed(shop) and not inquiry.WhichOneof("now_point"):
         promise.notices.append("That time has passed, so the promise may be too early. Name the present.")
     return promise
 

@@ -38,4 +38,5 @@ def summary_of(request: CreateDraftRequest, *, has_plan: bool) -> str:
             parts.append(f"{count:,} {one if count == 1 else many}")
     if not has_plan:
         return ", ".join(parts) or "a plan from scratch"
-    return ", ".join(parts) or ("a later present" if request.news.WhichOneof("now_point") else "a further search")
+    has_present = request.news.WhichOneof("now_point")
+    return ", ".join(parts) or ("a later present" if has_present and not request.search_on else "a further search")

@@ -34,6 +34,7 @@ class DraftCalls:
         base_plan: str = "",
         freeze: timedelta | None = None,
         from_scratch: bool = False,
+        search_on: bool = False,
         relax: bool = False,
         display_name: str = "",
         urgent: bool = False,
@@ -43,8 +44,8 @@ class DraftCalls:
         """Start a replan of the published plan, or of `base_plan`, which is a plan of another draft.
 
         A fresh export is given as `export`, or as the `path` of a file or a folder for the server to read. With
-        neither an export nor news, the draft searches on. What `reading`, `freeze` and `options` leave open is as in
-        the schedule.
+        neither an export nor news, or with `search_on`, it searches even if the plan still holds. What `reading`,
+        `freeze` and `options` leave open is as in the schedule.
         """
         request = schedule_pb.CreateDraftRequest(
             parent=schedule,
@@ -55,6 +56,7 @@ class DraftCalls:
             preference_name=stored_preference_name(options),
             freeze_duration=duration_of(freeze),
             from_scratch=from_scratch,
+            search_on=search_on,
             relax=relax,
             display_name=display_name,
             urgent=urgent,

@@ -289,6 +289,7 @@ class CreateDraftRequest(_message.Message):
     URGENT_FIELD_NUMBER: _builtins.int
     REQUEST_ID_FIELD_NUMBER: _builtins.int
     VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    SEARCH_ON_FIELD_NUMBER: _builtins.int
     parent: _builtins.str
     """`schedules/{id}`."""
     instance_name: _builtins.str
@@ -312,6 +313,10 @@ class CreateDraftRequest(_message.Message):
     validate_only: _builtins.bool
     """Check the request and store nothing. The run's `result` then has only the
     `violations` that rule out every plan, if any can be seen without a search.
+    """
+    search_on: _builtins.bool
+    """Search for better plans even if the published one still holds at the present
+    that the news or the export names.
     """
     @_builtins.property
     def instance(self) -> _instance_pb2.Instance:
@@ -368,10 +373,11 @@ class CreateDraftRequest(_message.Message):
         urgent: _builtins.bool = ...,
         request_id: _builtins.str = ...,
         validate_only: _builtins.bool = ...,
+        search_on: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["export", b"export", "freeze_duration", b"freeze_duration", "import_options", b"import_options", "instance", b"instance", "instance_name", b"instance_name", "news", b"news", "options", b"options", "promised_order", b"promised_order"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["base_plan", b"base_plan", "display_name", b"display_name", "export", b"export", "files", b"files", "freeze_duration", b"freeze_duration", "from_scratch", b"from_scratch", "import_options", b"import_options", "instance", b"instance", "instance_name", b"instance_name", "news", b"news", "options", b"options", "parent", b"parent", "preference_name", b"preference_name", "promised_order", b"promised_order", "relax", b"relax", "request_id", b"request_id", "urgent", b"urgent", "validate_only", b"validate_only"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["base_plan", b"base_plan", "display_name", b"display_name", "export", b"export", "files", b"files", "freeze_duration", b"freeze_duration", "from_scratch", b"from_scratch", "import_options", b"import_options", "instance", b"instance", "instance_name", b"instance_name", "news", b"news", "options", b"options", "parent", b"parent", "preference_name", b"preference_name", "promised_order", b"promised_order", "relax", b"relax", "request_id", b"request_id", "search_on", b"search_on", "urgent", b"urgent", "validate_only", b"validate_only"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType_export: _TypeAlias = _typing.Literal["instance_name", "instance"]  # noqa: Y015
     _WhichOneofArgType_export: _TypeAlias = _typing.Literal["export", b"export"]  # noqa: Y015

@@ -11,7 +11,7 @@ from shopfront.errors import Faults
 from shopfront.shop.clock import Clock
 from shopfront.v1 import instance_pb2
 from shopfront_cli.parsing.present import live_present
-from tests.support.processes import COMMAND, Process, shopfront
+from tests.support.processes import COMMAND, EXAMPLES, Process, shopfront
 from tests.support.schedules import http_client, published_schedule
 
 HEADER = "job,operation,Xyz,duration,due\n"
@@ -56,7 +56,8 @@ def test_two_days_of_a_plant(schedule, tmp_path, monkeypatch):
 
     assert "1 order came in:\n    - C" in schedule("draft", "tuesday.csv", "--origin", "2027-04-06 06:00", "--publish")
     assert "Tue 2027-04-06 07:00   Tue 2027-04-06 11:00   run    B" in schedule("dispatch", "--machine", "Saw")
-    promise = schedule("promise", "inquiry.csv", "--publish")
+    assert "accepted for Tue 2027-04-06 12:00" in schedule("promise", "inquiry.csv", "--accept")
+    promise = schedule("promise", "inquiry.csv", "--expedite", "--publish")
     assert "N can be complete at Tue 2027-04-06 12:00" in promise
     assert "B ends 1 h later" in promise
     schedule("dispatch", "--until", "2027-04-06T09:00", "-o", "lists.xlsx")
@@ -98,6 +99,7 @@ def test_settings_that_are_not_named_stay(schedule, client):
         (["dispatch", "--machine", "Sw"], '--machine: machine "Sw" is not defined. Did you mean "Saw"?'),
         (["draft", "--freeze", "soon"], '--freeze: "soon" is not a length'),
         (["promise", "--like", "A", "--id", "B"], 'has a job "B" already'),
+        (["draft", EXAMPLES / "small.fjs"], "small.fjs: it does not go on from the plan"),
         (["restore", 9], "there is no version 9"),
     ],
 )

@@ -43,6 +43,13 @@ def test_an_export_without_news_keeps_the_plan(client):
     assert draft.run.result.stop_reason == StopReason.STOP_REASON_PLAN_KEPT
 
 
+def test_a_later_present_keeps_the_plan_unless_the_draft_is_to_search_on(client):
+    name = published_schedule(client).name
+    kept, searched = (ready_draft(client, name, news=news(now=2), search_on=each) for each in (False, True))
+    assert kept.run.result.stop_reason == StopReason.STOP_REASON_PLAN_KEPT
+    assert searched.run.result.stop_reason != StopReason.STOP_REASON_PLAN_KEPT
+
+
 def test_files_are_read_as_the_schedule_says(client, tmp_path):
     (path := tmp_path / "orders.csv").write_text("job,operation,Xyz,duration\nA,cut,Saw,5\n")
     schedule = client.create_schedule(reading={"columns": {"Xyz": "machine"}}, iteration_limit=1)
@@ -143,3 +150,10 @@ def test_a_schedule_without_a_plan_says_so(client):
     for call in (lambda: list(client.list_dispatch_entries(name)), lambda: client.promise_date(name, Job())):
         with pytest.raises(StateError, match="no published plan"):
             call()
+
+
+def test_a_present_that_has_passed_is_pointed_out_unless_the_caller_named_it(client):
+    name = published_schedule(client, small_plant(clock={"originTime": "2020-01-06T00:00:00Z", "unit": "3600s"})).name
+    assert "has passed" in ready_draft(client, name, news=BREAKDOWN).run.result.notices[0]
+    assert not ready_draft(client, name, news=news(now=1, outages=[outage("Saw", end=3)])).run.result.notices
+    assert "has passed" in client.promise_date(name, ParseDict(RUSH, Job())).notices[-1]

@@ -61,17 +61,19 @@ def draft(
         loaded = load_instance(export, reading, remote.schedule.import_options) if export else None
         start = None if from_scratch and not base else drafting.starting_plan(remote, base)
         news = drafting.news_for(remote, start, loaded, happened, has_origin_flag=bool(reading.origin))
-        made = remote.client.create_draft(
-            remote.name,
-            loaded and loaded.instance,
-            news,
-            base_plan=start.name if start and base else "",
-            freeze=length,
-            from_scratch=from_scratch,
-            relax=relax,
-            display_name=title,
-            urgent=urgent,
-            **options,
-        )
+        with drafting.faults_of(export):
+            made = remote.client.create_draft(
+                remote.name,
+                loaded and loaded.instance,
+                news,
+                base_plan=start.name if start and base else "",
+                freeze=length,
+                from_scratch=from_scratch,
+                search_on=not export and drafting.is_only_the_present(news),
+                relax=relax,
+                display_name=title,
+                urgent=urgent,
+                **options,
+            )
         drafting.present_draft(remote, made, output, report)
         drafting.conclude(remote, made, publish=publish, is_quiet=str(output) == "-")
