@@ -81,7 +81,10 @@
  * @property {string[]} [notices]
  */
 
-/** @typedef {{job: string, completion?: number, delay?: string, tardiness?: string, baseTardiness?: string}} JobShift */
+/**
+ * Its lengths of time have 64 bits, which JSON writes as text.
+ * @typedef {{job: string, completion?: number, delay?: string, tardiness?: string, baseTardiness?: string}} JobShift
+ */
 /**
  * @typedef {object} PlanChanges
  * @property {number} [lateJobCount]
