@@ -11,7 +11,7 @@ from statistics import median
 
 import grpc
 
-from benchmarks.common import SHOPFRONT, WORKLOADS, Rows, hardware, print_table, stack
+from benchmarks.common import SHOPFRONT, WORKLOADS, Rows, hardware, print_table, spread, stack
 from shopfront import Client, evaluate, explain, read_instance, write_message
 from shopfront.formats.benchmark_layouts import read_fjsp
 from shopfront.limits import MAX_OPERATIONS
@@ -60,10 +60,6 @@ def start_up(classic: Path, scratch: Path) -> Rows:
         ]
         yield [f"million moves a second on one thread, {', '.join(criteria)}", spread([one for one, _ in pairs])]
         yield ["two threads against one", spread([two / one for one, two in pairs])]
-
-
-def spread(figures: list[float]) -> str:
-    return f"{median(figures):.2f} ({min(figures):.2f} to {max(figures):.2f})"
 
 
 def in_seconds(plant: Instance) -> Instance:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
+from urllib.parse import parse_qs
 
 from playwright.sync_api import Browser, FilePayload, Locator, Page, ViewportSize, sync_playwright
 
@@ -89,6 +90,11 @@ class Console:
     def start_example(self) -> None:
         self.visit()
         self.press("Start from the example")
+
+    @property
+    def draft(self) -> str:
+        """The id of the draft that is shown, which is its run's too."""
+        return parse_qs(self.page.url.partition("?")[2])["draft"][0]
 
     def publish(self) -> None:
         self.press("Publish…")

@@ -1,7 +1,6 @@
 """Plants for the console's tests, and what the server holds of them."""
 
 import re
-from urllib.parse import parse_qs
 
 import httpx
 
@@ -71,8 +70,7 @@ def schedule_of(tab):
 
 
 def shown_draft(tab, api):
-    query = parse_qs(tab.page.url.partition("?")[2])
-    return answer(api.get(f"{schedule_of(tab)}/drafts/{query['draft'][0]}"))
+    return answer(api.get(f"{schedule_of(tab)}/drafts/{tab.draft}"))
 
 
 def shown_shop(tab, api):
