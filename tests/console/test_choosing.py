@@ -101,3 +101,15 @@ def test_rbf_judgments_and_their_contradictions(tab, api, schedule):
     expect_best(tab, api, 8)
     judge(3, fast, cheap)
     expect(tab.main).to_contain_text("These judgments contradict each other")
+
+
+def test_searching_on_from_a_draft_and_from_the_published_plan(tab, api, schedule):
+    first = tab.draft
+    tab.open_view("Alternatives")
+    tab.press("Search on")
+    assert shown_draft(tab, api)["run"]["startFrom"] == f"runs/{first}"
+    tab.publish()
+    tab.open_view("Alternatives")
+    tab.press("Search for more plans")
+    assert shown_draft(tab, api)["baseVersion"] == 1
+    expect(tab.main.locator("tbody tr")).to_have_count(len(OPTIONS))

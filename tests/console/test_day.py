@@ -73,7 +73,7 @@ def test_a_whole_day(tab, api):
 
     # Break a machine, see what would change, and publish that.
     report(tab, "Breakdown", {"Machine": "Saw", "Until": "2100-04-05T11:00"})
-    expect(tab.main).to_contain_text("Orders that end at another time3")
+    expect(tab.main).to_contain_text("Orders that move3")
     expect(tab.main).to_contain_text("were given up")
     assert answer(api.get(schedule))["published"]["number"] == 1
     tab.publish()

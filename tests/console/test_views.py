@@ -116,3 +116,19 @@ def test_the_keyboard_alone_reports_news_and_publishes(tab, api):
     for words in ("Report news", "See what would change", "Publish…", "Publish"):
         reach(words)
     expect(tab.bar).to_contain_text("Published, version 2")
+
+
+def test_a_large_plan_shows_its_outline_first_and_then_the_rest(tab, api):
+    steps = [{"id": str(step), "options": [{"machine": f"M{step}", "duration": 1}]} for step in range(31)]
+    jobs = [{"id": f"J{number}", "due": 100, "operations": steps} for number in range(100)]
+    shop = {"machines": [{"id": f"M{step}"} for step in range(31)], "jobs": jobs}
+    open_plant(tab, api, shop, view="history", iterationLimit=1, criteria=["makespan"])
+    held = []
+    tab.page.route("**/plans:chart", lambda route: held.append(route))
+    with tab.page.expect_request("**/plans:chart"):
+        tab.page.get_by_role("link", name="Overview").click()
+    expect(tab.main).to_contain_text("Orders on time70 of 100")
+    expect(tab.main).to_contain_text("Working out the load")
+    held[0].continue_()
+    expect(tab.main).to_contain_text("Bottleneck: machine")
+    expect(tab.main).to_contain_text("queueing, mostly at")

@@ -12,7 +12,7 @@ const LEAST_LABEL = { width: 14, height: 13 };
 const LATE_LINE_HEIGHT = 3;
 const CORNER_SIZE = 7;
 const PIN_RADIUS = 3.5;
-const DIMMED_OPACITY = 0.28;
+const DIMMED_OPACITY = 0.42;
 
 /**
  * The rectangle between two times, at least a pixel wide and a pixel short of its neighbour.

@@ -80,8 +80,7 @@ async function attempt(method, path, parts) {
   const key = storedKey();
   const headers = new Headers(key ? { Authorization: `Bearer ${key}` } : {});
   try {
-    const response = await fetch(url, { method, headers, body: encodedBody(parts), signal: parts.signal });
-    return PASSING_STATUSES.includes(response.status) ? null : response;
+    return await fetch(url, { method, headers, body: encodedBody(parts), signal: parts.signal });
   } catch {
     parts.signal?.throwIfAborted();
     return null;
@@ -99,15 +98,15 @@ export async function send(method, path, parts = {}) {
   const giveUpAt = performance.now() + PATIENCE_MS;
   const key = storedKey();
   let response = await attempt(method, path, parts);
-  while (!response) {
+  const isLost = () => !response || PASSING_STATUSES.includes(response.status);
+  while (isLost() && performance.now() < giveUpAt) {
     connection.report(true);
-    if (performance.now() > giveUpAt) {
-      throw new ApiError(HTTP.unreachable, { message: "the server does not answer. Try again once it is back." });
-    }
     await pause(RETRY_MS);
     response = await attempt(method, path, parts);
   }
-  connection.report(false);
+  connection.report(isLost());
+  if (!response)
+    throw new ApiError(HTTP.unreachable, { message: "the server does not answer. Try again once it is back." });
   if (response.ok) return response;
   if (response.status !== HTTP.unauthorized)
     throw new ApiError(response.status, await response.json().catch(() => ({})));

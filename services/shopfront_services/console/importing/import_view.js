@@ -105,7 +105,7 @@ class ImportView {
   }
 
   /**
-   * A file that names no time zone is most likely in the planner's own. Returns whether it is now read again in that.
+   * A file that names no time zone is in the plant's, or else the planner's. Returns whether it is now read again.
    * @param {ImportReport} report
    */
   tryOwnZone({ notices = [], faults = [] }) {
@@ -113,7 +113,7 @@ class ImportView {
       choices?.some(({ option }) => option === "time_zone"),
     );
     if (!asksForZone || this.options.timeZone) return false;
-    this.choose({ option: "time_zone", value: Intl.DateTimeFormat().resolvedOptions().timeZone });
+    this.choose({ option: "time_zone", value: this.plant?.zone || Intl.DateTimeFormat().resolvedOptions().timeZone });
     return true;
   }
 

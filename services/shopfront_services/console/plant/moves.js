@@ -11,6 +11,7 @@ import { openDraft, startDraft } from "./drafting.js";
 
 // A move is answered while the planner watches, so its search is short. "Search on" can improve on it.
 const SEARCH_SECONDS = { least: 0.7, most: 10, perOperation: 0.001 };
+const SPARE_SECONDS = 10;
 
 /**
  * Why an operation cannot start there and then, as far as the chart shows that. Otherwise "".
@@ -58,14 +59,18 @@ export async function repin(page, operation, pin) {
     options: { timeLimit: `${seconds.toFixed(1)}s` },
     urgent: true,
   });
-  const { result, failure } = await endedRun(draft.run.name, plant.closing.signal);
-  if (!result?.plans) {
+  // If it takes longer, the draft's own page says what it waits for.
+  const patience = AbortSignal.timeout(1000 * (seconds + SPARE_SECONDS));
+  const run = await endedRun(draft.run.name, patience).catch((error) =>
+    patience.aborted ? null : Promise.reject(error),
+  );
+  if (run && !run.result?.plans) {
     await remove(draft.name);
-    const rules = result?.violations ?? [{ description: failure ?? "no plan was found around it." }];
+    const rules = run.result?.violations ?? [{ description: run.failure ?? "no plan was found around it." }];
     throw new ApiError(HTTP.badRequest, { details: [{ fieldViolations: rules }] });
   }
   // A planner who has gone elsewhere meanwhile finds it among the drafts.
-  const { view, query } = currentRoute();
-  if (view !== origin.view || query.draft !== origin.query.draft) return;
+  const { plant: id, view, query } = currentRoute();
+  if (id !== plant.id || view !== origin.view || query.draft !== origin.query.draft) return;
   openDraft(draft, "schedule", { rows: query.rows, order: names.job, operation: names.operation });
 }

@@ -52,15 +52,15 @@ export function shiftsTable(page, shifts) {
 function changeFigures({ changes = {}, shiftedJobCount = 0, shiftedOperationCount = 0 }) {
   const { lateJobCount = 0, onTimeJobCount = 0, movedOperationCount = 0 } = changes;
   const firstLate = formatList((changes.lateJobs ?? []).slice(0, 3).map(({ job }) => job));
-  const lateRemark = lateJobCount > 3 ? `above all ${firstLate}` : firstLate || "none";
+  const lateRemark = lateJobCount > 3 ? `above all ${firstLate}` : firstLate || "that were on time";
   return element(
     "div",
     { class: "figures" },
     keyFigure("orders that become late", formatNumber(lateJobCount), lateRemark, lateJobCount ? "bad" : "good"),
     keyFigure("orders back on time", formatNumber(onTimeJobCount), "that were late", onTimeJobCount ? "good" : ""),
-    keyFigure("orders that end at another time", formatNumber(shiftedJobCount), "earlier or later"),
+    keyFigure("orders that move", formatNumber(shiftedJobCount), "to end earlier or later"),
     keyFigure(
-      "operations at another time",
+      "operations that move",
       formatNumber(shiftedOperationCount),
       `${formatNumber(movedOperationCount)} on another machine`,
     ),

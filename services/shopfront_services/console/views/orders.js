@@ -16,8 +16,8 @@ const COLUMNS = [
   "Status",
   ["Due", "nowrap"],
   ["Done", "nowrap"],
-  ["Importance", "number"],
-  ["Steps finished", "number"],
+  ["Importance", "number minor"],
+  ["Steps finished", "number minor"],
   "Next step",
 ];
 

@@ -15,6 +15,8 @@ import { note } from "../shell/route.js";
 import { inspector, openMoveDialog } from "./inspector.js";
 import { planFigures } from "./plan_figures.js";
 
+// So often the line for the present moves on.
+const PRESENT_STEP_MS = 60000;
 /** @type {RowKind[]} */
 const ROW_KINDS = ["machine", "person", "order", "material"];
 
@@ -34,6 +36,8 @@ class ScheduleView {
   constructor(page) {
     this.page = page;
     const { panel } = this;
+    const ticking = setInterval(() => panel.charts.forEach((chart) => chart.drawSoon()), PRESENT_STEP_MS);
+    page.plant.closing.signal.addEventListener("abort", () => clearInterval(ticking));
     panel.addEventListener("rows", () => note({ rows: panel.kind }));
     panel.addEventListener("select", () => this.onSelect());
     panel.body.addEventListener("keydown", (event) => {
