@@ -15,6 +15,7 @@ from shopfront_solver.search.serial.list_mirroring import has_mirror
 from shopfront_solver.search.serial.list_search import with_justified_list
 from shopfront_solver.search.serial.piece_tours import has_rigid_pieces, toured
 from shopfront_solver.search.session import Session
+from shopfront_solver.search.strategies.annealing_memetic import AnnealingMemetic, population_pays
 from shopfront_solver.search.strategies.list_annealing import ListAnnealing
 from shopfront_solver.search.strategies.options_first import OptionsFirst
 from shopfront_solver.search.strategies.race import Race
@@ -61,6 +62,8 @@ def _for_machines_only(session: Session, scalarization: Scalarization, share: fl
         yield RollingAnnealing(*arguments)
     elif depends_on_options_only(lead):
         yield OptionsFirst(*arguments)
+    elif lead in measures.SUMS and share >= _LEAST_SHARE_TO_RACE and population_pays(session, share):
+        yield AnnealingMemetic(*arguments)
     elif not smoothing_suits(session.encoding, lead):
         yield RepeatedAnnealing(*arguments)
     if smoothing_suits(session.encoding, lead):
