@@ -28,8 +28,10 @@ class RunWatchers:
         changed = asyncio.Event()
 
         async def next_change() -> None:
+            # Not wait_for, which in Python 3.11 swallows a cancellation that comes together with a change.
             with suppress(TimeoutError):
-                await asyncio.wait_for(changed.wait(), _RECHECK_SECONDS)
+                async with asyncio.timeout(_RECHECK_SECONDS):
+                    await changed.wait()
             changed.clear()
             if self._is_closed:
                 raise UnavailableError("the server is stopping. Watch again.")
