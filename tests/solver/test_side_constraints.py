@@ -26,6 +26,8 @@ def test_a_larger_shop_gets_verified_plans_for_any_criteria(number):
     shops = (
         random_staffed_shop(seed, 130, 6, timed_rules=False, calendars=False, kinds=kinds) for seed in count(9 * number)
     )
+    # So would a setup that needs the only jig, which the work that it prepares holds too.
+    shops = (shop for shop in shops if all(need.resource != "jig" for need in shop.setup_tables[0].needs))
     shop = next(shop for shop in shops if not find_obstacles(build_shop(shop)))
     names = list(CRITERIA)
     result = solve(shop, criteria=[names[number], names[(number + 5) % len(names)]], **QUICK)

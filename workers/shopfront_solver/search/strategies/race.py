@@ -17,6 +17,8 @@ class _Heat(NamedTuple):
 
 
 _HEATS = (_Heat(0.01, 0.85, 0.0), _Heat(0.035, 0.95, 0.8), _Heat(0.08, 1.0, 0.95))
+# A longer budget makes the heats no longer, since they would hold up the proof that ends a small shop's search.
+_MOST_SLICES_AN_OPERATION = 50
 # A winner that does not move single operations leaves the rest of the budget to the first contender, which does.
 _FINISHING_SHARE = 0.08
 
@@ -55,7 +57,9 @@ class Race(SingleObjective):
             self._usual.try_out(operators, self._end_of_run(_HEATS[0].length))
 
     def _end_of_run(self, length: float) -> float:
-        return self.session.budget.fraction + length * min(1.0, 2 * self.share)
+        session = self.session
+        needed = _MOST_SLICES_AN_OPERATION * session.problem.size * session.threads / session.slices()
+        return session.budget.fraction + length * min(1.0, 2 * self.share, needed)
 
     def _run_next(self, operators: Operators) -> None:
         heat = _HEATS[self._heat]
