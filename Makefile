@@ -27,7 +27,7 @@ lint: .venv/installed-lint .venv/installed-benchmark
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/buf lint
-	$(BIN)/buf breaking --against tests/release/protos-1.0.binpb
+	for released in tests/release/protos-*.binpb; do $(BIN)/buf breaking --against $$released || exit; done
 	$(BIN)/python -m scripts.stubs --check
 
 # Apart from `lint`, since it alone needs Node.

@@ -11,7 +11,7 @@ resources:
   - kubernetes/network.yaml
 images:
   - name: shopfront
-    newTag: 1.0.0
+    newTag: 1.1.0
 configMapGenerator:
   - name: shopfront-settings
     literals:

@@ -1,5 +1,6 @@
-"""Write a small store in the current format to tests/release/, with a record of what it holds."""
+"""Write a small store of this release to tests/release/, with a record of what it holds."""
 
+import argparse
 import json
 import shutil
 import sys
@@ -12,23 +13,34 @@ from google.protobuf.message import Message
 
 from scripts.serve_process import serving
 from shopfront import Client, read_instance
-from shopfront.store.connection import FORMAT_VERSION, Redis, connect
-from shopfront.store.keys import NORMAL, broker_key
+from shopfront.store.connection import Redis, connect
+from shopfront.store.keys import QUEUES, broker_key
 from shopfront.v1.elicitation_pb2 import Elicitation
 from shopfront.v1.preference_pb2 import Choice, Preference, WeightedModel
 
 ROOT = Path(__file__).resolve().parents[1]
-TARGET = ROOT / "tests" / "release" / f"format-{FORMAT_VERSION}"
 
 
 def fill(client: Client) -> dict[str, Message]:
     """Store one resource of each kind, and return them by kind."""
-    instance = client.create_instance(read_instance(ROOT / "examples" / "small.fjs")).name
-    preference = client.create_preference(Preference(criteria=["makespan", "total_workload"], weighted=WeightedModel()))
-    run = client.create_run(instance, preference=preference.name, iteration_limit=20, threads=1).name
+    instance = client.create_instance(read_instance(ROOT / "examples" / "pump-works.json")).name
+    preference = client.create_preference(
+        Preference(criteria=["weighted_tardiness", "setup_time"], weighted=WeightedModel())
+    )
+    run = client.create_run(instance, preference=preference.name, iteration_limit=20, threads=1, max_plans=2).name
     result = client.wait(run)
     dialogue = client.create_elicitation(Elicitation(run=run))
+    schedule = client.create_schedule("Pump works", iteration_limit=20, threads=1, max_plans=2).name
+    first = client.create_draft(schedule, instance)
+    client.wait(first.run.name)
+    version = client.publish_draft(first.name, note="The first plan").published
+    what_if = client.create_draft(schedule, from_scratch=True)
+    client.wait(what_if.run.name)
     return {
+        "schedule": client.get_schedule(schedule),
+        "schedule_version": client.get_schedule_version(version.name),
+        "plan": client.get_plan(version.plan),
+        "draft": client.get_draft(what_if.name),
         "instance": client.get_instance(instance),
         "preference": preference,
         "elicitation": client.answer_question(dialogue.name, 1, Choice.CHOICE_FIRST),
@@ -45,8 +57,11 @@ def compact(redis: Redis) -> None:
 
 
 def main() -> None:
-    if TARGET.exists():
-        sys.exit(f"{TARGET} exists. A released format's store never changes.")
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("release", help="such as 1.1")
+    target = ROOT / "tests" / "release" / f"store-{parser.parse_args().release}"
+    if target.exists():
+        sys.exit(f"{target} exists. A released store never changes.")
     with tempfile.TemporaryDirectory() as data:
         with serving("--data-dir", data) as server, Client(server.address) as client:
             contents = {kind: MessageToDict(message) for kind, message in fill(client).items()}
@@ -58,10 +73,10 @@ def main() -> None:
         ):
             contents["queued"] = MessageToDict(client.create_run(contents["instance"]["name"], iteration_limit=5))
             # The message names this host, and the reaper will send another.
-            redis.delete(broker_key(NORMAL))
+            redis.delete(*map(broker_key, QUEUES))
             compact(redis)
-        shutil.copytree(Path(data, "store"), TARGET / "store", ignore=shutil.ignore_patterns("lock", "valkey.*"))
-    (TARGET / "contents.json").write_text(json.dumps(contents, indent=1) + "\n")
+        shutil.copytree(Path(data, "store"), target / "store", ignore=shutil.ignore_patterns("lock", "valkey.*"))
+    (target / "contents.json").write_text(json.dumps(contents, indent=1) + "\n")
 
 
 if __name__ == "__main__":
