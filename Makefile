@@ -36,7 +36,7 @@ lint-js: node_modules/.installed
 	node_modules/.bin/prettier --log-level warn --check "{shared,services}/**/*.{js,css}"
 	node_modules/.bin/tsc
 
-trial: $(BIN)/python
+trial: .venv/installed-test
 	$(BIN)/python -m scripts.trial
 
 stubs: .venv/installed-lint

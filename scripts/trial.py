@@ -1,13 +1,15 @@
-"""Install Shopfront outside the checkout, make that installation read-only, and plan a shop through `serve`."""
+"""Install Shopfront outside the checkout, make that installation read-only, and plan by command and in the console."""
 
 import argparse
 import os
+import re
 import shutil
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
+from scripts.console_driver import Console, chromium
 from scripts.serve_process import serving
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -42,6 +44,25 @@ def plan_a_shop(folder: Path) -> None:
     run(*shopfront, "report", "shop.xlsx", "result.json")
 
 
+def plan_in_the_console(folder: Path) -> None:
+    """Go from the example to a dispatch list with `shopfront ui` of the installation in `folder`."""
+    if not (executable := shutil.which("chromium")):
+        print("The console was not tried, since chromium is not installed.")
+        return
+    command = [*UNPRIVILEGED, str(folder / "bin/shopfront"), "ui", "--no-browser", "--http-port", "0"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process, chromium(executable) as browser:
+        try:
+            announcements = (re.search(r"The console is at (\S+)\. ", line) for line in process.stdout or ())
+            url = next(filter(None, announcements), None) or sys.exit("`shopfront ui` did not start.")
+            console = Console(browser.new_page(), url[1])
+            console.start_example()
+            console.publish()
+            console.open_view("Dispatch lists")
+            console.main.get_by_role("table").first.wait_for()
+        finally:
+            process.terminate()
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--python", default=sys.executable)
@@ -58,6 +79,7 @@ def main() -> None:
         os.environ["HOME"] = scratch
         try:
             plan_a_shop(folder)
+            plan_in_the_console(folder)
         finally:
             run("chmod", "-R", "u+w", folder)
     print(f"The {arguments.source} installation works.")
