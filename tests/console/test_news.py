@@ -1,4 +1,6 @@
-"""Each kind of news, and promise dates. Times are typed in Amsterdam, by a browser in New York."""
+"""Each kind of news, promise dates and dispatch lists. Times are typed in Amsterdam, by a browser in New York."""
+
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
@@ -99,3 +101,16 @@ def test_wall_clock_times_where_the_clocks_change(tab, text, zone, moment):
       return moment && new Date(moment).toISOString();
     }"""
     assert tab.page.evaluate(script, [text, zone]) == moment
+
+
+def test_a_persons_dispatch_list_for_a_typed_span(tab, api):
+    open_plant(tab, api, view="dispatch")
+    fill_in(tab, {"Lists for": "People and tools"})
+    tab.settle()
+    expect(tab.main.get_by_role("heading")).to_have_text("Ann 3 tasks")
+    # The list is held back, so that the download is asked for from the page as it was.
+    tab.page.route("**/dispatchEntries?*", lambda route: None)
+    tab.field("From").fill("2100-04-06T06:00")
+    with tab.page.expect_download() as download:
+        tab.control("Download CSV").click()
+    assert "Ann" not in Path(download.value.path()).read_text()

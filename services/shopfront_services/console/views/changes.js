@@ -149,6 +149,7 @@ export async function changesView(page) {
   /** @param {JobShift} shift */
   const harm = ({ tardiness = "0", baseTardiness = "0" }) => Math.max(0, Number(tardiness) - Number(baseTardiness));
   const shiftedJobs = (difference.shiftedJobs ?? []).toSorted((one, other) => harm(other) - harm(one));
+  const cut = shiftedJobs.length < (difference.shiftedJobCount ?? 0) ? ", of those with the greatest delay" : "";
   const against = `against ${earlier.title.toLowerCase()}`;
   const promise = page.isEditable && draft ? " Nothing changes until you publish it." : "";
   return stack(
@@ -162,7 +163,7 @@ export async function changesView(page) {
     ...comingAndGoing(page, difference),
     shiftedJobs.length > 0 &&
       card(
-        { title: "Orders that end at another time", remark: "those that suffer most come first" },
+        { title: "Orders that end at another time", remark: `those that suffer most come first${cut}` },
         shiftsTable(page, shiftedJobs),
       ),
     element(

@@ -10,7 +10,7 @@ import { compareIds, formatCount, formatList, formatNumber } from "../report/for
 import { addToList } from "../report/plan.js";
 import { table } from "../report/table.js";
 import { card, chip, controls, emptyState, notice, quiet, stack } from "../shell/parts.js";
-import { addressWith, go } from "../shell/route.js";
+import { addressWith, currentRoute, go } from "../shell/route.js";
 import { action } from "../shell/toasts.js";
 
 // More would make the page slow. A download has all.
@@ -31,13 +31,27 @@ const TASK_WORDS = { DISPATCH_TASK_SET_UP: "Set up", DISPATCH_TASK_RUN: "Run", D
  * Whose lists the address asks for, and for when.
  * @param {PlanPage} page
  */
-function askedOf({ query, plan, shop, clock }) {
+function askedOf({ plan, shop, clock }) {
+  // The click on a download may itself have left the date, and so changed the address.
+  const { query } = currentRoute();
   const isByResource = query.by === "person" && shop.resources.length > 0;
   const ids = (isByResource ? shop.resources : shop.machines).map(({ id }) => id).sort(compareIds);
   const hours = clock.hasDates ? (SPANS.find(([each]) => each === query.hours) ?? SPANS[1])[0] : "all";
   const start = /^-?\d{1,9}$/.test(query.from ?? "") ? Number(query.from) : plan.present;
   const end = hours === "all" ? undefined : start + Math.ceil((Number(hours) * HOUR_MS) / clock.unitMs);
   return { isByResource, ids, who: ids.find((id) => id === query.who), hours, start, end };
+}
+
+/** @param {PlanPage} page */
+function requestOf(page) {
+  const { isByResource, who, start, end } = askedOf(page);
+  return {
+    version: page.version?.number,
+    "filter.byResource": isByResource,
+    [isByResource ? "filter.resource" : "filter.machine"]: who,
+    "filter.start": start,
+    "filter.end": end,
+  };
 }
 
 /**
@@ -114,15 +128,8 @@ function entriesTable({ shop, clock }, entries, isByResource) {
 export async function dispatchView(page) {
   const { plant, plan, clock, version } = page;
   const asked = askedOf(page);
-  const { isByResource, who, start, end } = asked;
-  const query = {
-    version: version?.number,
-    "filter.byResource": isByResource,
-    [isByResource ? "filter.resource" : "filter.machine"]: who,
-    "filter.start": start,
-    "filter.end": end,
-  };
-  const entries = await listDispatchEntries(plant.name, query, MOST_ENTRIES + 1, page.signal);
+  const { isByResource, start, end } = asked;
+  const entries = await listDispatchEntries(plant.name, requestOf(page), MOST_ENTRIES + 1, page.signal);
   /** @type {Map<string, DispatchEntry[]>} */
   const lists = new Map();
   for (const entry of entries) addToList(lists, entry.resource ?? entry.machine, entry);
@@ -133,7 +140,7 @@ export async function dispatchView(page) {
   /** @type {(text: string, format: string) => Node} */
   const download = (text, format) => {
     const name = `dispatch-version-${version?.number}.${format}`;
-    return action(text, async () => save(await exportDispatchList(plant.name, { ...query, format }), name));
+    return action(text, async () => save(await exportDispatchList(plant.name, { ...requestOf(page), format }), name));
   };
   const outputs = controls(
     download("Download Excel", "xlsx"),
