@@ -11,14 +11,36 @@ from statistics import mean
 
 from ortools.sat.python import cp_model
 
+from benchmarks import public_layouts, resource_layouts
 from benchmarks.common import Rows, hardware, print_table
 from benchmarks.peers import Setting, solve_in_time
-from benchmarks.public_layouts import read_public
 from shopfront.shop.shop_builder import build_shop
+from shopfront.v1.instance_pb2 import Instance
 from shopfront_solver import solve
 from shopfront_solver.exact.criterion_expressions import CriterionExpressions
 from shopfront_solver.exact.interval_model import IntervalModel
 from shopfront_solver.kernel_warmup import prepare_kernels
+
+LAYOUTS: dict[str, Callable[..., Instance]] = {
+    "jobshop": public_layouts.job_shop,
+    "tardiness": public_layouts.job_shop_with_due_dates,
+    "cicirello": public_layouts.one_machine_with_setups,
+    "vallada": public_layouts.parallel_machines,
+    "naderi": public_layouts.flexible_matrix,
+    "stages": public_layouts.hybrid_flow_shop,
+    "workers": resource_layouts.flexible_workers,
+    "operators": resource_layouts.job_shop_with_crew,
+    "psplib": resource_layouts.psplib_project,
+    "centres": resource_layouts.work_centres,
+    "no_wait": resource_layouts.flow_shop_without_waits,
+    "stocks": resource_layouts.project_with_stocks,
+}
+
+
+def read_public(layout: str, text: str) -> Instance:
+    """`layout` is a name in LAYOUTS, with any argument after a colon, as in "tardiness:1.3"."""
+    name, *arguments = layout.split(":")
+    return LAYOUTS[name](text, *arguments)
 
 
 def with_shopfront(setting: Setting, criterion: str) -> float:

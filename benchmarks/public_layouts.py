@@ -2,18 +2,18 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from itertools import accumulate, islice, pairwise, product
 
 from shopfront.v1.instance_pb2 import Instance, Job
 
 
-def _numbers(text: str) -> Iterator[int]:
+def numbers_in(text: str) -> Iterator[int]:
     return map(int, re.findall(r"-?\d+", text))
 
 
-def _add_job(instance: Instance, steps: Iterable[Iterable[tuple[int, int]]], family: str = "") -> Job:
+def add_job(instance: Instance, steps: Iterable[Iterable[tuple[int, int]]], family: str = "") -> Job:
     """Each step lists its machines, counted from 0, with their durations."""
     job = instance.jobs.add(id=f"J{len(instance.jobs) + 1}")
     for number, step in enumerate(steps, start=1):
@@ -29,9 +29,9 @@ def job_shop(text: str) -> Instance:
     """A line for each job, of machines and durations. Routings may differ in length, and end in -1 -1."""
     instance = Instance()
     header, *lines = filter(str.strip, text.splitlines())
-    for line in lines[: next(_numbers(header))]:
-        numbers = list(_numbers(line))
-        _add_job(instance, ([step] for step in zip(numbers[::2], numbers[1::2], strict=True) if step[0] >= 0))
+    for line in lines[: next(numbers_in(header))]:
+        numbers = list(numbers_in(line))
+        add_job(instance, ([step] for step in zip(numbers[::2], numbers[1::2], strict=True) if step[0] >= 0))
     return instance
 
 
@@ -48,10 +48,10 @@ def job_shop_with_due_dates(text: str, factor: str) -> Instance:
 def one_machine_with_setups(text: str) -> Instance:
     """Cicirello's sections. The family -1 is the machine's first state."""
     sections = re.split(r"Process Times:|Weights:|Duedates:|Setup Times:|End Problem", text)
-    durations, weights, dues, setups = (list(_numbers(section)) for section in sections[1:5])
+    durations, weights, dues, setups = (list(numbers_in(section)) for section in sections[1:5])
     instance = Instance()
     for number, duration in enumerate(durations):
-        job = _add_job(instance, [[(0, duration)]], family=str(number))
+        job = add_job(instance, [[(0, duration)]], family=str(number))
         job.weight = weights[number]
         job.due = dues[number]
     table = instance.setup_tables.add(id="setups")
@@ -67,13 +67,13 @@ def parallel_machines(text: str) -> Instance:
     options, *matrices = re.split(r"(?:SSD\s+)?M\d+", text)
     instance = Instance()
     for number, line in enumerate(options.strip().splitlines()[2:]):
-        numbers = list(_numbers(line))
-        _add_job(instance, [zip(numbers[::2], numbers[1::2], strict=True)], family=str(number))
+        numbers = list(numbers_in(line))
+        add_job(instance, [zip(numbers[::2], numbers[1::2], strict=True)], family=str(number))
     families = [job.operations[0].family for job in instance.jobs]
     for machine, matrix in zip(instance.machines, matrices, strict=True):
         machine.setup_table = machine.id
         table = instance.setup_tables.add(id=machine.id)
-        for (before, after), duration in zip(product(families, repeat=2), _numbers(matrix), strict=True):
+        for (before, after), duration in zip(product(families, repeat=2), numbers_in(matrix), strict=True):
             if before != after:
                 table.changeovers.add(from_family=before, to_family=after, duration=duration)
     return instance
@@ -81,35 +81,19 @@ def parallel_machines(text: str) -> Instance:
 
 def flexible_matrix(text: str) -> Instance:
     """Naderi, Ruiz and Roshanaei's: a row of durations for each operation, with 0 where a machine cannot do it."""
-    numbers, instance = _numbers(text), Instance()
+    numbers, instance = numbers_in(text), Instance()
     jobs, machines = islice(numbers, 2)
     for length in list(islice(numbers, jobs)):
         rows = [list(enumerate(islice(numbers, machines))) for _ in range(length)]
-        _add_job(instance, ([option for option in row if option[1]] for row in rows))
+        add_job(instance, ([option for option in row if option[1]] for row in rows))
     return instance
 
 
 def hybrid_flow_shop(text: str) -> Instance:
     """The number of identical machines in each stage, then a row of durations for each job."""
-    numbers, instance = _numbers(text), Instance()
+    numbers, instance = numbers_in(text), Instance()
     jobs, stage_count = islice(numbers, 2)
     stages = [range(*ends) for ends in pairwise(accumulate(islice(numbers, stage_count), initial=0))]
     for _ in range(jobs):
-        _add_job(instance, [product(stage, [next(numbers)]) for stage in stages])
+        add_job(instance, [product(stage, [next(numbers)]) for stage in stages])
     return instance
-
-
-LAYOUTS: dict[str, Callable[..., Instance]] = {
-    "jobshop": job_shop,
-    "tardiness": job_shop_with_due_dates,
-    "cicirello": one_machine_with_setups,
-    "vallada": parallel_machines,
-    "naderi": flexible_matrix,
-    "stages": hybrid_flow_shop,
-}
-
-
-def read_public(layout: str, text: str) -> Instance:
-    """`layout` is a name in LAYOUTS, with any argument after a colon, as in "tardiness:1.3"."""
-    name, *arguments = layout.split(":")
-    return LAYOUTS[name](text, *arguments)
