@@ -102,6 +102,10 @@ def test_the_published_plan_follows_the_time_of_day(tab, api):
     expect(tab.main.get_by_role("alert")).to_contain_text("By the plan it has begun")
     tab.press("Report news")
     expect(tab.field("The time is now")).to_have_value("2100-04-05T06:20")
+    tab.press("Cancel")
+    tab.open_view("Alternatives")
+    tab.press("Search for more plans")
+    assert shown_shop(tab, api)["now"] == 20
 
 
 def test_an_orders_whole_path_is_shown_among_many_machines(tab, api):

@@ -83,6 +83,12 @@ def test_a_promise_changes_nothing_until_it_is_taken(tab, api):
     tab.settle()
     assert shown_placements(tab, api)["N", "1"]["end"] == 90
 
+    tab.open_view("Promise date")
+    fill_in(tab, {"Order number": "N", "Like order": "A", "Wanted by": "2100-04-05T07:30"})
+    tab.press("Find a date")
+    tab.press("Take the order on this date")
+    expect(tab.main).to_contain_text("Orders that become late0")
+
 
 @pytest.mark.parametrize(
     ("text", "zone", "moment"),

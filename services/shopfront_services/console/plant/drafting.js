@@ -2,7 +2,7 @@
 
 /** @import { Draft, Fields } from "../api/messages.js" */
 /** @import { Query } from "../shell/route.js" */
-/** @import { Page } from "./page.js" */
+/** @import { Page, PlanPage } from "./page.js" */
 /** @import { Plant } from "./plant.js" */
 import { createDraft, idOf, remove } from "../api/schedules.js";
 import { addressOf, currentRoute, go } from "../shell/route.js";
@@ -53,12 +53,14 @@ export function retryOf(page, draft) {
 }
 
 /**
- * Search on from a page's plan.
- * @param {Page} page
+ * Search on from a page's plan. What it has begun by now stays.
+ * @param {PlanPage} page
  * @param {Fields} options
  */
 export async function searchOn(page, options = {}) {
-  openDraft(await startDraft(page.plant, { ...page.basis, options }), "alternatives");
+  const { present } = page.plan;
+  const later = present > page.shop.now && { news: { now: present }, searchOn: true };
+  openDraft(await startDraft(page.plant, { ...page.basis, ...later, options }), "alternatives");
 }
 
 /** @param {Page} page */

@@ -20,7 +20,7 @@ const FIRST_STEPS = 8;
 /** @param {Offer} offer */
 function costOf({ harmedJobCount = 0, newlyLateJobCount = 0, shiftedOperationCount = 0 }) {
   const shifted = shiftedOperationCount
-    ? `${formatCount(shiftedOperationCount, "other operation")} would start later.`
+    ? `${formatCount(shiftedOperationCount, "other operation")} would start at another time.`
     : "";
   if (!harmedJobCount) return `No other order becomes late, or later than it is. ${shifted}`;
   const harms = [
@@ -78,7 +78,7 @@ function answerCards(page, { earliest, expedited, obstacles = [], notices }, { p
         title: "Earliest date that harms no order",
         offer: earliest,
         wanted,
-        inquiry: expedited ? plain : whole,
+        inquiry: expedited ? { ...plain, wanted: earliest.completion ?? 0 } : whole,
       }),
     expedited &&
       offerCard(page, { title: "Sooner, if other orders give way", offer: expedited, wanted, inquiry: whole }),
