@@ -4,6 +4,7 @@ from shopfront import read_instance
 from shopfront.v1.news_pb2 import News
 from shopfront.v1.preference_pb2 import Preference
 from shopfront_solver import reschedule, solve
+from shopfront_solver.search.strategies import delivery_first
 from tests.support.processes import EXAMPLES
 from tests.support.shops import classic_shop, instance, job, random_shop, step
 
@@ -68,3 +69,19 @@ def test_a_rush_order_passes_orders_that_can_wait(jobs):
     replanned = reschedule(shop, first, News(now=1, added_jobs=[rush]), **QUICK).result.plans[0]
     assert replanned.values["weighted_tardiness"] == 0
     assert replanned.values["machine_changes"] <= 2
+
+
+def test_a_replan_spares_changeovers_though_its_criteria_leave_them_out(monkeypatch):
+    shop = read_instance(EXAMPLES / "pump-works.json")
+    first = solve(shop, **QUICK).plans[0]
+
+    def changeovers():
+        outages = [
+            {"machine": name, "downtime": {"start": 120, "end": 3000}} for name in ("Lathe 1", "Lathe 2", "Mill 1")
+        ]
+        replans = [reschedule(shop, first, News(now=120, outages=[each]), **QUICK).result for each in outages]
+        return sum(placed.HasField("setup_start") for each in replans for placed in each.plans[0].operations)
+
+    sparing = changeovers()
+    monkeypatch.setattr(delivery_first, "_sparing_setups", lambda _, scalarization: scalarization)
+    assert sparing < changeovers()

@@ -1,9 +1,12 @@
 """The strategies of a run that puts delivery first: one long search for the recommended plan, then its alternatives."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from shopfront.fronts.delivery_first import DeliveryFirst
-from shopfront_solver.kernels.arrays import Floats
+from shopfront_solver.kernels import measures
+from shopfront_solver.kernels.arrays import Floats, Genes
 from shopfront_solver.search.operators.toolbox import Operators
 from shopfront_solver.search.scalarization import Scalarization, depends_on_time
 from shopfront_solver.search.search_thread import SearchThread
@@ -22,12 +25,22 @@ _REPRICING = 1.3
 # A replan starts from a good plan, which dispatching afresh or much heat would scatter.
 _REPLAN_TUNING_SHARE = 0.04
 _REPLAN_HEATS = (0.016, 0.2)
+_SETUP_LIKE_A_MACHINE_CHANGE = 0.3  # in mean durations
 _LONGEST_STEP = 25.0  # in slices
 
 
 def delivery_strategies(session: Session, delivery: DeliveryFirst) -> list[Strategy]:
     main = PricedDelivery(session, delivery)
     return [main, WithinTolerance(session, delivery, main, 0.5), TradeOffs(session, delivery, main, 0.5)]
+
+
+def _sparing_setups(session: Session, scalarization: Scalarization) -> Scalarization:
+    """A replan's criteria leave setups out, but keeping the old starts is not worth any number of changeovers."""
+    weights = scalarization.weights
+    if measures.SETUP_TIME in weights or measures.MACHINE_CHANGES not in weights or not session.problem.has_setups:
+        return scalarization
+    price = weights[measures.MACHINE_CHANGES] / (_SETUP_LIKE_A_MACHINE_CHANGE * session.problem.mean_duration)
+    return replace(scalarization, weights={**weights, measures.SETUP_TIME: price})
 
 
 class PricedDelivery(Strategy):
@@ -66,7 +79,8 @@ class PricedDelivery(Strategy):
             if self._prices is None or np.abs(np.log(prices / self._prices)).max() > np.log(_REPRICING):
                 self._prices = prices
                 weights = prices / session.units[self.lead]
-                self.search.retarget(Scalarization(self.lead, dict(zip(session.values, weights.tolist(), strict=True))))
+                priced = dict(zip(session.values, weights.tolist(), strict=True))
+                self.search.retarget(_sparing_setups(session, Scalarization(self.lead, priced)))
         self.search.step(operators)
 
 
@@ -80,7 +94,11 @@ class _Alternatives(Refinement):
     def is_due(self) -> bool:
         return super().is_due() and not self.main.is_due()
 
-    def effort(self, thread: SearchThread) -> float:
+    def improve(self, operators: Operators, scalarization: Scalarization, genes: Genes) -> None:
+        sparing = _sparing_setups(self.session, scalarization)
+        operators.improve(sparing, genes, self._effort(operators.thread), anneal=self.delivery.is_replan)
+
+    def _effort(self, thread: SearchThread) -> float:
         """Ever longer steps, since few are needed, but none that the end of the budget would cut short."""
         self._steps += 1
         return max(1.0, min(float(self._steps), _LONGEST_STEP, thread.slices_left() / 2))
@@ -102,9 +120,7 @@ class WithinTolerance(_Alternatives):
             lead, weights, {self.main.lead: self.delivery.limit(points)}, firmness=operators.thread.varied(1.0, 0, 3)
         )
         recommended = session.front.members[self.delivery.order(points)[0]]
-        operators.improve(
-            scalarization, recommended.genes, self.effort(operators.thread), anneal=self.delivery.is_replan
-        )
+        self.improve(operators, scalarization, recommended.genes)
 
 
 class TradeOffs(_Alternatives):
@@ -119,5 +135,4 @@ class TradeOffs(_Alternatives):
         prices = self.delivery.prices(points, tolerance) * random.dirichlet(np.ones(len(session.values))) * 2
         prices[column] = 1
         start = session.front.members[int((points @ prices).argmin())]
-        scalarization = session.weighted_sum(prices)
-        operators.improve(scalarization, start.genes, self.effort(operators.thread), anneal=self.delivery.is_replan)
+        self.improve(operators, session.weighted_sum(prices), start.genes)
