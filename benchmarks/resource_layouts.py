@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from itertools import islice
 
 from benchmarks.public_layouts import add_job, job_shop, numbers_in
-from shopfront.v1.instance_pb2 import Instance, Operation
+from shopfront.v1.instance_pb2 import Instance, Machine, Operation
 
 
 def job_shop_with_crew(text: str, size: str) -> Instance:
@@ -58,7 +58,7 @@ def flow_shop_without_waits(text: str) -> Instance:
 
 def _project(activities: int, capacities: Iterable[int]) -> Instance:
     """One job of unordered activities, on a site that has room for all."""
-    instance = Instance(machines=[{"id": "M1", "capacity": activities}])
+    instance = Instance(machines=[Machine(id="M1", capacity=activities)])
     add_job(instance, [[(0, 0)]] * activities).unordered = True
     for number, capacity in enumerate(capacities, start=1):
         instance.resources.add(id=f"R{number}", capacity=capacity)

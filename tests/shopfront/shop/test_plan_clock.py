@@ -44,7 +44,7 @@ class TestAPlanKeepsItsDatesOnAnotherClock:
         result = Result(criteria=["makespan"], lower_bounds={"makespan": 83}, plans=[earlier])
         page = render_report(shop(day, per_hour), result)
         assert f'"start":[{((5 - day) * 24 + 6) * per_hour},' in page
-        assert '"bound":null' in page
+        assert '"bounds":{}' in page
 
     def test_when_a_search_starts_from_it(self, earlier, day, per_hour):
         assert plan_placements(build_shop(shop(day, per_hour)), earlier)[0] == (0, ((5 - day) * 24 + 6) * per_hour)
