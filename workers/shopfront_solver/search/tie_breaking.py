@@ -26,6 +26,7 @@ _HOLDING_PENALTY = 1e18
 _HURRY_WEIGHT = 1e6
 _TARDINESS_WEIGHT = 1e5
 _COST_WEIGHT = 1e4
+_REPLAN_SETUP_WEIGHT = 1e2
 # A move costs little in a small shop, and may retime every row in a large one.
 _WORK_A_ROUND = 300_000
 _FEWEST_MOVES, _MOST_MOVES = 20, 1000
@@ -92,6 +93,8 @@ class TieBreaker:
             measures.PROCESSING_COST: cost_weight,
             _WEIGHTED_TARDINESS: _TARDINESS_WEIGHT * problem.mean_duration / units[_WEIGHTED_TARDINESS],
         }
+        if measures.MACHINE_CHANGES in self._session.values:
+            weights[measures.SETUP_TIME] = _REPLAN_SETUP_WEIGHT
         if self._session.is_serial:
             weights[measures.DOWNSTREAM_COST] = _HURRY_WEIGHT * problem.mean_duration
         held = [*self._session.values, measures.VIOLATION]

@@ -72,14 +72,19 @@ def test_a_rush_order_passes_orders_that_can_wait(jobs):
 
 
 def test_a_replan_spares_changeovers_though_its_criteria_leave_them_out(monkeypatch):
-    shop = read_instance(EXAMPLES / "pump-works.json")
+    shop = classic_shop(1, jobs=30, steps=6, machines=6)
+    shop.setup_tables.add(id="t", default_duration=10)
+    for machine in shop.machines:
+        machine.setup_table = "t"
+    for number, order in enumerate(shop.jobs):
+        order.due += 300
+        for operation in order.operations:
+            operation.family = "abcd"[number % 4]
     first = solve(shop, **QUICK).plans[0]
 
     def changeovers():
-        outages = [
-            {"machine": name, "downtime": {"start": 120, "end": 3000}} for name in ("Lathe 1", "Lathe 2", "Mill 1")
-        ]
-        replans = [reschedule(shop, first, News(now=120, outages=[each]), **QUICK).result for each in outages]
+        outages = [{"machine": machine.id, "downtime": {"start": 20, "end": 200}} for machine in shop.machines[:4]]
+        replans = [reschedule(shop, first, News(now=20, outages=[each]), **QUICK).result for each in outages]
         return sum(placed.HasField("setup_start") for each in replans for placed in each.plans[0].operations)
 
     sparing = changeovers()
