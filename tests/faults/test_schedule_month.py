@@ -8,7 +8,7 @@ from datetime import timedelta
 
 import pytest
 
-from shopfront import Client, ConflictError, evaluate
+from shopfront import Client, ConflictError, NotFoundError, evaluate
 from shopfront.v1.run_pb2 import RunState
 from tests.support.erp import DAYS, Erp, news_of_the_day, progress_in, stamp, times_of
 from tests.support.processes import Serve, Worker, eventually
@@ -64,7 +64,8 @@ class Plant:
 
     def publish_both(self, drafts):
         def publish(draft):
-            with suppress(ConflictError):
+            # Under this retention, the loser's outdated draft may be gone before its call arrives.
+            with suppress(ConflictError, NotFoundError):
                 return self.client.publish_draft(draft.name)
 
         with ThreadPoolExecutor(2) as pool:
