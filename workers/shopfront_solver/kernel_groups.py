@@ -21,6 +21,7 @@ from shopfront_solver.search.encoding import Encoding
 from shopfront_solver.search.operators.balancing import balanced
 from shopfront_solver.search.operators.job_order import with_annealed_job_order
 from shopfront_solver.search.operators.justification import justified
+from shopfront_solver.search.operators.price_sweeps import PriceSweeps
 from shopfront_solver.search.operators.ruin_and_recreate import recreated
 from shopfront_solver.search.operators.smoothing import smoothed
 from shopfront_solver.search.operators.toolbox import Operators
@@ -68,6 +69,13 @@ def _call_smoothing() -> None:
         smoothed(thread, thread.session.plain_objective, new_genes(thread.problem), 0.0)
 
 
+def _call_price_sweeps() -> None:
+    with _tiny_search() as operators:
+        thread, objective = operators.thread, operators.thread.session.plain_objective
+        sweeps = PriceSweeps(thread.session.encoding, objective, new_genes(thread.problem))
+        sweeps.step(thread, objective, cooled=0.0, cost_to_beat=0.0)
+
+
 def _call_serial() -> None:
     with _tiny_search(kind=SerialEncoding) as operators:
         objective = operators.thread.session.plain_objective
@@ -88,6 +96,7 @@ def _call_published() -> None:
 GENERAL = KernelGroup("general", KERNELS, _call_general, 22)
 MACHINES_ONLY = KernelGroup("machines-only", KERNELS, _call_machines_only, 17)
 SMOOTHING = KernelGroup("smoothing", KERNELS / "smoothing", _call_smoothing, 5)
+PRICE_SWEEPS = KernelGroup("price-sweeps", KERNELS / "price_sweeps", _call_price_sweeps, 7)
 SERIAL = KernelGroup("serial", KERNELS / "serial", _call_serial, 27)
 OF_PAPERS = KernelGroup("published", KERNELS / "published", _call_published, 15)
-GROUPS = {group.name: group for group in (GENERAL, MACHINES_ONLY, SMOOTHING, SERIAL, OF_PAPERS)}
+GROUPS = {group.name: group for group in (GENERAL, MACHINES_ONLY, SMOOTHING, PRICE_SWEEPS, SERIAL, OF_PAPERS)}

@@ -11,16 +11,26 @@ from pathlib import Path
 from shopfront.algorithms import PUBLISHED
 from shopfront.shop.model import Shop
 from shopfront_solver.cores import usable_cores
-from shopfront_solver.kernel_groups import GENERAL, GROUPS, MACHINES_ONLY, OF_PAPERS, SERIAL, SMOOTHING, KernelGroup
+from shopfront_solver.kernel_groups import (
+    GENERAL,
+    GROUPS,
+    MACHINES_ONLY,
+    OF_PAPERS,
+    PRICE_SWEEPS,
+    SERIAL,
+    SMOOTHING,
+    KernelGroup,
+)
 from shopfront_solver.kernels.jit import cache_folder
 
 _log = logging.getLogger("shopfront")
+_FOR_MACHINES_ONLY = (GENERAL, MACHINES_ONLY, SMOOTHING, PRICE_SWEEPS)
 _ready: set[KernelGroup] = set()  # in this process
 
 
 def prepare_kernels(*algorithms: str) -> None:
     """Make the kernels ready for any shop, with those that the named algorithms add."""
-    _prepare([GENERAL, MACHINES_ONLY, SMOOTHING, SERIAL, *([OF_PAPERS] if PUBLISHED.keys() & algorithms else [])])
+    _prepare([*_FOR_MACHINES_ONLY, SERIAL, *([OF_PAPERS] if PUBLISHED.keys() & algorithms else [])])
 
 
 def prepare_kernels_for(shop: Shop, algorithm: str) -> None:
@@ -28,7 +38,7 @@ def prepare_kernels_for(shop: Shop, algorithm: str) -> None:
     if shop.side_constraints:
         _prepare([GENERAL, SMOOTHING, SERIAL])
     else:
-        _prepare([GENERAL, MACHINES_ONLY, SMOOTHING, *([OF_PAPERS] if algorithm in PUBLISHED else [])])
+        _prepare([*_FOR_MACHINES_ONLY, *([OF_PAPERS] if algorithm in PUBLISHED else [])])
 
 
 def _prepare(groups: Sequence[KernelGroup]) -> None:
