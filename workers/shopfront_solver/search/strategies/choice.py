@@ -24,6 +24,7 @@ from shopfront_solver.search.strategies.restarts import Restarts
 from shopfront_solver.search.strategies.rolling_annealing import RollingAnnealing
 from shopfront_solver.search.strategies.single_objective import SingleObjective
 from shopfront_solver.search.strategies.smoothing_memetic import SmoothingMemetic
+from shopfront_solver.search.strategies.swept_annealing import SweptAnnealing, sweeps_pay
 from shopfront_solver.search.strategies.tabu_memetic import TabuMemetic
 
 # Some operators gain from several fresh starts. The others need all the time that they can get for one.
@@ -58,8 +59,12 @@ def _for_machines_only(session: Session, scalarization: Scalarization, share: fl
     affords_tabu = share >= _LEAST_SHARE_TO_RACE or problem.size <= _LARGEST_FOR_UNTRIED_TABU
     if affords_tabu and tabu_suits(session.encoding, scalarization.objective(session.units)):
         yield TabuMemetic(*arguments)
+    is_swept = sweeps_pay(session, lead, share)
+    if is_swept:
+        yield SweptAnnealing(*arguments)
     if needs_rolling_horizon(problem):
-        yield RollingAnnealing(*arguments)
+        if not is_swept:
+            yield RollingAnnealing(*arguments)
     elif depends_on_options_only(lead):
         yield OptionsFirst(*arguments)
     elif lead in measures.SUMS and share >= _LEAST_SHARE_TO_RACE and population_pays(session, share):

@@ -16,6 +16,7 @@ from shopfront_solver.search.strategies.choice import annealing_for
 from shopfront_solver.search.strategies.preference_steering import PreferenceSteering
 from shopfront_solver.search.strategies.single_objective import SingleObjective
 from shopfront_solver.search.strategies.strategy import Strategy
+from shopfront_solver.search.strategies.swept_annealing import SweptAnnealing, sweeps_pay
 
 _LARGEST_FOR_SHORT_SEARCHES = 600
 # Shares of the budget: until the ends of the front have shown each criterion's range, and until the details begin.
@@ -80,7 +81,9 @@ class PreferredPlan(Strategy):
         search.step(operators)
 
     def _new_search(self, thread: SearchThread) -> SingleObjective:
-        search = annealing_for(self.session, self._scalarization(thread), 1.0)
+        scalarization = self._scalarization(thread)
+        new_search = SweptAnnealing if sweeps_pay(self.session, scalarization.lead, 1.0) else annealing_for
+        search = new_search(self.session, scalarization, 1.0)
         search.begins_at, search.ends_at = self.session.budget.fraction, _MAIN_SEARCH_ENDS
         search.evolution.suggested += [end.evolution.best for end in self._ends]
         search.leader(thread)

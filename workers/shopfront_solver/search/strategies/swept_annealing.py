@@ -1,75 +1,86 @@
 """Tuned dispatching, then annealing against shadow prices, and at last exact annealing for the details."""
 
 from shopfront_solver.kernels import measures
-from shopfront_solver.search.operators.price_sweeps import PriceSweeps
+from shopfront_solver.search.operators.price_sweeps import PriceSweeps, sweeps_a_slice
 from shopfront_solver.search.operators.rolling_horizon import needs_rolling_horizon
 from shopfront_solver.search.operators.rule_tuning import RuleTuner
 from shopfront_solver.search.operators.toolbox import Operators
 from shopfront_solver.search.scalarization import Scalarization, cost_of
 from shopfront_solver.search.search_thread import SearchThread
-from shopfront_solver.search.session import Session
+from shopfront_solver.search.session import Candidate, Session
 from shopfront_solver.search.strategies.repeated_annealing import RepeatedAnnealing
 from shopfront_solver.search.strategies.rolling_annealing import RollingAnnealing
 from shopfront_solver.search.strategies.single_objective import SingleObjective
 
 # Up to here, following each move exactly is cheap enough, and does better.
 _LARGEST_WITHOUT = 600
-_TUNING_SHARE, _LARGE_PLANT_TUNING_SHARE = 0.1, 0.25
-_SWEEPS_END = 0.75
+_FEWEST_SWEEPS = 1000
+# Shares of the budget: until the tuning ends, and until the sweeps do.
+_STAGE_ENDS, _LARGE_PLANT_STAGE_ENDS = (0.1, 0.8), (0.2, 0.88)
+_TUNING_SHARE_OF_A_TRY = 0.3
 # In mean durations: the range of first temperatures that leaves the sweeps' plan standing.
 _FINISHING_HEATS = (0.05, 0.1)
 
 
-def sweeps_suit(session: Session, lead: int) -> bool:
-    return not session.is_serial and lead in measures.SUMS and session.problem.size > _LARGEST_WITHOUT
+def sweeps_pay(session: Session, lead: int, share: float) -> bool:
+    problem = session.problem
+    if session.is_serial or lead not in measures.SUMS or problem.size <= _LARGEST_WITHOUT:
+        return False
+    return session.slices() * min(share, 1 / session.threads) * sweeps_a_slice(problem) >= _FEWEST_SWEEPS
 
 
 class SweptAnnealing(SingleObjective):
     def __init__(self, session: Session, scalarization: Scalarization, share: float) -> None:
         super().__init__(session, scalarization, share)
-        is_large = needs_rolling_horizon(session.problem)
-        self.tuner = RuleTuner(self.objective)
-        self.evolution = self.tuner.evolution
-        self.tuning_share = _LARGE_PLANT_TUNING_SHARE if is_large else _TUNING_SHARE
-        self._lines: dict[int, tuple[PriceSweeps, float]] = {}  # of each thread, with the fraction at which it began
-        self._finisher = (RollingAnnealing if is_large else RepeatedAnnealing)(session, scalarization, share)
-        self._finisher.tuning_share = 0.0
-        if isinstance(self._finisher, RepeatedAnnealing):
-            self._finisher.heats = _FINISHING_HEATS
+        self._is_large = needs_rolling_horizon(session.problem)
+        self._tuning_ends, self._sweeps_end = _LARGE_PLANT_STAGE_ENDS if self._is_large else _STAGE_ENDS
+        self._tuner = RuleTuner(self.objective)
+        self.evolution = self._tuner.evolution
+        self._idle: list[PriceSweeps] = []  # the lines that no thread is working on
+        self._exact = (RollingAnnealing if self._is_large else RepeatedAnnealing)(session, scalarization, share)
+        self._exact.tuning_share = 0.0
+        if isinstance(self._exact, RepeatedAnnealing):
+            self._exact.heats = _FINISHING_HEATS
 
     def retarget(self, scalarization: Scalarization) -> None:
         super().retarget(scalarization)
-        self._finisher.retarget(scalarization)
+        self._exact.retarget(scalarization)
 
     def try_out(self, operators: Operators, until: float) -> None:
         thread, used = operators.thread, self.session.budget.fraction
-        for _ in thread.progress_until(used + (until - used) * _LARGE_PLANT_TUNING_SHARE):
-            best = self.keep(self.tuner.step(operators.dispatching))
-        sweeps = PriceSweeps(thread, self.objective, best.genes)
-        for progress in thread.progress_until(until):
-            self._sweep(sweeps, progress)
+        for _ in thread.progress_until(until if self._is_large else used + (until - used) * _TUNING_SHARE_OF_A_TRY):
+            best = self.keep(self._tuner.step(operators.dispatching))
+        if not self._is_large:
+            line = PriceSweeps(self.session.encoding, self.objective, best.genes)
+            for progress in thread.progress_until(until):
+                self._sweep(thread, line, progress)
 
     def step(self, operators: Operators) -> None:
-        fraction = self.fraction()
-        if fraction < self.tuning_share or self.best is None:
-            self.keep(self.tuner.step(operators.dispatching))
-        elif fraction < _SWEEPS_END:
-            sweeps, began = self._line_of(operators.thread, fraction)
-            self._sweep(sweeps, max(0.0, fraction - began) / (_SWEEPS_END - began))
+        thread, fraction = operators.thread, self.fraction()
+        if fraction < self._tuning_ends or self.best is None:
+            self.keep(self._tuner.step(operators.dispatching))
+        # In a large plant no short race can show whether sweeps pay, so every other thread does without them.
+        elif fraction >= self._sweeps_end or (self._is_large and thread.number % 2):
+            self._anneal_exactly(operators, self.best)
         else:
-            finisher = self._finisher
-            finisher.begins_at = self.begins_at + _SWEEPS_END * (self.ends_at - self.begins_at)
-            finisher.ends_at = self.ends_at
-            finisher.keep(self.best)
-            finisher.step(operators)
-            self.keep(finisher.best or self.best)
+            line = self._take_line(thread)
+            self._sweep(thread, line, (fraction - self._tuning_ends) / (self._sweeps_end - self._tuning_ends))
+            self._idle.append(line)
 
-    def _line_of(self, thread: SearchThread, fraction: float) -> tuple[PriceSweeps, float]:
-        if thread.number not in self._lines:
-            self._lines[thread.number] = (PriceSweeps(thread, self.objective, self.leader(thread).genes), fraction)
-        return self._lines[thread.number]
+    def _take_line(self, thread: SearchThread) -> PriceSweeps:
+        """The furthest, so that a strategy with few turns spends them on one."""
+        if not self._idle:
+            return PriceSweeps(self.session.encoding, self.objective, self.leader(thread).genes)
+        self._idle.sort(key=lambda line: line.slices)
+        return self._idle.pop()
 
-    def _sweep(self, sweeps: PriceSweeps, cooled: float) -> None:
+    def _sweep(self, thread: SearchThread, line: PriceSweeps, cooled: float) -> None:
         assert self.best is not None
-        if found := sweeps.step(self.objective, cooled, cost_of(self.objective, self.best.values)):
+        if found := line.step(thread, self.objective, cooled, cost_of(self.objective, self.best.values)):
             self.keep(found)
+
+    def _anneal_exactly(self, operators: Operators, best: Candidate) -> None:
+        self._exact.begins_at, self._exact.ends_at = self.begins_at, self.ends_at
+        self._exact.keep(best)
+        self._exact.step(operators)
+        self.keep(self._exact.keep(best))
