@@ -44,9 +44,17 @@ def raced(*scripts):
         ([(10, 10), (50, 5), (20,)], 1),
         ([(10, 40, 1), (50, 5, 5)], 1),
         ([(10, 40, 8), (50, 5, 5)], 0),
+        ([(10, 190, 45), (200, 30, 20)], 1),
         ([(0,), (0,)], 0),
     ],
-    ids=["the usual one", "another at once", "another in the end", "a slow starter", "no gain at all"],
+    ids=[
+        "the usual one",
+        "another at once",
+        "another in the end",
+        "a slow starter",
+        "after a poor start",
+        "no gain at all",
+    ],
 )
 def test_the_greatest_gain_gets_the_rest_of_the_budget(scripts, winner):
     assert [number for number, contender in enumerate(raced(*scripts)) if contender.steps] == [winner]

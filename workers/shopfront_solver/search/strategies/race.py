@@ -17,6 +17,9 @@ class _Heat(NamedTuple):
 
 
 _HEATS = (_Heat(0.01, 0.85, 0.0), _Heat(0.035, 0.95, 0.8), _Heat(0.08, 1.0, 0.95))
+# After a poor start, all gains look alike. So to win from behind, the first contender must also be within this share
+# of the leader's cost.
+_CLOSE_FINISH = 0.02
 # A longer budget makes the heats no longer, since they would hold up the proof that ends a small shop's search.
 _MOST_SLICES_AN_OPERATION = 50
 # A winner that does not move single operations leaves the rest of the budget to the first contender, which does.
@@ -77,16 +80,23 @@ class Race(SingleObjective):
         ]
         self._heat += 1
         if self._heat == len(_HEATS) or most <= 0:
-            self._contenders = [self._usual] if self._usual in self._contenders else self._contenders[:1]
+            self._contenders = [self._usual] if self._usual_is_close() else self._contenders[:1]
         if self._contenders == [self._usual]:
             leader = self.leader(operators.thread)
             self._usual.adopt(operators.thread, operators.thread.evaluate(self.objective, leader.genes))
         self._waiting = self._contenders.copy()
 
+    def _usual_is_close(self) -> bool:
+        least = self._cost_of(self._contenders[0])
+        return self._usual in self._contenders and self._cost_of(self._usual) <= least + _CLOSE_FINISH * abs(least)
+
+    def _cost_of(self, contender: SingleObjective) -> float:
+        assert contender.best is not None
+        return cost_of(self.objective, contender.best.values)
+
     def _gain_of(self, contender: SingleObjective) -> float:
         assert self._start is not None
-        assert contender.best is not None
-        return max(0.0, cost_of(self.objective, self._start.values) - cost_of(self.objective, contender.best.values))
+        return max(0.0, cost_of(self.objective, self._start.values) - self._cost_of(contender))
 
     def _step_winner(self, operators: Operators) -> None:
         winner = self._contenders[0]
