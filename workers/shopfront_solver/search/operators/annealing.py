@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from shopfront_solver.kernels import annealing_moves
-from shopfront_solver.kernels.arrays import Floats, Genes, Objective
+from shopfront.shop.criteria import Term
+from shopfront_solver.kernels import annealing_moves, measures
+from shopfront_solver.kernels.arrays import Floats, Genes, Objective, Problem
 from shopfront_solver.kernels.delta_evaluation import new_delta_evaluator
 from shopfront_solver.kernels.shadow_prices import price
 from shopfront_solver.kernels.simulated_annealing import anneal, new_annealer
@@ -26,6 +27,17 @@ _FOCUS_SHARE = 0.5
 _SLICES_BETWEEN_TALLIES = 8
 # In mean durations: the slack at which work behind a section has a third of a critical one's price.
 _SOFTNESS = 0.12
+# With less tardiness for each job than this, in mean durations, the plans that matter differ by less than the usual
+# temperatures. Those then fall with this power of it, down to a least share.
+_USUAL_TARDINESS, _COOLING_POWER, _LEAST_HEAT_SHARE = 0.35, 0.7, 0.3
+
+
+def heat_share(problem: Problem, lead: int, best_cost: float) -> float:
+    """The share of the usual temperatures that suits a shop: less where little is late."""
+    if lead not in measures.SUMS or measures.TERMS[lead] != Term.TARDINESS:
+        return 1.0
+    tardiness = max(0.0, best_cost) / len(problem.jobs) / problem.mean_duration
+    return min(1.0, max(_LEAST_HEAT_SHARE, math.pow(tardiness / _USUAL_TARDINESS, _COOLING_POWER)))
 
 
 class Annealing:

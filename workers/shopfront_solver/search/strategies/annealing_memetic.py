@@ -3,6 +3,7 @@
 import math
 
 from shopfront_solver.kernels.arrays import Floats, Genes
+from shopfront_solver.search.operators.annealing import heat_share
 from shopfront_solver.search.operators.toolbox import Operators
 from shopfront_solver.search.scalarization import Scalarization
 from shopfront_solver.search.session import Candidate, Session
@@ -13,7 +14,7 @@ _SLICES_AN_OPERATION = 0.03
 _FEWEST_RUNS = 150
 _MEMBERS_A_ROOT, _MOST_MEMBERS = 0.6, 40
 # In mean durations: the first temperature of a founder and of a child, and the last of both.
-_FOUNDER_HEAT, _CHILD_HEAT, _COLD = 0.2, 0.1, 0.03
+_FOUNDER_HEAT, _CHILD_HEAT, _COLD = 0.5, 0.25, 0.05
 
 
 def population_pays(session: Session, share: float) -> bool:
@@ -37,5 +38,8 @@ class AnnealingMemetic(Memetic):
     def improve(
         self, operators: Operators, genes: Genes, settings: Floats, until: float, *, is_child: bool
     ) -> Candidate:
-        hot = operators.thread.varied(_CHILD_HEAT if is_child else _FOUNDER_HEAT, -0.5, 0.5)
-        return operators.annealing.improve(self.objective, genes, _slices_a_run(self.session), hot, _COLD)
+        thread = operators.thread
+        share = heat_share(thread.problem, self.scalarization.lead, self.best.cost if self.best else math.inf)
+        hot = thread.varied(_CHILD_HEAT if is_child else _FOUNDER_HEAT, -0.5, 0.5)
+        slices = _slices_a_run(self.session)
+        return operators.annealing.improve(self.objective, genes, slices, hot * share, _COLD * share)

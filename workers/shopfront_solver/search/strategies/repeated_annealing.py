@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from shopfront_solver.search.operators.annealing import heat_share
 from shopfront_solver.search.operators.rule_tuning import RuleTuner
 from shopfront_solver.search.operators.toolbox import Operators
 from shopfront_solver.search.scalarization import Scalarization
@@ -38,8 +39,10 @@ class RepeatedAnnealing(SingleObjective):
             self.keep(self.tuner.step(operators.dispatching))
             return
         slices = self._next_round(thread)
+        start = self.leader(thread)
         hot = math.exp(thread.random.uniform(*np.log(self.heats)))
-        self.keep(operators.annealing.improve(self.objective, self.leader(thread).genes, slices, hot, _COLDEST))
+        share = heat_share(thread.problem, self.scalarization.lead, start.cost)
+        self.keep(operators.annealing.improve(self.objective, start.genes, slices, hot * share, _COLDEST * share))
 
     def try_out(self, operators: Operators, until: float) -> None:
         budget = self.session.budget
