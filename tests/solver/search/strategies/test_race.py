@@ -62,3 +62,15 @@ def test_the_greatest_gain_gets_the_rest_of_the_budget(scripts, winner):
 
 def test_a_contender_that_is_far_behind_gets_one_run():
     assert raced((50, 1, 1), (49, 1, 1), (5,))[2].trials == 1
+
+
+@pytest.mark.parametrize(("slices", "trials"), [(1, 2), (10, 1)])
+def test_a_run_that_had_hardly_a_slice_is_made_once_more(monkeypatch, slices, trials):
+    scripted = Scripted.try_out
+
+    def with_slices(self, operators, until):
+        operators.thread.slices += slices
+        scripted(self, operators, until)
+
+    monkeypatch.setattr(Scripted, "try_out", with_slices)
+    assert raced((50, 1), (5, 1))[1].trials == trials

@@ -22,6 +22,8 @@ _HEATS = (_Heat(0.01, 0.85, 0.0), _Heat(0.035, 0.95, 0.8), _Heat(0.08, 1.0, 0.95
 _CLOSE_FINISH = 0.02
 # A longer budget makes the heats no longer, since they would hold up the proof that ends a small shop's search.
 _MOST_SLICES_AN_OPERATION = 50
+# A run of no more slices has shown nothing.
+_STALLED_SLICES = 3
 # A winner that does not move single operations leaves the rest of the budget to the first contender, which does.
 _FINISHING_SHARE = 0.08
 
@@ -64,10 +66,17 @@ class Race(SingleObjective):
         needed = _MOST_SLICES_AN_OPERATION * session.problem.size * session.threads / session.slices()
         return session.budget.fraction + length * min(1.0, 2 * self.share, needed)
 
+    def _try_out(self, contender: SingleObjective, operators: Operators, length: float) -> None:
+        """A pause of the process can eat a whole short run, which is then made once more."""
+        slices_before = operators.thread.slices
+        contender.try_out(operators, self._end_of_run(length))
+        if 0 < operators.thread.slices - slices_before <= _STALLED_SLICES and not self.session.budget.iteration_limit:
+            contender.try_out(operators, self._end_of_run(length))
+
     def _run_next(self, operators: Operators) -> None:
         heat = _HEATS[self._heat]
         self._running += 1
-        self._waiting.pop(0).try_out(operators, self._end_of_run(heat.length))
+        self._try_out(self._waiting.pop(0), operators, heat.length)
         self._running -= 1
         if self._waiting or self._running:
             return
