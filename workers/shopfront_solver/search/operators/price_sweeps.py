@@ -15,7 +15,7 @@ from shopfront_solver.search.search_thread import SearchThread
 from shopfront_solver.search.session import Candidate
 
 
-class _Cooling(NamedTuple):
+class Cooling(NamedTuple):
     """In mean durations."""
 
     softnesses: tuple[float, float]  # the first and the last
@@ -23,9 +23,11 @@ class _Cooling(NamedTuple):
     friction: float  # without it, moves that the prices cannot tell apart keep unsettling the work behind them
 
 
-_BY_HEAT = _Cooling((0.5, 0.15), (0.18, 0.0125), 0.005)
+_BY_HEAT = Cooling((0.5, 0.15), (0.18, 0.0125), 0.005)
 # In a large plant there are too few sweeps to regain the order of jobs that heat scatters.
-_BY_SOFTNESS = _Cooling((1.2, 0.22), (0.03, 0.01), 0.015)
+_BY_SOFTNESS = Cooling((1.2, 0.22), (0.03, 0.01), 0.015)
+# For a plan that is to be mended, not made anew.
+GENTLY = Cooling((0.4, 0.2), (0.01, 0.005), 0.4)
 # Over the last share of a run the temperature falls to 0.
 _QUENCHING_SHARE = 0.2
 # The softness falls in stages, since each costs a sweep.
@@ -41,10 +43,10 @@ def sweeps_a_slice(problem: Problem) -> float:
 class PriceSweeps:
     """One line of sweeps, which any thread can take further. So it has a solution of its own."""
 
-    def __init__(self, encoding: Encoding, objective: Objective, genes: Genes) -> None:
+    def __init__(self, encoding: Encoding, objective: Objective, genes: Genes, cooling: Cooling | None = None) -> None:
         problem = encoding.problem
         self.slices = 0
-        self._cooling = _BY_SOFTNESS if needs_rolling_horizon(problem) else _BY_HEAT
+        self._cooling = cooling or (_BY_SOFTNESS if needs_rolling_horizon(problem) else _BY_HEAT)
         self._solution = new_solution(problem)
         encoding.load(self._solution, objective, genes)
         self._sweeper = new_sweeper(problem, self._solution.steps)

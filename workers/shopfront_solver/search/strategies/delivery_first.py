@@ -17,6 +17,7 @@ from shopfront_solver.search.strategies.refinement import Refinement
 from shopfront_solver.search.strategies.repeated_annealing import RepeatedAnnealing
 from shopfront_solver.search.strategies.single_objective import SingleObjective
 from shopfront_solver.search.strategies.strategy import Strategy
+from shopfront_solver.search.strategies.swept_annealing import SweptRepair, sweeps_pay
 
 # Alternatives to a plan that is still improving would soon be worthless, so they wait for this share of the budget.
 _MAIN_SEARCH_ENDS = 0.85
@@ -64,6 +65,8 @@ class PricedDelivery(Strategy):
             search.heats = _REPLAN_HEATS
         elif isinstance(search, ListAnnealing):
             search.hot = _REPLAN_HEATS[0]
+        if not isinstance(search, ListAnnealing) and sweeps_pay(session, self.lead, self.share):
+            return SweptRepair(session, scalarization, search)
         return search
 
     def is_due(self) -> bool:

@@ -1,7 +1,10 @@
 """Tuned dispatching, then annealing against shadow prices, and at last exact annealing for the details."""
 
+import numpy as np
+
+from shopfront.shop.criteria import STABILITY
 from shopfront_solver.kernels import measures
-from shopfront_solver.search.operators.price_sweeps import PriceSweeps, sweeps_a_slice
+from shopfront_solver.search.operators.price_sweeps import GENTLY, PriceSweeps, sweeps_a_slice
 from shopfront_solver.search.operators.rolling_horizon import needs_rolling_horizon
 from shopfront_solver.search.operators.rule_tuning import RuleTuner
 from shopfront_solver.search.operators.toolbox import Operators
@@ -17,6 +20,7 @@ _LARGEST_WITHOUT = 600
 _FEWEST_SWEEPS = 1000
 # Shares of the budget: until the tuning ends, and until the sweeps do.
 _STAGE_ENDS, _LARGE_PLANT_STAGE_ENDS = (0.1, 0.8), (0.2, 0.88)
+_REPAIR_ENDS = 0.4
 _TUNING_SHARE_OF_A_TRY = 0.3
 # In mean durations: the range of first temperatures that leaves the sweeps' plan standing.
 _FINISHING_HEATS = (0.05, 0.1)
@@ -70,9 +74,12 @@ class SweptAnnealing(SingleObjective):
     def _take_line(self, thread: SearchThread) -> PriceSweeps:
         """The furthest, so that a strategy with few turns spends them on one."""
         if not self._idle:
-            return PriceSweeps(self.session.encoding, self.objective, self.leader(thread).genes)
+            return self._new_line(thread)
         self._idle.sort(key=lambda line: line.slices)
         return self._idle.pop()
+
+    def _new_line(self, thread: SearchThread) -> PriceSweeps:
+        return PriceSweeps(self.session.encoding, self.objective, self.leader(thread).genes)
 
     def _sweep(self, thread: SearchThread, line: PriceSweeps, cooled: float) -> None:
         assert self.best is not None
@@ -84,3 +91,23 @@ class SweptAnnealing(SingleObjective):
         self._exact.keep(best)
         self._exact.step(operators)
         self.keep(self._exact.keep(best))
+
+
+class SweptRepair(SweptAnnealing):
+    """For a replan. After a breakdown, dispatching afresh may beat the earlier plan until that is mended."""
+
+    def __init__(
+        self, session: Session, scalarization: Scalarization, exact: RepeatedAnnealing | RollingAnnealing
+    ) -> None:
+        """`exact` does the details, and its share of tuning is this strategy's."""
+        super().__init__(session, scalarization, exact.share)
+        self._exact, self._tuning_ends, self._sweeps_end = exact, exact.tuning_share, _REPAIR_ENDS
+
+    def _new_line(self, thread: SearchThread) -> PriceSweeps:
+        """From the plan that disturbs least."""
+        session = self.session
+        columns = [column for column, name in enumerate(session.criteria) if name in STABILITY]
+        if not len(session.front):
+            return PriceSweeps(session.encoding, self.objective, self.leader(thread).genes, GENTLY)
+        calmest = session.front.members[int(np.lexsort(session.front.points[:, columns].T)[0])]
+        return PriceSweeps(session.encoding, self.objective, calmest.genes, GENTLY)
