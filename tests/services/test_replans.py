@@ -18,7 +18,7 @@ def test_a_fresh_export_carries_the_breakdown_and_the_result_says_what_moved(cli
     earlier = saved(monday, ("A", "1", "m", 0), ("B", "1", "m", 2))
     first = client.reschedule(monday, earlier, news(now=4, outages=[outage("m", end=30)]), **QUICK)
     result = client.wait(first.name)
-    assert [each.job for each in result.changes.late_jobs] == ["B"]
+    assert [each.job for each in result.changes.newly_late_jobs] == ["B"]
 
     carried = first.instance if is_stored else client.get_instance(first.instance)
     tuesday = instance(long, job("C", step({"m": 1})), clock=clock_at(4))

@@ -11,11 +11,11 @@ def show_difference(difference: PlanDifference, clock: Clock, plan: str, base: s
     """`plan` and `base` are what people call the two."""
     changes = difference.changes
     print_line(f"{plan.capitalize()} has {lateness(difference.values)}; {base} has {lateness(difference.base_values)}.")
-    late = (f"{each.job}, by {length(each.tardiness, clock)}" for each in changes.late_jobs)
+    late = (f"{each.job}, by {length(each.tardiness, clock)}" for each in changes.newly_late_jobs)
     shifts = (shift_line(each, clock) for each in difference.shifted_jobs)
     lists = [
-        (changes.late_job_count, "order", "became late", late),
-        (changes.on_time_job_count, "order", "became on time", (each.job for each in changes.on_time_jobs)),
+        (changes.newly_late_job_count, "order", "became late", late),
+        (changes.newly_on_time_job_count, "order", "became on time", (each.job for each in changes.newly_on_time_jobs)),
         (difference.added_job_count, "order", "came in", iter(difference.added_jobs)),
         (difference.removed_job_count, "order", "got cancelled or left out", iter(difference.removed_jobs)),
         (difference.shifted_job_count, "order", "moved in time", shifts),

@@ -41,8 +41,10 @@ def _show_offer(offer: Offer, clock: Clock) -> None:
     if offer.shifted_operation_count:
         print_line(f"It gives {counted(offer.shifted_operation_count, 'operation')} of other orders another start.")
     if offer.moved_operation_count:
-        print_line(f"It gives {counted(offer.moved_operation_count, 'operation')} another machine or other people.")
+        print_line(f"It gives {counted(offer.moved_operation_count, 'operation')} another machine.")
+    if offer.reassigned_operation_count:
+        print_line(f"It gives {counted(offer.reassigned_operation_count, 'operation')} other people or tools.")
     if offer.harmed_job_count:
         print_line(f"It adds {format_number(offer.added_weighted_tardiness)} to their weighted tardiness.")
-        what = f"would be late or later, {offer.newly_late_job_count:,} of them now on time"
+        what = f"would be late or later ({offer.newly_late_job_count:,} on time so far)"
         show_list(offer.harmed_job_count, "order", what, (shift_line(each, clock) for each in offer.harmed_jobs))

@@ -58,13 +58,15 @@ def show_result(result: Result) -> None:
 
 def _show_changes(changes: PlanChanges, unit: str) -> None:
     moved_count = changes.moved_operation_count + changes.reassigned_operation_count
-    if not (changes.late_job_count or changes.on_time_job_count or moved_count):
+    if not (changes.newly_late_job_count or changes.newly_on_time_job_count or moved_count):
         print_line("Against the old plan, no order became late or on time, and no operation changed machine.")
         return
     print_line("Against the old plan, in plan 1:")
-    late = (f"{each.job}, by {each.tardiness:,} {unit}".rstrip() for each in changes.late_jobs)
-    show_list(changes.late_job_count, "order", "became late", late)
-    show_list(changes.on_time_job_count, "order", "became on time", (each.job for each in changes.on_time_jobs))
+    late = (f"{each.job}, by {each.tardiness:,} {unit}".rstrip() for each in changes.newly_late_jobs)
+    show_list(changes.newly_late_job_count, "order", "became late", late)
+    show_list(
+        changes.newly_on_time_job_count, "order", "became on time", (each.job for each in changes.newly_on_time_jobs)
+    )
     show_moves(changes)
 
 

@@ -40,8 +40,8 @@ def add_stock_news(news: News, shop: Shop, given: NewsFlags, now: int, deliverie
         news.deliveries.add(material=material, arrival=arrival, quantity=number(quantity, "a quantity", "--delivery"))
     for text in given.stock or ():
         material, time, quantity = parts(text, "--stock")
-        count = time_in_units(clock, time, "--stock") if time else None
-        news.stock_counts.add(material=material, count=count, stock=number(quantity, "a quantity", "--stock"))
+        counted = time_in_units(clock, time, "--stock") if time else None
+        news.stock_counts.add(material=material, counted=counted, stock=number(quantity, "a quantity", "--stock"))
 
 
 def _on_day(clock: Clock, text: str, times: Sequence[int]) -> list[int]:

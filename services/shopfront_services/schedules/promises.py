@@ -42,7 +42,7 @@ def promise_for(inquiry: Inquiry, field: str, schedule: Schedule, caller: Caller
     with faults_under(field):
         features.refuse_unknown(News(added_jobs=[inquiry.job]), "job")
         promise = promise_date(instance, shop, plan, inquiry, frozen_units(schedule.freeze_duration, shop.clock))
-    promise.version = version.name
+    promise.version = version.number
     promise.instance.parent = version.instance
     if has_passed(shop) and not inquiry.WhichOneof("now_point"):
         promise.notices.append("That time has passed, so the promise may be too early. Name the present.")

@@ -222,7 +222,7 @@ class ScheduleService:
         return pb.ListDispatchEntriesResponse(
             entries=page,
             next_page_token=token and f"{version.number}.{token}",
-            version=version.name,
+            version=version.number,
             clock=_clock_message(shop),
         )
 

@@ -48,10 +48,10 @@ def plan_changes(revised: Instance, shop: Shop, plan: Plan) -> PlanChanges:
     moved = _moved_operations(shop, plan)
     reassigned = _reassigned_operations(revised, plan) if shop.resources else []
     return PlanChanges(
-        late_jobs=late[:MOST_LISTED],
-        late_job_count=len(late),
-        on_time_jobs=on_time[:MOST_LISTED],
-        on_time_job_count=len(on_time),
+        newly_late_jobs=late[:MOST_LISTED],
+        newly_late_job_count=len(late),
+        newly_on_time_jobs=on_time[:MOST_LISTED],
+        newly_on_time_job_count=len(on_time),
         moved_operations=moved[:MOST_LISTED],
         moved_operation_count=len(moved),
         reassigned_operations=reassigned[:MOST_LISTED],

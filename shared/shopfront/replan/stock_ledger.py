@@ -116,7 +116,7 @@ class StockLedger:
                 newly_found = max(0, found - found_before.get(time, 0))
 
         material.stock = max(0, stock) / ONE
-        origin = pb.StockOrigin(count=count.time, stock=count.stock / ONE, receipts=map(_receipt, arrived))
+        origin = pb.StockOrigin(counted=count.time, stock=count.stock / ONE, receipts=map(_receipt, arrived))
         material.stock_origin.CopyFrom(origin)
         to_come = [_receipt(each) for each in uncounted if each.arrival > now]
         del material.receipts[:]

@@ -83,7 +83,7 @@ class StockNews:
 
     def _recount(self, ledger: StockLedger, told: news_pb2.StockCount, path: str) -> None:
         owner, show = f"material {quoted(told.material)}", self._clock.show
-        stated = self._checks.time(told, "count", path, round_up=True)
+        stated = self._checks.time(told, "counted", path, round_up=True)
         time = self._now if stated is None else stated
         if not told.HasField("stock"):
             self._faults.add(f"{path}.stock", f"{owner}: the count has no stock.")
@@ -91,7 +91,7 @@ class StockNews:
             self._faults.add(path, f"{owner} is counted twice.")
         elif not ledger.count.time <= time <= self._now:
             between = f"the last count, {show(ledger.count.time)}, and now, {show(self._now)}"
-            self._faults.add(f"{path}.count", f"{owner} is counted at {show(time)}, which is not between {between}.")
+            self._faults.add(f"{path}.counted", f"{owner} is counted at {show(time)}, which is not between {between}.")
         elif self._checks.amount(told.stock, path, "stock", owner):
             ledger.recount = Count(time, thousandths(told.stock))
             ledger.is_present = time == self._now

@@ -73,7 +73,7 @@ def _stated_ledger(material: pb.Material, movements: list[Movement], clock: Cloc
     to_come = [each for each in _deliveries(material.receipts, clock) if not each.is_assumed]
     origin = material.stock_origin
     arrived = [each for each in _deliveries(origin.receipts, clock) if each.arrival <= now]
-    count = Count(clock.read(origin, "count", round_up=True) or 0, thousandths(origin.stock))
+    count = Count(clock.read(origin, "counted", round_up=True) or 0, thousandths(origin.stock))
     worked_out = count.stock + sum(each.quantity for each in arrived) + net_since(movements, count.time)
     if material.HasField("stock_origin") and clock.first <= count.time <= now and worked_out == stock:
         return StockLedger(count, arrived + to_come)

@@ -56,10 +56,10 @@ def difference(plan: Judged, base: Judged) -> PlanDifference:
     shifted = sorted((each for each in shifts if each.delay), key=lambda each: -each.delay)
     return PlanDifference(
         changes=PlanChanges(
-            late_jobs=map(_outcome, late[:MOST_LISTED]),
-            late_job_count=len(late),
-            on_time_jobs=map(_outcome, on_time[:MOST_LISTED]),
-            on_time_job_count=len(on_time),
+            newly_late_jobs=map(_outcome, late[:MOST_LISTED]),
+            newly_late_job_count=len(late),
+            newly_on_time_jobs=map(_outcome, on_time[:MOST_LISTED]),
+            newly_on_time_job_count=len(on_time),
             moved_operations=moved[:MOST_LISTED],
             moved_operation_count=len(moved),
             reassigned_operations=reassigned[:MOST_LISTED],

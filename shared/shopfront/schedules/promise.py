@@ -230,8 +230,7 @@ class _Fitting:
             newly_late_job_count=sum(not shift.base_tardiness for _, shift in harmed),
             added_weighted_tardiness=sum(cost for cost, _ in harmed),
             shifted_operation_count=sum(old.start != new.start for old, new in pairs),
-            moved_operation_count=sum(
-                (old.machine, old.resources) != (new.machine, new.resources) for old, new in pairs
-            ),
+            moved_operation_count=sum(old.machine != new.machine for old, new in pairs),
+            reassigned_operation_count=sum(sorted(old.resources) != sorted(new.resources) for old, new in pairs),
             plan=plan,
         )

@@ -665,16 +665,16 @@ class StockOrigin(_message.Message):
 
     DESCRIPTOR: _descriptor.Descriptor
 
-    COUNT_FIELD_NUMBER: _builtins.int
-    COUNT_TIME_FIELD_NUMBER: _builtins.int
+    COUNTED_FIELD_NUMBER: _builtins.int
+    COUNTED_TIME_FIELD_NUMBER: _builtins.int
     STOCK_FIELD_NUMBER: _builtins.int
     RECEIPTS_FIELD_NUMBER: _builtins.int
-    count: _builtins.int
+    counted: _builtins.int
     """In units."""
     stock: _builtins.float
     """What there was then, before the work that started at that moment."""
     @_builtins.property
-    def count_time(self) -> _timestamp_pb2.Timestamp:
+    def counted_time(self) -> _timestamp_pb2.Timestamp:
         """As a Timestamp, rounded up."""
 
     @_builtins.property
@@ -684,18 +684,18 @@ class StockOrigin(_message.Message):
     def __init__(
         self,
         *,
-        count: _builtins.int = ...,
-        count_time: _timestamp_pb2.Timestamp | None = ...,
+        counted: _builtins.int = ...,
+        counted_time: _timestamp_pb2.Timestamp | None = ...,
         stock: _builtins.float = ...,
         receipts: _abc.Iterable[Global___Receipt] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["count", b"count", "count_point", b"count_point", "count_time", b"count_time"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["counted", b"counted", "counted_point", b"counted_point", "counted_time", b"counted_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["count", b"count", "count_point", b"count_point", "count_time", b"count_time", "receipts", b"receipts", "stock", b"stock"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["counted", b"counted", "counted_point", b"counted_point", "counted_time", b"counted_time", "receipts", b"receipts", "stock", b"stock"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_count_point: _TypeAlias = _typing.Literal["count", "count_time"]  # noqa: Y015
-    _WhichOneofArgType_count_point: _TypeAlias = _typing.Literal["count_point", b"count_point"]  # noqa: Y015
-    def WhichOneof(self, oneof_group: _WhichOneofArgType_count_point) -> _WhichOneofReturnType_count_point | None: ...
+    _WhichOneofReturnType_counted_point: _TypeAlias = _typing.Literal["counted", "counted_time"]  # noqa: Y015
+    _WhichOneofArgType_counted_point: _TypeAlias = _typing.Literal["counted_point", b"counted_point"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_counted_point) -> _WhichOneofReturnType_counted_point | None: ...
 
 Global___StockOrigin: _TypeAlias = StockOrigin  # noqa: Y015
 

@@ -26,7 +26,7 @@ from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__
 from shopfront.v1 import instance_pb2 as shopfront_dot_v1_dot_instance__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17shopfront/v1/news.proto\x12\x0cshopfront.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x1bshopfront/v1/instance.proto\"\xc6\x03\n\x04News\x12\r\n\x03now\x18\x01 \x01(\x05H\x00\x12.\n\x08now_time\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.TimestampH\x00\x12-\n\x07reports\x18\x03 \x03(\x0b\x32\x1c.shopfront.v1.ProgressReport\x12%\n\x07outages\x18\x04 \x03(\x0b\x32\x14.shopfront.v1.Outage\x12%\n\nadded_jobs\x18\x05 \x03(\x0b\x32\x11.shopfront.v1.Job\x12\x16\n\x0e\x63\x61ncelled_jobs\x18\x06 \x03(\t\x12%\n\x07repairs\x18\x07 \x03(\x0b\x32\x14.shopfront.v1.Repair\x12,\n\x0bjob_changes\x18\x08 \x03(\x0b\x32\x17.shopfront.v1.JobChange\x12,\n\x0bpin_changes\x18\t \x03(\x0b\x32\x17.shopfront.v1.PinChange\x12*\n\ndeliveries\x18\n \x03(\x0b\x32\x16.shopfront.v1.Delivery\x12.\n\x0cstock_counts\x18\x0b \x03(\x0b\x32\x18.shopfront.v1.StockCountB\x0b\n\tnow_point\"\xf3\x01\n\x08\x44\x65livery\x12\x10\n\x08material\x18\x01 \x01(\t\x12\x12\n\x08\x65xpected\x18\x02 \x01(\x05H\x00\x12\x33\n\rexpected_time\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.TimestampH\x00\x12\x11\n\x07\x61rrival\x18\x04 \x01(\x05H\x01\x12\x32\n\x0c\x61rrival_time\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.TimestampH\x01\x12\x15\n\x08quantity\x18\x06 \x01(\x01H\x02\x88\x01\x01\x42\x10\n\x0e\x65xpected_pointB\x0f\n\rarrival_pointB\x0b\n\t_quantity\"\x8e\x01\n\nStockCount\x12\x10\n\x08material\x18\x01 \x01(\t\x12\x12\n\x05stock\x18\x02 \x01(\x01H\x01\x88\x01\x01\x12\x0f\n\x05\x63ount\x18\x03 \x01(\x05H\x00\x12\x30\n\ncount_time\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.TimestampH\x00\x42\r\n\x0b\x63ount_pointB\x08\n\x06_stock\"w\n\x06Repair\x12\x0f\n\x07machine\x18\x01 \x01(\t\x12\r\n\x03\x65nd\x18\x02 \x01(\x05H\x00\x12.\n\x08\x65nd_time\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.TimestampH\x00\x12\x10\n\x08resource\x18\x04 \x01(\tB\x0b\n\tend_point\"\x9a\x01\n\tJobChange\x12\x0b\n\x03job\x18\x01 \x01(\t\x12\r\n\x03\x64ue\x18\x02 \x01(\x05H\x00\x12.\n\x08\x64ue_time\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.TimestampH\x00\x12\x14\n\nremove_due\x18\x04 \x01(\x08H\x00\x12\x13\n\x06weight\x18\x05 \x01(\x01H\x01\x88\x01\x01\x42\x0b\n\tdue_pointB\t\n\x07_weight\"K\n\tPinChange\x12\x0b\n\x03job\x18\x01 \x01(\t\x12\x11\n\toperation\x18\x02 \x01(\t\x12\x1e\n\x03pin\x18\x03 \x01(\x0b\x32\x11.shopfront.v1.Pin\"Z\n\x0eProgressReport\x12\x0b\n\x03job\x18\x01 \x01(\t\x12\x11\n\toperation\x18\x02 \x01(\t\x12(\n\x08progress\x18\x03 \x01(\x0b\x32\x16.shopfront.v1.Progress\"U\n\x06Outage\x12\x0f\n\x07machine\x18\x01 \x01(\t\x12(\n\x08\x64owntime\x18\x02 \x01(\x0b\x32\x16.shopfront.v1.Downtime\x12\x10\n\x08resource\x18\x03 \x01(\tb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17shopfront/v1/news.proto\x12\x0cshopfront.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x1bshopfront/v1/instance.proto\"\xc6\x03\n\x04News\x12\r\n\x03now\x18\x01 \x01(\x05H\x00\x12.\n\x08now_time\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.TimestampH\x00\x12-\n\x07reports\x18\x03 \x03(\x0b\x32\x1c.shopfront.v1.ProgressReport\x12%\n\x07outages\x18\x04 \x03(\x0b\x32\x14.shopfront.v1.Outage\x12%\n\nadded_jobs\x18\x05 \x03(\x0b\x32\x11.shopfront.v1.Job\x12\x16\n\x0e\x63\x61ncelled_jobs\x18\x06 \x03(\t\x12%\n\x07repairs\x18\x07 \x03(\x0b\x32\x14.shopfront.v1.Repair\x12,\n\x0bjob_changes\x18\x08 \x03(\x0b\x32\x17.shopfront.v1.JobChange\x12,\n\x0bpin_changes\x18\t \x03(\x0b\x32\x17.shopfront.v1.PinChange\x12*\n\ndeliveries\x18\n \x03(\x0b\x32\x16.shopfront.v1.Delivery\x12.\n\x0cstock_counts\x18\x0b \x03(\x0b\x32\x18.shopfront.v1.StockCountB\x0b\n\tnow_point\"\xf3\x01\n\x08\x44\x65livery\x12\x10\n\x08material\x18\x01 \x01(\t\x12\x12\n\x08\x65xpected\x18\x02 \x01(\x05H\x00\x12\x33\n\rexpected_time\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.TimestampH\x00\x12\x11\n\x07\x61rrival\x18\x04 \x01(\x05H\x01\x12\x32\n\x0c\x61rrival_time\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.TimestampH\x01\x12\x15\n\x08quantity\x18\x06 \x01(\x01H\x02\x88\x01\x01\x42\x10\n\x0e\x65xpected_pointB\x0f\n\rarrival_pointB\x0b\n\t_quantity\"\x94\x01\n\nStockCount\x12\x10\n\x08material\x18\x01 \x01(\t\x12\x12\n\x05stock\x18\x02 \x01(\x01H\x01\x88\x01\x01\x12\x11\n\x07\x63ounted\x18\x03 \x01(\x05H\x00\x12\x32\n\x0c\x63ounted_time\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.TimestampH\x00\x42\x0f\n\rcounted_pointB\x08\n\x06_stock\"w\n\x06Repair\x12\x0f\n\x07machine\x18\x01 \x01(\t\x12\r\n\x03\x65nd\x18\x02 \x01(\x05H\x00\x12.\n\x08\x65nd_time\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.TimestampH\x00\x12\x10\n\x08resource\x18\x04 \x01(\tB\x0b\n\tend_point\"\x9a\x01\n\tJobChange\x12\x0b\n\x03job\x18\x01 \x01(\t\x12\r\n\x03\x64ue\x18\x02 \x01(\x05H\x00\x12.\n\x08\x64ue_time\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.TimestampH\x00\x12\x14\n\nremove_due\x18\x04 \x01(\x08H\x00\x12\x13\n\x06weight\x18\x05 \x01(\x01H\x01\x88\x01\x01\x42\x0b\n\tdue_pointB\t\n\x07_weight\"K\n\tPinChange\x12\x0b\n\x03job\x18\x01 \x01(\t\x12\x11\n\toperation\x18\x02 \x01(\t\x12\x1e\n\x03pin\x18\x03 \x01(\x0b\x32\x11.shopfront.v1.Pin\"Z\n\x0eProgressReport\x12\x0b\n\x03job\x18\x01 \x01(\t\x12\x11\n\toperation\x18\x02 \x01(\t\x12(\n\x08progress\x18\x03 \x01(\x0b\x32\x16.shopfront.v1.Progress\"U\n\x06Outage\x12\x0f\n\x07machine\x18\x01 \x01(\t\x12(\n\x08\x64owntime\x18\x02 \x01(\x0b\x32\x16.shopfront.v1.Downtime\x12\x10\n\x08resource\x18\x03 \x01(\tb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -38,15 +38,15 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_DELIVERY']._serialized_start=561
   _globals['_DELIVERY']._serialized_end=804
   _globals['_STOCKCOUNT']._serialized_start=807
-  _globals['_STOCKCOUNT']._serialized_end=949
-  _globals['_REPAIR']._serialized_start=951
-  _globals['_REPAIR']._serialized_end=1070
-  _globals['_JOBCHANGE']._serialized_start=1073
-  _globals['_JOBCHANGE']._serialized_end=1227
-  _globals['_PINCHANGE']._serialized_start=1229
-  _globals['_PINCHANGE']._serialized_end=1304
-  _globals['_PROGRESSREPORT']._serialized_start=1306
-  _globals['_PROGRESSREPORT']._serialized_end=1396
-  _globals['_OUTAGE']._serialized_start=1398
-  _globals['_OUTAGE']._serialized_end=1483
+  _globals['_STOCKCOUNT']._serialized_end=955
+  _globals['_REPAIR']._serialized_start=957
+  _globals['_REPAIR']._serialized_end=1076
+  _globals['_JOBCHANGE']._serialized_start=1079
+  _globals['_JOBCHANGE']._serialized_end=1233
+  _globals['_PINCHANGE']._serialized_start=1235
+  _globals['_PINCHANGE']._serialized_end=1310
+  _globals['_PROGRESSREPORT']._serialized_start=1312
+  _globals['_PROGRESSREPORT']._serialized_end=1402
+  _globals['_OUTAGE']._serialized_start=1404
+  _globals['_OUTAGE']._serialized_end=1489
 # @@protoc_insertion_point(module_scope)

@@ -174,18 +174,18 @@ class StockCount(_message.Message):
 
     MATERIAL_FIELD_NUMBER: _builtins.int
     STOCK_FIELD_NUMBER: _builtins.int
-    COUNT_FIELD_NUMBER: _builtins.int
-    COUNT_TIME_FIELD_NUMBER: _builtins.int
+    COUNTED_FIELD_NUMBER: _builtins.int
+    COUNTED_TIME_FIELD_NUMBER: _builtins.int
     material: _builtins.str
     """The material's id."""
     stock: _builtins.float
     """What there was, with all that had arrived and without what begun work had
     taken. Required.
     """
-    count: _builtins.int
+    counted: _builtins.int
     """In units."""
     @_builtins.property
-    def count_time(self) -> _timestamp_pb2.Timestamp:
+    def counted_time(self) -> _timestamp_pb2.Timestamp:
         """As a Timestamp, rounded up."""
 
     def __init__(
@@ -193,21 +193,21 @@ class StockCount(_message.Message):
         *,
         material: _builtins.str = ...,
         stock: _builtins.float | None = ...,
-        count: _builtins.int = ...,
-        count_time: _timestamp_pb2.Timestamp | None = ...,
+        counted: _builtins.int = ...,
+        counted_time: _timestamp_pb2.Timestamp | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_stock", b"_stock", "count", b"count", "count_point", b"count_point", "count_time", b"count_time", "stock", b"stock"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_stock", b"_stock", "counted", b"counted", "counted_point", b"counted_point", "counted_time", b"counted_time", "stock", b"stock"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_stock", b"_stock", "count", b"count", "count_point", b"count_point", "count_time", b"count_time", "material", b"material", "stock", b"stock"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_stock", b"_stock", "counted", b"counted", "counted_point", b"counted_point", "counted_time", b"counted_time", "material", b"material", "stock", b"stock"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__stock: _TypeAlias = _typing.Literal["stock"]  # noqa: Y015
     _WhichOneofArgType__stock: _TypeAlias = _typing.Literal["_stock", b"_stock"]  # noqa: Y015
-    _WhichOneofReturnType_count_point: _TypeAlias = _typing.Literal["count", "count_time"]  # noqa: Y015
-    _WhichOneofArgType_count_point: _TypeAlias = _typing.Literal["count_point", b"count_point"]  # noqa: Y015
+    _WhichOneofReturnType_counted_point: _TypeAlias = _typing.Literal["counted", "counted_time"]  # noqa: Y015
+    _WhichOneofArgType_counted_point: _TypeAlias = _typing.Literal["counted_point", b"counted_point"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__stock) -> _WhichOneofReturnType__stock | None: ...
     @_typing.overload
-    def WhichOneof(self, oneof_group: _WhichOneofArgType_count_point) -> _WhichOneofReturnType_count_point | None: ...
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_counted_point) -> _WhichOneofReturnType_counted_point | None: ...
 
 Global___StockCount: _TypeAlias = StockCount  # noqa: Y015
 

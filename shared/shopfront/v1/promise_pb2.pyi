@@ -91,8 +91,8 @@ class Promise(_message.Message):
     INSTANCE_FIELD_NUMBER: _builtins.int
     meets_wanted: _builtins.bool
     """Whether one of the two meets the wanted date. False without one."""
-    version: _builtins.str
-    """The version whose plan the order was fitted into."""
+    version: _builtins.int
+    """The number of the version whose plan the order was fitted into."""
     @_builtins.property
     def earliest(self) -> Global___Offer:
         """The earliest completion that was found to make no other order late, or later
@@ -125,7 +125,7 @@ class Promise(_message.Message):
         meets_wanted: _builtins.bool = ...,
         obstacles: _abc.Iterable[_plan_pb2.Violation] | None = ...,
         notices: _abc.Iterable[_builtins.str] | None = ...,
-        version: _builtins.str = ...,
+        version: _builtins.int = ...,
         instance: _instance_pb2.Instance | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["earliest", b"earliest", "expedited", b"expedited", "instance", b"instance"]  # noqa: Y015
@@ -152,6 +152,7 @@ class Offer(_message.Message):
     SHIFTED_OPERATION_COUNT_FIELD_NUMBER: _builtins.int
     PLAN_FIELD_NUMBER: _builtins.int
     MOVED_OPERATION_COUNT_FIELD_NUMBER: _builtins.int
+    REASSIGNED_OPERATION_COUNT_FIELD_NUMBER: _builtins.int
     completion: _builtins.int
     """When the order is complete."""
     harmed_job_count: _builtins.int
@@ -163,7 +164,9 @@ class Offer(_message.Message):
     shifted_operation_count: _builtins.int
     """How many operations of other orders start at another time."""
     moved_operation_count: _builtins.int
-    """How many operations of other orders change their machine, people or tools."""
+    """How many operations of other orders change their machine."""
+    reassigned_operation_count: _builtins.int
+    """How many operations of other orders change their people or tools."""
     @_builtins.property
     def completion_time(self) -> _timestamp_pb2.Timestamp:
         """`completion`, if the clock has an origin."""
@@ -193,10 +196,11 @@ class Offer(_message.Message):
         shifted_operation_count: _builtins.int = ...,
         plan: _plan_pb2.Plan | None = ...,
         moved_operation_count: _builtins.int = ...,
+        reassigned_operation_count: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["completion_time", b"completion_time", "plan", b"plan"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["added_weighted_tardiness", b"added_weighted_tardiness", "completion", b"completion", "completion_time", b"completion_time", "harmed_job_count", b"harmed_job_count", "harmed_jobs", b"harmed_jobs", "moved_operation_count", b"moved_operation_count", "newly_late_job_count", b"newly_late_job_count", "operations", b"operations", "plan", b"plan", "shifted_operation_count", b"shifted_operation_count"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["added_weighted_tardiness", b"added_weighted_tardiness", "completion", b"completion", "completion_time", b"completion_time", "harmed_job_count", b"harmed_job_count", "harmed_jobs", b"harmed_jobs", "moved_operation_count", b"moved_operation_count", "newly_late_job_count", b"newly_late_job_count", "operations", b"operations", "plan", b"plan", "reassigned_operation_count", b"reassigned_operation_count", "shifted_operation_count", b"shifted_operation_count"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

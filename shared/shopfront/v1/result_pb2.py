@@ -26,7 +26,7 @@ from google.protobuf import duration_pb2 as google_dot_protobuf_dot_duration__pb
 from shopfront.v1 import plan_pb2 as shopfront_dot_v1_dot_plan__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19shopfront/v1/result.proto\x12\x0cshopfront.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x17shopfront/v1/plan.proto\"\xd4\x04\n\x06Result\x12\x10\n\x08\x63riteria\x18\x01 \x03(\t\x12&\n\x07outcome\x18\x02 \x01(\x0e\x32\x15.shopfront.v1.Outcome\x12-\n\x0bstop_reason\x18\x03 \x01(\x0e\x32\x18.shopfront.v1.StopReason\x12;\n\x0clower_bounds\x18\x04 \x03(\x0b\x32%.shopfront.v1.Result.LowerBoundsEntry\x12,\n\x04gaps\x18\x05 \x03(\x0b\x32\x1e.shopfront.v1.Result.GapsEntry\x12+\n\nviolations\x18\x06 \x03(\x0b\x32\x17.shopfront.v1.Violation\x12$\n\x06\x65\x66\x66ort\x18\x07 \x01(\x0b\x32\x14.shopfront.v1.Effort\x12!\n\x05plans\x18\x08 \x03(\x0b\x32\x12.shopfront.v1.Plan\x12\x11\n\ttime_unit\x18\t \x01(\t\x12\x0f\n\x07notices\x18\n \x03(\t\x12*\n\x07\x63hanges\x18\x0b \x01(\x0b\x32\x19.shopfront.v1.PlanChanges\x12.\n\rrelaxed_rules\x18\x0c \x03(\x0b\x32\x17.shopfront.v1.Violation\x12\x11\n\talgorithm\x18\r \x01(\t\x12\x0c\n\x04seed\x18\x0e \x01(\x03\x1a\x32\n\x10LowerBoundsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x1a+\n\tGapsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"\xda\x02\n\x0bPlanChanges\x12+\n\tlate_jobs\x18\x01 \x03(\x0b\x32\x18.shopfront.v1.JobOutcome\x12\x16\n\x0elate_job_count\x18\x02 \x01(\x05\x12.\n\x0con_time_jobs\x18\x03 \x03(\x0b\x32\x18.shopfront.v1.JobOutcome\x12\x19\n\x11on_time_job_count\x18\x04 \x01(\x05\x12\x36\n\x10moved_operations\x18\x05 \x03(\x0b\x32\x1c.shopfront.v1.MovedOperation\x12\x1d\n\x15moved_operation_count\x18\x06 \x01(\x05\x12@\n\x15reassigned_operations\x18\x07 \x03(\x0b\x32!.shopfront.v1.ReassignedOperation\x12\"\n\x1areassigned_operation_count\x18\x08 \x01(\x05\"c\n\x13ReassignedOperation\x12\x0b\n\x03job\x18\x01 \x01(\t\x12\x11\n\toperation\x18\x02 \x01(\t\x12\x16\n\x0e\x66rom_resources\x18\x03 \x03(\t\x12\x14\n\x0cto_resources\x18\x04 \x03(\t\"@\n\nJobOutcome\x12\x0b\n\x03job\x18\x01 \x01(\t\x12\x12\n\ncompletion\x18\x02 \x01(\x05\x12\x11\n\ttardiness\x18\x03 \x01(\x03\"Z\n\x0eMovedOperation\x12\x0b\n\x03job\x18\x01 \x01(\t\x12\x11\n\toperation\x18\x02 \x01(\t\x12\x14\n\x0c\x66rom_machine\x18\x03 \x01(\t\x12\x12\n\nto_machine\x18\x04 \x01(\t\"\x87\x01\n\x06\x45\x66\x66ort\x12\x32\n\x0fsearch_duration\x18\x01 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x12\n\niterations\x18\x02 \x01(\x03\x12\x13\n\x0b\x65valuations\x18\x03 \x01(\x03\x12\x0f\n\x07threads\x18\x04 \x01(\x05\x12\x0f\n\x07islands\x18\x05 \x01(\x05\"\xd2\x01\n\x0eSearchProgress\x12\x10\n\x08\x66raction\x18\x01 \x01(\x01\x12$\n\x06\x65\x66\x66ort\x18\x02 \x01(\x0b\x32\x14.shopfront.v1.Effort\x12\x12\n\nplan_count\x18\x03 \x01(\x05\x12\x41\n\x0b\x62\x65st_values\x18\x04 \x03(\x0b\x32,.shopfront.v1.SearchProgress.BestValuesEntry\x1a\x31\n\x0f\x42\x65stValuesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01*\x80\x01\n\x07Outcome\x12\x17\n\x13OUTCOME_UNSPECIFIED\x10\x00\x12\x13\n\x0fOUTCOME_OPTIMAL\x10\x01\x12\x14\n\x10OUTCOME_FEASIBLE\x10\x02\x12\x16\n\x12OUTCOME_INFEASIBLE\x10\x03\x12\x19\n\x15OUTCOME_NO_PLAN_FOUND\x10\x04*\xb7\x01\n\nStopReason\x12\x1b\n\x17STOP_REASON_UNSPECIFIED\x10\x00\x12\x1a\n\x16STOP_REASON_TIME_LIMIT\x10\x01\x12\x1f\n\x1bSTOP_REASON_ITERATION_LIMIT\x10\x02\x12\x19\n\x15STOP_REASON_CANCELLED\x10\x03\x12\x19\n\x15STOP_REASON_COMPLETED\x10\x04\x12\x19\n\x15STOP_REASON_PLAN_KEPT\x10\x05\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19shopfront/v1/result.proto\x12\x0cshopfront.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x17shopfront/v1/plan.proto\"\xd4\x04\n\x06Result\x12\x10\n\x08\x63riteria\x18\x01 \x03(\t\x12&\n\x07outcome\x18\x02 \x01(\x0e\x32\x15.shopfront.v1.Outcome\x12-\n\x0bstop_reason\x18\x03 \x01(\x0e\x32\x18.shopfront.v1.StopReason\x12;\n\x0clower_bounds\x18\x04 \x03(\x0b\x32%.shopfront.v1.Result.LowerBoundsEntry\x12,\n\x04gaps\x18\x05 \x03(\x0b\x32\x1e.shopfront.v1.Result.GapsEntry\x12+\n\nviolations\x18\x06 \x03(\x0b\x32\x17.shopfront.v1.Violation\x12$\n\x06\x65\x66\x66ort\x18\x07 \x01(\x0b\x32\x14.shopfront.v1.Effort\x12!\n\x05plans\x18\x08 \x03(\x0b\x32\x12.shopfront.v1.Plan\x12\x11\n\ttime_unit\x18\t \x01(\t\x12\x0f\n\x07notices\x18\n \x03(\t\x12*\n\x07\x63hanges\x18\x0b \x01(\x0b\x32\x19.shopfront.v1.PlanChanges\x12.\n\rrelaxed_rules\x18\x0c \x03(\x0b\x32\x17.shopfront.v1.Violation\x12\x11\n\talgorithm\x18\r \x01(\t\x12\x0c\n\x04seed\x18\x0e \x01(\x03\x1a\x32\n\x10LowerBoundsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x1a+\n\tGapsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"\xf2\x02\n\x0bPlanChanges\x12\x31\n\x0fnewly_late_jobs\x18\x01 \x03(\x0b\x32\x18.shopfront.v1.JobOutcome\x12\x1c\n\x14newly_late_job_count\x18\x02 \x01(\x05\x12\x34\n\x12newly_on_time_jobs\x18\x03 \x03(\x0b\x32\x18.shopfront.v1.JobOutcome\x12\x1f\n\x17newly_on_time_job_count\x18\x04 \x01(\x05\x12\x36\n\x10moved_operations\x18\x05 \x03(\x0b\x32\x1c.shopfront.v1.MovedOperation\x12\x1d\n\x15moved_operation_count\x18\x06 \x01(\x05\x12@\n\x15reassigned_operations\x18\x07 \x03(\x0b\x32!.shopfront.v1.ReassignedOperation\x12\"\n\x1areassigned_operation_count\x18\x08 \x01(\x05\"c\n\x13ReassignedOperation\x12\x0b\n\x03job\x18\x01 \x01(\t\x12\x11\n\toperation\x18\x02 \x01(\t\x12\x16\n\x0e\x66rom_resources\x18\x03 \x03(\t\x12\x14\n\x0cto_resources\x18\x04 \x03(\t\"@\n\nJobOutcome\x12\x0b\n\x03job\x18\x01 \x01(\t\x12\x12\n\ncompletion\x18\x02 \x01(\x05\x12\x11\n\ttardiness\x18\x03 \x01(\x03\"Z\n\x0eMovedOperation\x12\x0b\n\x03job\x18\x01 \x01(\t\x12\x11\n\toperation\x18\x02 \x01(\t\x12\x14\n\x0c\x66rom_machine\x18\x03 \x01(\t\x12\x12\n\nto_machine\x18\x04 \x01(\t\"\x87\x01\n\x06\x45\x66\x66ort\x12\x32\n\x0fsearch_duration\x18\x01 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x12\n\niterations\x18\x02 \x01(\x03\x12\x13\n\x0b\x65valuations\x18\x03 \x01(\x03\x12\x0f\n\x07threads\x18\x04 \x01(\x05\x12\x0f\n\x07islands\x18\x05 \x01(\x05\"\xd2\x01\n\x0eSearchProgress\x12\x10\n\x08\x66raction\x18\x01 \x01(\x01\x12$\n\x06\x65\x66\x66ort\x18\x02 \x01(\x0b\x32\x14.shopfront.v1.Effort\x12\x12\n\nplan_count\x18\x03 \x01(\x05\x12\x41\n\x0b\x62\x65st_values\x18\x04 \x03(\x0b\x32,.shopfront.v1.SearchProgress.BestValuesEntry\x1a\x31\n\x0f\x42\x65stValuesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01*\x80\x01\n\x07Outcome\x12\x17\n\x13OUTCOME_UNSPECIFIED\x10\x00\x12\x13\n\x0fOUTCOME_OPTIMAL\x10\x01\x12\x14\n\x10OUTCOME_FEASIBLE\x10\x02\x12\x16\n\x12OUTCOME_INFEASIBLE\x10\x03\x12\x19\n\x15OUTCOME_NO_PLAN_FOUND\x10\x04*\xb7\x01\n\nStopReason\x12\x1b\n\x17STOP_REASON_UNSPECIFIED\x10\x00\x12\x1a\n\x16STOP_REASON_TIME_LIMIT\x10\x01\x12\x1f\n\x1bSTOP_REASON_ITERATION_LIMIT\x10\x02\x12\x19\n\x15STOP_REASON_CANCELLED\x10\x03\x12\x19\n\x15STOP_REASON_COMPLETED\x10\x04\x12\x19\n\x15STOP_REASON_PLAN_KEPT\x10\x05\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -39,10 +39,10 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_RESULT_GAPSENTRY']._serialized_options = b'8\001'
   _globals['_SEARCHPROGRESS_BESTVALUESENTRY']._loaded_options = None
   _globals['_SEARCHPROGRESS_BESTVALUESENTRY']._serialized_options = b'8\001'
-  _globals['_OUTCOME']._serialized_start=1659
-  _globals['_OUTCOME']._serialized_end=1787
-  _globals['_STOPREASON']._serialized_start=1790
-  _globals['_STOPREASON']._serialized_end=1973
+  _globals['_OUTCOME']._serialized_start=1683
+  _globals['_OUTCOME']._serialized_end=1811
+  _globals['_STOPREASON']._serialized_start=1814
+  _globals['_STOPREASON']._serialized_end=1997
   _globals['_RESULT']._serialized_start=101
   _globals['_RESULT']._serialized_end=697
   _globals['_RESULT_LOWERBOUNDSENTRY']._serialized_start=602
@@ -50,17 +50,17 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_RESULT_GAPSENTRY']._serialized_start=654
   _globals['_RESULT_GAPSENTRY']._serialized_end=697
   _globals['_PLANCHANGES']._serialized_start=700
-  _globals['_PLANCHANGES']._serialized_end=1046
-  _globals['_REASSIGNEDOPERATION']._serialized_start=1048
-  _globals['_REASSIGNEDOPERATION']._serialized_end=1147
-  _globals['_JOBOUTCOME']._serialized_start=1149
-  _globals['_JOBOUTCOME']._serialized_end=1213
-  _globals['_MOVEDOPERATION']._serialized_start=1215
-  _globals['_MOVEDOPERATION']._serialized_end=1305
-  _globals['_EFFORT']._serialized_start=1308
-  _globals['_EFFORT']._serialized_end=1443
-  _globals['_SEARCHPROGRESS']._serialized_start=1446
-  _globals['_SEARCHPROGRESS']._serialized_end=1656
-  _globals['_SEARCHPROGRESS_BESTVALUESENTRY']._serialized_start=1607
-  _globals['_SEARCHPROGRESS_BESTVALUESENTRY']._serialized_end=1656
+  _globals['_PLANCHANGES']._serialized_end=1070
+  _globals['_REASSIGNEDOPERATION']._serialized_start=1072
+  _globals['_REASSIGNEDOPERATION']._serialized_end=1171
+  _globals['_JOBOUTCOME']._serialized_start=1173
+  _globals['_JOBOUTCOME']._serialized_end=1237
+  _globals['_MOVEDOPERATION']._serialized_start=1239
+  _globals['_MOVEDOPERATION']._serialized_end=1329
+  _globals['_EFFORT']._serialized_start=1332
+  _globals['_EFFORT']._serialized_end=1467
+  _globals['_SEARCHPROGRESS']._serialized_start=1470
+  _globals['_SEARCHPROGRESS']._serialized_end=1680
+  _globals['_SEARCHPROGRESS_BESTVALUESENTRY']._serialized_start=1631
+  _globals['_SEARCHPROGRESS_BESTVALUESENTRY']._serialized_end=1680
 # @@protoc_insertion_point(module_scope)

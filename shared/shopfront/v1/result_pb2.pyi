@@ -240,30 +240,30 @@ class PlanChanges(_message.Message):
 
     DESCRIPTOR: _descriptor.Descriptor
 
-    LATE_JOBS_FIELD_NUMBER: _builtins.int
-    LATE_JOB_COUNT_FIELD_NUMBER: _builtins.int
-    ON_TIME_JOBS_FIELD_NUMBER: _builtins.int
-    ON_TIME_JOB_COUNT_FIELD_NUMBER: _builtins.int
+    NEWLY_LATE_JOBS_FIELD_NUMBER: _builtins.int
+    NEWLY_LATE_JOB_COUNT_FIELD_NUMBER: _builtins.int
+    NEWLY_ON_TIME_JOBS_FIELD_NUMBER: _builtins.int
+    NEWLY_ON_TIME_JOB_COUNT_FIELD_NUMBER: _builtins.int
     MOVED_OPERATIONS_FIELD_NUMBER: _builtins.int
     MOVED_OPERATION_COUNT_FIELD_NUMBER: _builtins.int
     REASSIGNED_OPERATIONS_FIELD_NUMBER: _builtins.int
     REASSIGNED_OPERATION_COUNT_FIELD_NUMBER: _builtins.int
-    late_job_count: _builtins.int
+    newly_late_job_count: _builtins.int
     """How many orders became late."""
-    on_time_job_count: _builtins.int
+    newly_on_time_job_count: _builtins.int
     """How many orders became on time."""
     moved_operation_count: _builtins.int
     """How many operations changed machine."""
     reassigned_operation_count: _builtins.int
     """How many operations changed people or tools."""
     @_builtins.property
-    def late_jobs(self) -> _containers.RepeatedCompositeFieldContainer[Global___JobOutcome]:
+    def newly_late_jobs(self) -> _containers.RepeatedCompositeFieldContainer[Global___JobOutcome]:
         """Orders that are late now, and were on time or not yet planned. The greatest
         weighted tardiness comes first.
         """
 
     @_builtins.property
-    def on_time_jobs(self) -> _containers.RepeatedCompositeFieldContainer[Global___JobOutcome]:
+    def newly_on_time_jobs(self) -> _containers.RepeatedCompositeFieldContainer[Global___JobOutcome]:
         """Orders that were late, and are on time now."""
 
     @_builtins.property
@@ -279,10 +279,10 @@ class PlanChanges(_message.Message):
     def __init__(
         self,
         *,
-        late_jobs: _abc.Iterable[Global___JobOutcome] | None = ...,
-        late_job_count: _builtins.int = ...,
-        on_time_jobs: _abc.Iterable[Global___JobOutcome] | None = ...,
-        on_time_job_count: _builtins.int = ...,
+        newly_late_jobs: _abc.Iterable[Global___JobOutcome] | None = ...,
+        newly_late_job_count: _builtins.int = ...,
+        newly_on_time_jobs: _abc.Iterable[Global___JobOutcome] | None = ...,
+        newly_on_time_job_count: _builtins.int = ...,
         moved_operations: _abc.Iterable[Global___MovedOperation] | None = ...,
         moved_operation_count: _builtins.int = ...,
         reassigned_operations: _abc.Iterable[Global___ReassignedOperation] | None = ...,
@@ -290,7 +290,7 @@ class PlanChanges(_message.Message):
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["late_job_count", b"late_job_count", "late_jobs", b"late_jobs", "moved_operation_count", b"moved_operation_count", "moved_operations", b"moved_operations", "on_time_job_count", b"on_time_job_count", "on_time_jobs", b"on_time_jobs", "reassigned_operation_count", b"reassigned_operation_count", "reassigned_operations", b"reassigned_operations"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["moved_operation_count", b"moved_operation_count", "moved_operations", b"moved_operations", "newly_late_job_count", b"newly_late_job_count", "newly_late_jobs", b"newly_late_jobs", "newly_on_time_job_count", b"newly_on_time_job_count", "newly_on_time_jobs", b"newly_on_time_jobs", "reassigned_operation_count", b"reassigned_operation_count", "reassigned_operations", b"reassigned_operations"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

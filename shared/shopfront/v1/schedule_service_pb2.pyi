@@ -190,8 +190,8 @@ class UpdateScheduleRequest(_message.Message):
     @_builtins.property
     def update_mask(self) -> _field_mask_pb2.FieldMask:
         """The fields to replace, each as a whole, of display_name, labels, preference,
-        options, import_options, freeze_duration and max_versions. Default: those
-        that are set, or over HTTP those that the body names.
+        options, import_options, freeze_duration and max_versions; "*" is all of
+        them. Default: those that are set, or over HTTP those that the body names.
         """
 
     def __init__(
@@ -802,8 +802,8 @@ class ListDispatchEntriesResponse(_message.Message):
     CLOCK_FIELD_NUMBER: _builtins.int
     next_page_token: _builtins.str
     """Empty on the last page."""
-    version: _builtins.str
-    """The name of the version that they are from."""
+    version: _builtins.int
+    """The number of the version that they are from."""
     @_builtins.property
     def entries(self) -> _containers.RepeatedCompositeFieldContainer[_schedule_pb2.DispatchEntry]:
         """By machine, or by person and tool, and then by start."""
@@ -817,7 +817,7 @@ class ListDispatchEntriesResponse(_message.Message):
         *,
         entries: _abc.Iterable[_schedule_pb2.DispatchEntry] | None = ...,
         next_page_token: _builtins.str = ...,
-        version: _builtins.str = ...,
+        version: _builtins.int = ...,
         clock: _instance_pb2.Clock | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["clock", b"clock"]  # noqa: Y015

@@ -33,7 +33,7 @@ def test_two_days_with_a_breakdown_a_dispatch_list_and_a_fresh_export(tmp_path, 
     tuesday = "reschedule tuesday.csv second.csv --origin 2027-04-06T06:00 --carry-from revised.json --up Saw -o -"
     result = json.loads(run(tmp_path, tuesday, *server).stdout)
     assert result["plans"][0]["operations"][0]["endTime"] <= "2027-04-06T12:00:00Z"
-    assert [each["job"] for each in result["changes"]["onTimeJobs"]] == ["B"]
+    assert [each["job"] for each in result["changes"]["newlyOnTimeJobs"]] == ["B"]
 
 
 def test_a_dispatch_list_is_kept_until_a_due_date_is_pulled_forward(tmp_path):

@@ -80,7 +80,7 @@ def test_the_pages_of_a_dispatch_list_are_of_one_version(http, client):
     first = http.get(path, params={"pageSize": 2}).json()
     client.restore_schedule_version(schedule.published.name)
     rest = http.get(path, params={"pageToken": first["nextPageToken"]}).json()
-    assert (rest["version"], len(rest["entries"])) == (schedule.published.name, 1)
+    assert (rest["version"], len(rest["entries"])) == (schedule.published.number, 1)
 
 
 def test_a_patch_changes_what_its_body_names_and_null_clears(http):

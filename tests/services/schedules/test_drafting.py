@@ -26,7 +26,7 @@ def test_a_draft_says_what_would_change_and_changes_nothing(client):
     schedule = published_schedule(client)
     draft = ready_draft(client, schedule.name, news=BREAKDOWN)
     assert (draft.state, draft.summary) == (DraftState.DRAFT_STATE_READY, '"Saw" down')
-    assert {each.job for each in client.compare_plans(schedule.name, best_of(draft)).changes.late_jobs} == {"A"}
+    assert {each.job for each in client.compare_plans(schedule.name, best_of(draft)).changes.newly_late_jobs} == {"A"}
     after = client.get_schedule(schedule.name)
     assert (after.etag, after.published) == (schedule.etag, schedule.published)
 
@@ -126,7 +126,9 @@ def test_a_promise_changes_nothing_and_a_draft_keeps_it(client):
     assert (promise.earliest.completion, promise.expedited.completion) == (10, 6)
     assert evaluate(promise.instance, promise.expedited.plan).valid
     assert client.get_schedule(schedule.name) == schedule
-    plan = client.publish_draft(client.draft_promised_order(schedule.name, order, wanted=wanted).name).published.plan
+    draft = client.draft_promised_order(schedule.name, order, wanted=wanted)
+    assert draft.base_version == promise.version
+    plan = client.publish_draft(draft.name).published.plan
     assert starts_in(client, plan) == {
         f"{p.job}/{p.operation}": (p.machine, p.start) for p in promise.expedited.plan.operations
     }

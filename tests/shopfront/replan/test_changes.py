@@ -19,10 +19,10 @@ def test_a_replan_says_which_orders_turned_and_which_operations_moved():
         "pinChanges": [{"job": "C", "operation": "1", "pin": {"machine": "q"}}],
     }
     assert MessageToDict(replanned(SHOP, PLAN, **news).result.changes) == {
-        "lateJobs": [{"job": "A", "completion": 7, "tardiness": "5"}],
-        "lateJobCount": 1,
-        "onTimeJobs": [{"job": "B", "completion": 2}],
-        "onTimeJobCount": 1,
+        "newlyLateJobs": [{"job": "A", "completion": 7, "tardiness": "5"}],
+        "newlyLateJobCount": 1,
+        "newlyOnTimeJobs": [{"job": "B", "completion": 2}],
+        "newlyOnTimeJobCount": 1,
         "movedOperations": [{"job": "C", "operation": "1", "fromMachine": "p", "toMachine": "q"}],
         "movedOperationCount": 1,
     }
@@ -30,7 +30,7 @@ def test_a_replan_says_which_orders_turned_and_which_operations_moved():
 
 def test_an_order_becomes_late_by_its_new_due_date_too():
     changes = replanned(SHOP, PLAN, jobChanges=[{"job": "A", "due": 1}]).result.changes
-    assert [each.job for each in changes.late_jobs] == ["A"]
+    assert [each.job for each in changes.newly_late_jobs] == ["A"]
 
 
 def test_a_kept_plan_says_that_nothing_moved():
@@ -45,5 +45,5 @@ def test_the_lists_are_cut_short_and_the_counts_are_not():
     revision = revised(shop, saved(shop, *((f"J{n}", "1", "m", n) for n in range(count))))
     delayed = saved(revision.instance, *((f"J{n}", "1", "m", n + 1) for n in range(count)))
     changes = plan_changes(revision.instance, revision.shop, delayed)
-    assert len(changes.late_jobs) == MOST_LISTED
-    assert changes.late_job_count == count
+    assert len(changes.newly_late_jobs) == MOST_LISTED
+    assert changes.newly_late_job_count == count

@@ -109,7 +109,7 @@ def test_a_count_now_includes_work_that_is_reported_to_begin_now():
 
 
 def test_an_earlier_count_holds_up_the_work_since():
-    revision = revised(SHOP, PLAN, now=8, stockCounts=[{"material": "bar", "stock": 4, "count": 6}])
+    revision = revised(SHOP, PLAN, now=8, stockCounts=[{"material": "bar", "stock": 4, "counted": 6}])
     assert progress_of(revision)["B/1"] is NOT_BEGUN
     assert stocks(revision) == [4, 1]
 
@@ -220,7 +220,7 @@ def test_the_ledger_outlasts_another_origin_and_unit():
         ({"deliveries": bars("NaN")}, r"deliveries\[0\].quantity", "not a number"),
         ({"stockCounts": [{"material": "bar"}]}, r"stock_counts\[0\].stock", "no stock"),
         ({"stockCounts": [{"material": "bar", "stock": -1}]}, r"stock_counts\[0\].stock", "negative"),
-        ({"stockCounts": [{"material": "bar", "stock": 1, "count": 9}]}, r"stock_counts\[0\].count", "not between"),
+        ({"stockCounts": [{"material": "bar", "stock": 1, "counted": 9}]}, r"stock_counts\[0\].counted", "not between"),
         ({"stockCounts": [{"material": "bar", "stock": 1}] * 2}, r"stock_counts\[1\]", "twice"),
     ],
 )

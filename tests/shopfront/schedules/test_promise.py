@@ -12,7 +12,7 @@ from shopfront.v1.instance_pb2 import Job
 from shopfront.v1.promise_pb2 import Inquiry
 from shopfront.v1.result_pb2 import Result
 from tests.support.random_plans import planned_staffed_shop
-from tests.support.replans import saved
+from tests.support.replans import at_work, saved, saved_staffed
 from tests.support.shops import instance, job, step
 
 NEW = job("N", step({"M": 3}))
@@ -54,6 +54,18 @@ def test_other_work_changes_its_machine_to_make_room():
     shop = instance(job("A", step({"M": 5, "Spare": 5}), due=5))
     offer = promised(shop, [("A", "1", "M", 0)]).earliest
     assert (offer.completion, offer.moved_operation_count) == (3, 1)
+
+
+def test_other_work_that_only_changes_hands_counts_as_reassigned_and_not_as_moved():
+    people = [{"id": "Ada", "skills": ["weld"]}, {"id": "Ben", "skills": ["weld"]}]
+    welding = job("A", step({"Booth": 5}, needs=[{"skill": "weld"}]), due=5)
+    shop = instance(welding, machines={"M": {}}, resources=people)
+    inquiry = ParseDict({"job": job("N", step({"M": 3}, needs=[{"resource": "Ada"}]))}, Inquiry())
+    offer = promise_date(
+        shop, build_shop(shop), saved_staffed(shop, at_work("A/1", "Booth", 0, "Ada")), inquiry
+    ).earliest
+    assert offer.reassigned_operation_count == 1
+    assert offer.moved_operation_count == 0
 
 
 def test_in_a_full_queue_one_light_order_pays_and_not_all():

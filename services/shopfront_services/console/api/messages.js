@@ -87,9 +87,9 @@
  */
 /**
  * @typedef {object} PlanChanges
- * @property {number} [lateJobCount]
- * @property {number} [onTimeJobCount]
- * @property {{job: string, completion?: number, tardiness?: string}[]} [lateJobs]
+ * @property {number} [newlyLateJobCount]
+ * @property {number} [newlyOnTimeJobCount]
+ * @property {{job: string, completion?: number, tardiness?: string}[]} [newlyLateJobs]
  * @property {{job: string, operation: string, fromMachine: string, toMachine: string}[]} [movedOperations]
  * @property {number} [movedOperationCount]
  * @property {Reassignment[]} [reassignedOperations]

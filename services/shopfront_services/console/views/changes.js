@@ -50,14 +50,14 @@ export function shiftsTable(page, shifts) {
 
 /** @param {PlanDifference} difference */
 function changeFigures({ changes = {}, shiftedJobCount = 0, shiftedOperationCount = 0 }) {
-  const { lateJobCount = 0, onTimeJobCount = 0, movedOperationCount = 0 } = changes;
-  const firstLate = formatList((changes.lateJobs ?? []).slice(0, 3).map(({ job }) => job));
-  const lateRemark = lateJobCount > 3 ? `above all ${firstLate}` : firstLate || "that were on time";
+  const { newlyLateJobCount: late = 0, newlyOnTimeJobCount: onTime = 0, movedOperationCount = 0 } = changes;
+  const firstLate = formatList((changes.newlyLateJobs ?? []).slice(0, 3).map(({ job }) => job));
+  const lateRemark = late > 3 ? `above all ${firstLate}` : firstLate || "that were on time";
   return element(
     "div",
     { class: "figures" },
-    keyFigure("orders that become late", formatNumber(lateJobCount), lateRemark, lateJobCount ? "bad" : "good"),
-    keyFigure("orders back on time", formatNumber(onTimeJobCount), "that were late", onTimeJobCount ? "good" : ""),
+    keyFigure("orders that become late", formatNumber(late), lateRemark, late ? "bad" : "good"),
+    keyFigure("orders back on time", formatNumber(onTime), "that were late", onTime ? "good" : ""),
     keyFigure("orders that move", formatNumber(shiftedJobCount), "to end earlier or later"),
     keyFigure(
       "operations that move",
