@@ -102,6 +102,8 @@ def revise(
     notices += [*_write_stock(draft, clock, ledgers, now), *spelling_notices]
     _set_baselines(draft, clock, earlier)
     drop_cancelled_work(draft)
+    if carry_from is not None:
+        notices += _assumed_done_notices(instance, draft)
     keep_what_still_matters(draft, clock, earlier, departed_work, now)
     remove_unused_machines(draft, departed_machines)
     if now != (clock.read(draft, "now", round_up=True) or 0):
@@ -186,6 +188,24 @@ def _departure_notices(draft: Instance, earlier: EarlierPlan, machines: list[str
     needed = {earlier.operations[key].machine for key in unbegun if key in staying}
     if missed := [machine for machine in machines if machine in needed]:
         yield f"Machines that had work to come have left the instance: {_short_list(missed)}."
+
+
+def _assumed_done_notices(export: Instance, draft: Instance) -> Iterator[str]:
+    """A notice about work that a fresh export lists without progress, and that is finished only by the earlier plan.
+
+    If the shop is in fact behind, nothing else shows that this work has left the dispatch lists.
+    """
+    listed = {key for key, _, operation in keyed_operations(export) if not operation.HasField("progress")}
+    jobs = dict.fromkeys(
+        job.id
+        for key, job, operation in keyed_operations(draft)
+        if key in listed and operation.progress.assumed and operation.progress.HasField("end")
+    )
+    if jobs:
+        yield (
+            f"The export still lists work that the plan had finished by now, of {_short_list(list(jobs))}. "
+            "It was taken as done. If it is not, report its progress."
+        )
 
 
 def _short_list(names: list[str]) -> str:

@@ -80,3 +80,19 @@ def test_the_wrong_instance_to_carry_from_is_refused(monday, carried, words):
 def test_time_cannot_go_back_behind_the_carried_instance(monday):
     with pytest.raises(InvalidInputError, match="cannot go back"):
         revised(export(), **monday, now=1)
+
+
+def test_listed_work_that_only_the_plan_has_finished_gets_a_notice():
+    earlier = saved(export(), ("A", "1", "p", 0), ("B", "1", "m", 48))
+    [notice] = revised(export(4), earlier, carry_from=export()).replan.notices
+    assert notice.startswith('The export still lists work that the plan had finished by now, of "A". ')
+
+
+@pytest.mark.parametrize(
+    "news",
+    [{"now": 2}, {"now": 9, "reports": [report("A/1", "p", end=5)]}, {"now": 9, "reports": [report("A/1")]}],
+    ids=["running", "reported as done", "reported as not begun"],
+)
+def test_listed_work_that_is_running_or_reported_gets_no_such_notice(news):
+    earlier = saved(export(), ("A", "1", "p", 0), ("B", "1", "m", 48))
+    assert not revised(export(), earlier, carry_from=export(), **news).replan.notices
