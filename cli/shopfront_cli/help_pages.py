@@ -1,17 +1,25 @@
 """Lays out `--help`: commands and flags under headings, and the criteria with their meanings."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
-from typer.core import TyperCommand, TyperGroup, TyperOption
+from typer.core import TyperArgument, TyperCommand, TyperGroup, TyperOption
 
 from shopfront_cli.flags.declaration import Section
 
 Rows = list[tuple[str, str]]
 
+# Typer's note of a number's range, such as "1<=x<=2147483647". A value outside it is refused with the range.
+_RANGE = re.compile(r"(?:[\d.]+<=)?x[<>]=[\d.]+")
+
 
 class CommandPage(TyperCommand):
     """A command whose page has its flags in sections. Only a page that is shown loads the registries."""
+
+    def collect_usage_pieces(self, ctx: Any) -> list[str]:
+        arguments = [parameter for parameter in self.params if isinstance(parameter, TyperArgument)]
+        return ["[OPTIONS]", *map(_argument_name, arguments)]
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
         sections: dict[str, Rows] = {heading: [] for heading in ("Arguments", *Section)}
@@ -21,7 +29,8 @@ class CommandPage(TyperCommand):
                 heading = parameter.rich_help_panel or Section.EVERYDAY
                 parameter.help = _with_registered_names(parameter.help or "")
             if row := parameter.get_help_record(ctx):
-                sections[heading].append(row)
+                name = _argument_name(parameter) if isinstance(parameter, TyperArgument) else row[0]
+                sections[heading].append((name, _without_range(row[1])))
         if any(parameter.name == "criteria" for parameter in self.params):
             sections["Criteria (less is better)"] = _criteria_rows()
         _write_sections(formatter, sections)
@@ -39,6 +48,20 @@ class GroupPage(TyperGroup):
         rows = (parameter.get_help_record(ctx) for parameter in self.get_params(ctx))
         sections["Options"] = [row for row in rows if row]
         _write_sections(formatter, sections)
+
+
+def _argument_name(argument: TyperArgument) -> str:
+    """As in SHOP, SHOP... or [SHOP], whichever way the installed Typer would write it."""
+    name = (argument.metavar or argument.name or "").upper() + "..." * (argument.nargs != 1)
+    return name if argument.required else f"[{name}]"
+
+
+def _without_range(help: str) -> str:
+    """A row's text, without the range among the notes in brackets at its end."""
+    if not (match := re.fullmatch(r"(?s)(.*)  \[(.*)\]", help)):
+        return help
+    notes = [note for note in match[2].split("; ") if not _RANGE.fullmatch(note)]
+    return f"{match[1]}  [{'; '.join(notes)}]" if notes else match[1]
 
 
 def _write_sections(formatter: Any, sections: Mapping[str, Rows]) -> None:

@@ -104,3 +104,15 @@ def test_no_page_speaks_the_solvers_jargon(path):
 @pytest.mark.parametrize("path", COMMANDS)
 def test_each_page_fits_the_terminal(path):
     assert max(map(len, page(path).splitlines())) <= COLUMNS
+
+
+@pytest.mark.parametrize("path", LEAVES)
+def test_no_page_shows_pythons_types_or_a_programmers_notation(path):
+    assert re.findall(r"<\w.*?>|x[<>]=|[{}]|\[\[", page(path)) == []
+
+
+@pytest.mark.parametrize(
+    ("path", "arguments"), [("check", "SHOP PLAN"), ("compare", "SHOP..."), ("schedule draft", "[SHOP]")]
+)
+def test_the_usage_line_shows_which_arguments_may_be_repeated_or_left_out(path, arguments):
+    assert page(path).splitlines()[0] == f"Usage: shopfront {path} [OPTIONS] {arguments}"

@@ -51,7 +51,8 @@ def reschedule(
 ) -> None:
     """Plan again after a breakdown, other news or a fresh export.
 
-    The new plans disturb the earlier one as little as is worth it. Ctrl-C during the search keeps the best so far.
+    The new plans disturb the earlier one as little as is worth it. Without --now, the present is the latest that
+    the files know. Ctrl-C during the search keeps the best so far.
     """
     from shopfront.formats.registry import WRITERS
     from shopfront.formats.text import write_bytes

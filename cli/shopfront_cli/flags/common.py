@@ -16,7 +16,7 @@ InstanceFile = Annotated[
 PlanFile = Annotated[
     Path, typer.Argument(metavar="PLAN", help="A result or a plan as JSON, or an exported dispatch list.")
 ]
-PlanNumber = Annotated[int, flag("N", "Which plan of a result, counted from 1.", names=["--plan"], min=1)]
+PlanNumber = Annotated[int, flag("N", "Which of the plans, counted from 1.", names=["--plan"], min=1)]
 PreferenceSource = Annotated[
     str,
     flag(

@@ -20,12 +20,7 @@ class NewsFlags:
     news: Annotated[
         Path | None, _news("FILE", "What happened, as JSON. Reports of progress and rush orders go here.")
     ] = None
-    now: Annotated[
-        str | None,
-        _news(
-            "TIME", "The present, as a local date and time or in the shop's units. Default: the latest that is known."
-        ),
-    ] = None
+    now: Annotated[str | None, _news("TIME", "The present, as a local date and time or in the shop's units.")] = None
     down: Annotated[
         list[str] | None,
         _news(

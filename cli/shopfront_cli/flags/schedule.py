@@ -12,7 +12,7 @@ from shopfront_cli.flags.declaration import Section, flag
 Server = Annotated[str, flag("HOST:PORT", "The server's address.", Section.SERVER, envvar="SHOPFRONT_SERVER")]
 DraftId = Annotated[
     str | None,
-    typer.Argument(metavar="[DRAFT]", help="Its id, or the beginning of that. Default: the only open draft."),
+    typer.Argument(metavar="DRAFT", help="Its id, or the beginning of that. Default: the only open draft."),
 ]
 Freeze = Annotated[
     str | None, flag("LENGTH", "Keep the published plan as it is for so long from the present, such as 4h. 0 is off.")

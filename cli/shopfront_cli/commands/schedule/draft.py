@@ -16,7 +16,7 @@ from shopfront_cli.flags.search import SearchFlags
 def draft(
     export: Annotated[
         Path | None,
-        typer.Argument(metavar="[SHOP]", help="Today's export: JSON, a workbook, a CSV or a folder of CSVs."),
+        typer.Argument(metavar="SHOP", help="Today's export: JSON, a workbook, a CSV or a folder of CSVs."),
     ] = None,
     *,
     publish: Annotated[bool, switch("--publish", "Publish the recommended plan at once.")] = False,

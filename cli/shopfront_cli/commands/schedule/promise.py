@@ -15,7 +15,7 @@ from shopfront_cli.flags.schedule import WhichSchedule
 def promise(
     order: Annotated[
         Path | None,
-        typer.Argument(metavar="[ORDER]", help="One order: its rows as in your exports, or a job as JSON."),
+        typer.Argument(metavar="ORDER", help="One order: its rows as in your exports, or a job as JSON."),
     ] = None,
     *,
     like: Annotated[str | None, flag("JOB", "Ask about a repeat of an order that the schedule has.")] = None,
