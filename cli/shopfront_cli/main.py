@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from shopfront.errors import InvalidInputError, NotFoundError, ShopfrontError, StateError
+from shopfront.errors import AuthenticationError, InvalidInputError, NotFoundError, ShopfrontError, StateError
 from shopfront_cli.commands import keys, runs, schedule
 from shopfront_cli.commands.batch import batch
 from shopfront_cli.commands.check import check
@@ -98,6 +98,9 @@ def main() -> None:
         if len(error.faults) > _SHOWN_FAULTS:
             print(f"… and {len(error.faults) - _SHOWN_FAULTS:,} more.", file=sys.stderr)
         sys.exit(EXIT_BAD_INPUT)
+    except AuthenticationError as error:
+        print(f"error: {error}\nThe command takes its key from SHOPFRONT_API_KEY.", file=sys.stderr)
+        sys.exit(EXIT_FAILURE)
     except ShopfrontError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(EXIT_BAD_INPUT if isinstance(error, NotFoundError | StateError) else EXIT_FAILURE)

@@ -269,6 +269,12 @@ def test_serve_refuses_to_listen_beyond_loopback_unprotected(tmp_path, given):
     assert list(tmp_path.iterdir()) == []
 
 
+def test_the_command_says_where_a_missing_key_goes(locked, monkeypatch):
+    monkeypatch.delenv("SHOPFRONT_API_KEY", raising=False)
+    monkeypatch.setenv("SHOPFRONT_CLIENT_CA", str(locked.files.ca))
+    assert "SHOPFRONT_API_KEY" in shopfront("runs", "list", "--server", locked.address).stderr
+
+
 def test_a_node_client_needs_only_the_proto_files(locked, monkeypatch):
     if not (EXAMPLES / "node" / "node_modules").is_dir():
         pytest.skip("run `npm install` in examples/node")

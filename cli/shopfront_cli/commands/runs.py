@@ -92,7 +92,7 @@ def list_runs(
         [run.name, _state(run), when, run.display_name, run.failure or best_values(run.progress)]
         for run, when in zip(runs, created, strict=True)
     )
-    print_table(["run", "state", "created", "title", "front"], rows, left=range(5))
+    print_table(["run", "state", "created", "title", "plans"], rows, left=range(5))
 
 
 @app.command(cls=CommandPage)

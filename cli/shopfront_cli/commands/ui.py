@@ -29,7 +29,10 @@ def ui(
     from shopfront_services.methods import SERVICES
     from shopfront_services.settings import Settings
 
-    def open_browser(url: str) -> None:
+    def open_browser(url: str, grpc_port: int) -> None:
+        if grpc_port != DEFAULT_PORT:
+            # Otherwise `shopfront schedule` would talk to whatever has the usual port.
+            print(f"Port {DEFAULT_PORT} is taken, so other commands need --server 127.0.0.1:{grpc_port}.")
         print(f"The console is at {url}. Ctrl-C stops it.", flush=True)
         if not no_browser:
             # A browser in a terminal would hold up the server.

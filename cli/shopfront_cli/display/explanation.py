@@ -24,7 +24,7 @@ _SHOWN_USES = 15
 
 def show_explanation(explanation: Explanation, clock: Clock) -> None:
     print_line(
-        f"{counted(explanation.late_job_count, 'late job')}." if explanation.late_job_count else "No job is late."
+        f"{counted(explanation.late_job_count, 'late order')}." if explanation.late_job_count else "No order is late."
     )
     for job in explanation.jobs:
         print_line()
@@ -78,7 +78,7 @@ def _show_materials(uses: Sequence[MaterialUse]) -> None:
 def _share_name(hold: Hold, job: str) -> str:
     """The heading under which a hold counts when a job's time is summed up."""
     if hold.cause == HoldCause.HOLD_CAUSE_RELEASE and hold.job != job:
-        return "another job's release"
+        return "another order's release"
     if hold.cause == HoldCause.HOLD_CAUSE_SHIFT:
         return f"absence of {hold.resource}"
     if hold.cause == HoldCause.HOLD_CAUSE_WORK_CENTRE:

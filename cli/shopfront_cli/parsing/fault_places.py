@@ -17,6 +17,7 @@ _SCHEDULE_FLAGS = {
     "schedule.freeze_duration": "--freeze",
     "from_scratch": "--from-scratch",
     "inquiry.now": "--now",
+    "news.now": "--now or --news",
 }
 
 

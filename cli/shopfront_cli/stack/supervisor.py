@@ -29,6 +29,9 @@ _REVIVE_SECONDS = 1.0
 # Workers share the memory equally, but are seldom all at their largest at once.
 _LEAST_WORKER_MIB = 1024
 
+# It is told the console's URL and the gRPC port.
+OnReady = Callable[[str, int], None]
+
 
 class Store(NamedTuple):
     """The Redis to use, or without a URL the settings of the embedded one."""
@@ -38,8 +41,8 @@ class Store(NamedTuple):
     memory_mib: int | None
 
 
-def run_stack(settings: Settings, store: Store, workers: int, on_ready: Callable[[str], None] | None = None) -> None:
-    """Check the settings, and serve until a signal comes. `on_ready` is told the URL, in place of a report."""
+def run_stack(settings: Settings, store: Store, workers: int, on_ready: OnReady | None = None) -> None:
+    """Check the settings, and serve until a signal comes. `on_ready` is called in place of a report."""
     faults = Faults()
     settings.check(faults)
     for name in settings.services:
@@ -51,7 +54,7 @@ def run_stack(settings: Settings, store: Store, workers: int, on_ready: Callable
     asyncio.run(_supervise(settings, store, workers, on_ready))
 
 
-async def _supervise(settings: Settings, store: Store, workers: int, on_ready: Callable[[str], None] | None) -> None:
+async def _supervise(settings: Settings, store: Store, workers: int, on_ready: OnReady | None) -> None:
     """Start the store, the services and the workers, and keep them alive until a signal comes."""
     stopping = asyncio.Event()
     for signal_number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
@@ -69,7 +72,7 @@ async def _supervise(settings: Settings, store: Store, workers: int, on_ready: C
         async with serving(settings, url, outage_cause, _template_workbook) as ports:
             children += _start_workers(workers, url, settings.lease_seconds, cleanup)
             if on_ready:
-                on_ready(_http_url(settings, ports))
+                on_ready(_http_url(settings, ports), ports.grpc)
             else:
                 _announce(settings, ports, "" if store.url else url)
             while not stopping.is_set():

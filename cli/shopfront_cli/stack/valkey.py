@@ -84,7 +84,9 @@ def _take_lock(lock: int, data_dir: Path) -> None:
         with suppress(BlockingIOError):
             return fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         time.sleep(_LOCK_POLL_SECONDS)
-    raise ShopfrontError(f"another `shopfront serve` is using {data_dir}. Stop it, or choose another --data-dir.")
+    raise ShopfrontError(
+        f"another `shopfront ui` or `shopfront serve` is using {data_dir}. Stop it, or choose another --data-dir."
+    )
 
 
 def _wait_until_loaded(url: str, server: Child, log: Path) -> None:

@@ -17,6 +17,10 @@ R = TypeVar("R")
 
 # A server that has never answered is more likely mistyped than restarting.
 _FIRST_CONTACT_SECONDS = 2.0
+_FIRST_CONTACT_HINT = (
+    "\nIs `shopfront serve` or `shopfront ui` running there? The address needs its gRPC port, not the console's. "
+    "If the server has TLS, the client needs it too."
+)
 # Short enough that a server which has restarted is found within a second.
 _FIRST_PAUSE_SECONDS = 0.05
 _LONGEST_PAUSE_SECONDS = 1.0
@@ -149,5 +153,6 @@ class Channel:
         if not isinstance(error, UnavailableError) and failure.code() != grpc.StatusCode.CANCELLED:
             raise error from None
         if (pause := next(pauses, None)) is None:
-            raise UnavailableError(f"{self.address} is unavailable: {error}") from None
+            hint = "" if self._has_answered else _FIRST_CONTACT_HINT
+            raise UnavailableError(f"{self.address} is unavailable: {error}{hint}") from None
         time.sleep(pause)

@@ -1,12 +1,15 @@
 import json
 import re
+import socket
 import time
 import uuid
+from contextlib import ExitStack, suppress
 from datetime import UTC, datetime, timedelta
 
 import pytest
 from openpyxl import load_workbook
 
+from shopfront.defaults import DEFAULT_PORT
 from shopfront.errors import Faults
 from shopfront.shop.clock import Clock
 from shopfront.v1 import instance_pb2
@@ -101,10 +104,19 @@ def test_settings_that_are_not_named_stay(schedule, client):
         (["promise", "--like", "A", "--id", "B"], 'has a job "B" already'),
         (["draft", EXAMPLES / "small.fjs"], "small.fjs: it does not go on from the plan"),
         (["restore", 9], "there is no version 9"),
+        (["draft", "--now", -1], "--now or --news: time cannot go back"),
     ],
 )
 def test_bad_input_names_its_flag(schedule, client, arguments, message):
     assert message in schedule(*arguments, "--schedule", published_schedule(client).name, code=2)
+
+
+def test_the_consoles_port_in_place_of_the_servers_gets_a_hint(schedule, stack):
+    assert "its gRPC port, not the console's" in schedule("list", "--server", stack.url.removeprefix("http://"), code=1)
+
+
+def test_explain_speaks_of_orders_as_the_other_commands_do(schedule, client):
+    assert "No order is late." in schedule("explain", "--schedule", published_schedule(client).name)
 
 
 def test_the_present_is_the_time_of_day_only_within_the_plan():
@@ -122,4 +134,16 @@ def test_ui_serves_the_console_and_stops_cleanly(tmp_path):
         with http_client(ui.wait_for(r"console is at (http://127.0.0.1:\d+)\.")[1]) as http:
             assert http.get("/v1/schedules").json() == {}
             assert http.get("/template.xlsx").content.startswith(b"PK")
+        second = shopfront("ui", "--no-browser", "--data-dir", tmp_path)
+        assert "another `shopfront ui` or `shopfront serve` is using" in second.stderr
         assert ui.stop() == 0
+
+
+def test_ui_names_its_address_if_the_usual_port_is_taken(tmp_path):
+    command = [*COMMAND, "ui", "--no-browser", "--http-port", 0, "--data-dir", tmp_path]
+    with ExitStack() as cleanup:
+        with suppress(OSError):  # Another program has taken it already.
+            cleanup.enter_context(socket.create_server(("127.0.0.1", DEFAULT_PORT)))
+        ui = cleanup.enter_context(Process(tmp_path / "log", command))
+        address = ui.wait_for(r"--server (127.0.0.1:\d+)\.")[1]
+        assert shopfront("schedule", "list", "--server", address).returncode == 0
