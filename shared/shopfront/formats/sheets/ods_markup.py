@@ -9,6 +9,7 @@ from shopfront.formats.sheets.markup import Markup, MergedRange, unit_in_label, 
 
 CONTENT_PART = "content.xml"
 _CELLS = ("table-cell", "covered-table-cell")
+_NUMBER_STYLES = ("number-style", "text-style")
 _MOST_COLUMNS = 2**14
 
 
@@ -46,6 +47,7 @@ class _Scanner:
         self._cells_of_sheet = 0
         self._cells_before = 0
         self._characters = 0
+        self._counts_from_1904 = False
 
     def on_start(self, tag: str, prefixed: dict[str, str]) -> None:
         attributes = without_prefixes(prefixed)
@@ -68,9 +70,15 @@ class _Scanner:
             self._column_styles += [attributes.get("default-cell-style-name", "")] * count
         elif tag == "table":
             self._start_sheet(attributes.get("name", ""))
-        elif tag == "number-style":
+        elif tag == "null-date":
+            self._counts_from_1904 = attributes.get("date-value", "").startswith("1904")
+        elif tag in _NUMBER_STYLES:
             self._style_name = attributes.get("name", "")
+            self._labels.pop(self._style_name, None)  # the content may use a name of the styles again
             self._text = ""
+        elif tag == "map" and self._style_name:
+            # A format of several parts names the style of its positive numbers first.
+            self._labels.setdefault(self._style_name, self._labels.get(attributes.get("apply-style-name", ""), ""))
         elif tag == "style":
             self._number_styles[attributes.get("name", "")] = attributes.get("data-style-name", "")
         elif tag == "s":
@@ -88,11 +96,12 @@ class _Scanner:
                 self._mark(columns)
         elif tag == "table-row-group":
             self._group_depth -= 1
-        elif tag == "number-style":
-            self._labels[self._style_name] = self._text
+        elif tag in _NUMBER_STYLES:
+            self._labels.setdefault(self._style_name, self._text)
+            self._style_name = ""
 
     def _start_sheet(self, title: str) -> None:
-        self._markup = self.markups[title] = Markup()
+        self._markup = self.markups[title] = Markup(counts_from_1904=self._counts_from_1904)
         self._rows = range(0)
         self._column_styles = []
         self._cells_before += self._cells_of_sheet

@@ -1,6 +1,7 @@
 """Reads the .xls workbooks of Excel 97 to 2003."""
 
 import io
+import re
 from datetime import timedelta
 from typing import Any
 
@@ -22,7 +23,7 @@ def read_xls(content: bytes) -> list[Sheet]:
         file_contents=content, formatting_info=True, on_demand=True, ragged_rows=True, logfile=io.StringIO()
     )
     codes = {key: number_format.format_str or "" for key, number_format in book.format_map.items()}
-    units = [unit_in_format(codes.get(style.format_key, "")) for style in book.xf_list]
+    units = [_unit_shown(codes.get(style.format_key, "")) for style in book.xf_list]
     sheets = []
     cells = 0
     for index in range(book.nsheets):
@@ -33,6 +34,11 @@ def read_xls(content: bytes) -> list[Sheet]:
             sheets.append(_sheet(source, units, book.datemode))
         book.unload_sheet(index)
     return sheets
+
+
+def _unit_shown(code: str) -> int | None:
+    """The seconds that a number of this format counts. The library takes a bare "[mm]" for no time."""
+    return 86_400 if re.match(r"\[(h+|m+|s+)\]", code, re.IGNORECASE) else unit_in_format(code)
 
 
 def _refuse_endless_streams(content: bytes) -> None:

@@ -148,3 +148,28 @@ def test_hidden_rows_are_left_out_with_a_notice_unless_they_are_asked_for(conten
 
 def test_a_folded_group_still_counts():
     assert routes(edited(lambda sheet: sheet.row_dimensions.group(3, 4, hidden=True))) == ROUTES
+
+
+def test_an_ods_file_may_count_its_days_from_1904():
+    settings = (
+        '<table:calculation-settings><table:null-date table:date-value="1904-01-01"/></table:calculation-settings>'
+    )
+    content = ods(settings, ods_table([["Job", "Machine", "Time", "Due"], ["A", "Saw", 5, 45020.5]]))
+    (job,) = read(content, date_numbers="excel").jobs
+    assert job.due_time.ToJsonString() == "2027-04-05T12:00:00Z"
+
+
+def test_an_ods_format_of_several_parts_gives_the_unit_of_its_positive_numbers():
+    styles = (
+        '<number:number-style style:name="N1P0"><number:number/><number:text> h</number:text></number:number-style>'
+        '<number:number-style style:name="N1"><number:text>-</number:text><number:number/><number:text> h</number:text>'
+        '<style:map style:condition="value()&gt;=0" style:apply-style-name="N1P0"/></number:number-style>'
+        '<style:style style:name="hours" style:data-style-name="N1"/>'
+    )
+    cell = '<table:table-cell table:style-name="hours" office:value-type="float" office:value="1.5"/>'
+    assert routes(ods(ods_table([["Job", "Machine", "Time"], ["A", "Saw", cell]]), styles=styles)) == {"A": "Saw=90"}
+
+
+@pytest.mark.parametrize("code", ["[mm]", "[h]", "[ss]"])
+def test_an_xls_file_may_show_a_time_in_one_unit_alone(code):
+    assert routes(xls([["Job", "Machine", "Time"], ["A", "Saw", (0.125, code)]])) == {"A": "Saw=180"}
