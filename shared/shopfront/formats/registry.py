@@ -105,8 +105,13 @@ def _read_any_layout(files: Sequence[File], options: ImportOptions, log: ImportL
     """The one layout that accounts for every number. With none, the fault of the one that got farthest."""
     text = decode(files[0].content, errors="replace")
     is_fjs = files[0].name.lower().endswith(".fjs")
+    announced_error = None
     if announces_taillard(text):
-        return _read_taillard(files, options, log)
+        try:
+            return _read_taillard(files, options, log)
+        except LayoutError as layout_error:
+            # A file of another layout may have a title or a comment such as "Machines".
+            announced_error = layout_error
     readings: dict[str, Instance] = {}
     layout_errors: dict[str, LayoutError] = {}
     for name, read in _LAYOUTS.items():
@@ -120,6 +125,8 @@ def _read_any_layout(files: Sequence[File], options: ImportOptions, log: ImportL
         raise invalid("", f"the numbers fit the formats {' and '.join(readings)} alike. Name one with --format.")
     if readings:
         return UnvalidatedInstance(next(iter(readings.values())))
+    if announced_error:
+        raise announced_error
     if is_fjs:
         raise layout_errors["fjsp"]
     with suppress(LayoutError):

@@ -19,6 +19,7 @@ _HEAD_CHARACTERS = 4096
 class _Line(NamedTuple):
     number: int
     values: list[int]
+    section: str = ""  # "times" or "machines", if it stands under such a heading
 
 
 def announces_taillard(text: str) -> bool:
@@ -38,10 +39,10 @@ def read_taillard(text: str, notices: list[str]) -> Instance:
 
     A flow shop has only times, with a row for each machine.
     """
-    lines = _number_lines(text, notices)
+    lines = _in_usual_order(_number_lines(text, notices))
     if not lines or len(lines[0].values) < 2:
         raise _misfit(lines[0].number if lines else 1, "the first numbers must be those of the jobs and the machines.")
-    (first, (jobs, machines, *_)), *body = lines
+    (first, (jobs, machines, *_), _), *body = lines
     if not jobs or not machines:
         raise invalid(f"line {first}", f"the shop is empty: it has no {'machines' if jobs else 'jobs'}.")
     limits.refuse_above(limits.MAX_MACHINES, machines, "machines", f"line {first}")
@@ -76,17 +77,20 @@ def _number_lines(text: str, notices: list[str]) -> list[_Line]:
     lines: list[_Line] = []
     shop_count = len(_CAPTION.findall(text))
     caption = 0
+    section = ""
     for number, line in enumerate(text.splitlines(), start=1):
         if _CAPTION.match(line):
             if len(lines) > 1 and shop_count > 1:
                 notices.append(f"The file holds {shop_count} shops. Only the first was read, up to line {number - 1}.")
                 break
-            caption = number
-        words = line.partition("#")[0].split()
+            caption, section = number, ""
+        elif _SECTION.match(line):
+            section = "times" if "times" in line.lower() else "machines"
+        words = line.partition("#")[0].replace(", ", " ").split()
         if words and not _LETTER.match(words[0]):
             if odd := next((word for word in words if not re.fullmatch(r"[0-9]{1,18}", word)), ""):
                 raise _misfit(number, f"{quoted(odd)} is not a whole number of 0 or more.")
-            lines.append(_Line(number, list(map(int, words))))
+            lines.append(_Line(number, list(map(int, words)), section))
             limits.refuse_above(2 * limits.MAX_OPERATIONS + 1, len(lines), "rows")
     # Some copies have the caption and the sizes last.
     if len(lines) > 1 and lines[-2].number < caption < lines[-1].number:
@@ -95,6 +99,17 @@ def _number_lines(text: str, notices: list[str]) -> list[_Line]:
         if max(line_of_times.values) > limits.MAX_TIME:
             raise _misfit(line_of_times.number, f"a time is past the limit of {limits.MAX_TIME:,}.")
     return lines
+
+
+def _in_usual_order(lines: list[_Line]) -> list[_Line]:
+    """The sizes, the times and the machines, where headings tell them apart. The matrices show sizes that lack."""
+    times, machines = ([line for line in lines if line.section == section] for section in ("times", "machines"))
+    if not times or not machines:
+        return lines
+    sizes = [line for line in lines if not line.section]
+    if not sizes and len(times) != len(machines):
+        return lines
+    return [*(sizes or [_Line(times[0].number, [len(times), len(times[0].values)])]), *times, *machines]
 
 
 def _routes(lines: list[_Line], machines: int) -> list[list[int]]:

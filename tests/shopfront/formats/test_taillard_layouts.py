@@ -34,3 +34,21 @@ def test_only_the_first_of_several_shops_is_read_and_that_is_said():
 )
 def test_a_misfit_names_its_line_or_the_layouts(text, words):
     assert words in complaint(text, name="shop.txt")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "2 3\nMachines\n1 2 3\n3 2 1\nTimes\n3 1 2\n2 2 1",
+        "Times\n3 1 2\n2 2 1\nMachines\n1 2 3\n3 2 1",
+        "Nb of jobs: 2\nNb of machines: 3\nTimes\n3, 1, 2\n2, 2, 1\nMachines\n1, 2, 3\n3, 2, 1",
+    ],
+)
+def test_the_headings_tell_the_matrices_apart(text):
+    assert routes(text, name="shop.txt") == {"J1": "M1=3 > M2=1 > M3=2", "J2": "M3=2 > M2=2 > M1=1"}
+
+
+@pytest.mark.parametrize("title", ["Machines", "# processing times:"])
+@pytest.mark.parametrize("text", ["1 2 1.5\n2 1 1 5 1 2 7", "1 2\n0 5 1 7", "2 1 2\n0 1\n1 0 5\n1 1 7"])
+def test_another_layout_may_have_a_title_like_those_headings(title, text):
+    assert routes(f"{title}\n{text}", name="shop.txt") == {"J1": "M1=5 > M2=7"}
