@@ -31,7 +31,8 @@ def adopt_stated_unit(context: ImportContext) -> None:
 
 
 def _has_plain_times(table: Table) -> bool:
-    return any(table.units[table.columns[field]] is None for field in _TIMES if field in table.columns)
+    columns = [*table.matrix, *(table.columns[field] for field in _TIMES if field in table.columns)]
+    return any(table.units[column] is None for column in columns)
 
 
 def _unit_stated_in(remark: str) -> int | None:
@@ -43,12 +44,17 @@ def _unit_stated_in(remark: str) -> int | None:
 
 
 def question_plain_times(context: ImportContext) -> None:
-    """Add a notice or a fault for each doubt about the unit of the durations, or about what they are the time for."""
-    for table in (table for table in context.tables["operations"] if "duration" in table.columns):
+    """Add a notice for each doubt about the unit of the durations, or about what they are the time for."""
+    for table in context.tables["operations"]:
+        is_unit_told = context.plain_unit or "time_unit" in table.columns or "settings" in context.tables
+        if not is_unit_told:
+            _question_short_times(context, table)
+        if "duration" not in table.columns:
+            continue
         _question_basis(context, table)
         unit = table.units[table.columns["duration"]]
         _question_zeros(context, table)
-        if context.plain_unit or "time_unit" in table.columns or "settings" in context.tables:
+        if is_unit_told:
             continue
         if unit is None:
             _question_unit(context, table)
@@ -78,23 +84,28 @@ def _question_zeros(context: ImportContext, table: Table) -> None:
 
 
 def _question_unit(context: ImportContext, table: Table) -> None:
-    texts = table.samples("duration")
-    if not all(map(_PLAIN_NUMBER.fullmatch, texts)):
+    if not all(map(_PLAIN_NUMBER.fullmatch, table.samples("duration"))):
         return
     if not is_of_steps(table.header("duration")) and (remark := _BRACKETS.search(table.header("duration"))):
         context.notices.add(
             f"{quoted(remark[1])} in {quoted(table.header('duration'))} is no known unit of time, so its numbers "
             "count the unit that --unit gives, a minute by default."
         )
+
+
+def _question_short_times(context: ImportContext, table: Table) -> None:
+    columns = [table.columns["duration"]] if "duration" in table.columns else table.matrix
+    texts = [text for column in columns for text in table.samples(column) if re.match(r"[0-9]", text)]
+    if any(table.units[column] for column in columns) or not all(map(_PLAIN_NUMBER.fullmatch, texts)):
+        return
     try:
         numbers = [context.quantities.number(text) for text in texts]
     except CellError:
         return  # it is reported at its cell
     if not context.options.unit and len(numbers) >= _LEAST_SHORT_DURATIONS and Fraction(0) < max(numbers) < 1:
-        table.header_row.fault(
-            "duration",
-            "every duration is below one unit, so rounding would make all alike. Say what they count, as with "
-            "--times-in h or --times-in min, and if need be give a finer --unit, such as 1s.",
+        context.notices.add(
+            "Every duration is below one unit, so rounding has made all alike. Say what they count, as with "
+            "--times-in h or --times-in min, and if need be give a finer --unit, such as 1s."
         )
 
 

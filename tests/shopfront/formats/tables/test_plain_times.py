@@ -1,12 +1,15 @@
 import pytest
 
-from tests.support.sheets import complaint, notices_of, read, routes
+from tests.support.sheets import notices_of, read, routes
 
 SHORT = "Job,Step,Machine,Time\nA,1,Saw,0.02\nA,2,Mill,0.5\nA,3,Saw,0.25"
 
 
-def test_durations_that_rounding_would_make_alike_are_refused_with_the_way_out():
-    assert "--times-in h" in complaint(SHORT)
+def test_durations_that_rounding_would_make_alike_get_a_notice_with_the_way_out():
+    assert routes(SHORT) == {"A": "Saw=1 > Mill=1 > Saw=1"}
+    assert "Every duration is below one unit" in notices_of(SHORT)
+    assert "Every duration is below one unit" in notices_of("Job,Op,Huey,Dewey\nA,1,0.1,0.9\nA,2,0.5,0.05")
+    assert "below one unit" not in notices_of(SHORT, times_in="h")
     assert routes(SHORT, times_in="h") == {"A": "Saw=2 > Mill=30 > Saw=15"}
     assert routes(SHORT, times_in="min", unit="1s") == {"A": "Saw=2 > Mill=30 > Saw=15"}
 
