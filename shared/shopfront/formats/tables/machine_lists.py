@@ -1,7 +1,7 @@
 """Tells a list of machines, such as "[1 2]", "M1/M2" or "M1 or M2", from the name of one."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection
 
 from shopfront.errors import quoted
 from shopfront.formats.tables.id_registry import folded
@@ -9,10 +9,12 @@ from shopfront.formats.tables.notices import Notices
 from shopfront.formats.tables.table import CellError
 from shopfront.formats.vocabulary.lexicon import words_for
 
-_SURE_SEPARATOR = re.compile(r"[,;|\n\u3001\uff0c\uff1b]| or ", re.IGNORECASE)
+_SURE_SEPARATOR = re.compile(r"[,;|\n\u3001\uff0c\uff1b]| (?:and/)?or ", re.IGNORECASE)
 _BRACKETS = re.compile(r"\[(.*)\]|\{(.*)\}|\((.*)\)", re.DOTALL)
 _BOTH = re.compile(r"\s*[+&]\s*| and ", re.IGNORECASE)
 _NUMBERED = re.compile(r"(\D*)[0-9]+[a-z]?")
+# Two numbered names of one kind, as in "M1-M3" and "M1+M2".
+_SIBLINGS = re.compile(r"([^\W\d]+) ?[0-9]+ ?[-+&\\] ?\1 ?[0-9]+")
 _SPACES = r"\s+"
 # The Dutch and the Spanish for "or" also occur in English names, as in "End of line" and "Line O ring".
 _DOUBTFUL_OR = re.compile(r" of? ", re.IGNORECASE)
@@ -21,11 +23,12 @@ _DOUBTFUL_OR = re.compile(r" of? ", re.IGNORECASE)
 class MachineLists:
     """Splits the cells of one import. A name that the Machines table has is never split."""
 
-    def __init__(self, is_listed: Callable[[str], bool] | None, cells: Iterable[str], notices: Notices) -> None:
+    def __init__(self, is_listed: Callable[[str], bool] | None, cells: Collection[str], notices: Notices) -> None:
         """`is_listed` knows the names of the Machines table. Without one, the `cells` show which names stand alone."""
         self._is_listed = is_listed
         self._notices = notices
         self._alone = {folded(part) for text in cells for part in _SURE_SEPARATOR.split(_unbracketed(text))}
+        self._has_paths = _are_paths(cells)
         words = (f" {word} " if word.isascii() else word for word in words_for("or"))
         # These may be part of a name, as in "I/O test".
         self._doubtful = [re.compile(pattern, re.IGNORECASE) for pattern in ("/", "|".join(words), _SPACES)]
@@ -34,7 +37,7 @@ class MachineLists:
         """The names in a cell. Raises CellError if it asks for several machines at once."""
         if self._is_listed and self._is_listed(text):
             return [text]
-        inner = _unbracketed(text)
+        inner = _unbracketed(text.removeprefix("either ") if " or " in text else text)
         parts = [part.strip().strip("'\"") if inner != text else part.strip() for part in _SURE_SEPARATOR.split(inner)]
         names = [name for part in parts if part for name in self._split_part(part)]
         # "(Outside)" is a name.
@@ -52,7 +55,7 @@ class MachineLists:
                 f"{quoted(text)} asks for several machines at once, and an operation has only one. Make the others "
                 "tools, or if this is one machine's name, list it on a Machines sheet."
             )
-        if "/" in text and not self._is_listed:
+        if not self._is_listed and ("/" in text or _SIBLINGS.fullmatch(text)):
             self._notices.add(f"Took {quoted(text)} for one machine. For a choice among several, use commas.")
         return [text]
 
@@ -66,7 +69,9 @@ class MachineLists:
         return names if stem != parts[0] and all(map(self._is_known, names)) else parts
 
     def _is_list(self, text: str, parts: list[str], separator: str) -> bool:
-        stems = {match[1] if (match := _NUMBERED.fullmatch(folded(part))) else None for part in parts}
+        if separator == "/" and self._has_paths:
+            return False
+        stems = set(map(_stem, parts))
         if all(map(self._is_known, parts)) or (len(stems) == 1 and None not in stems):
             return True
         if separator == "/":
@@ -74,6 +79,18 @@ class MachineLists:
                 return False  # "Drill 1/2"
             return bool(self._is_listed) or None not in stems or any(map(self._is_known, parts))
         return separator != _SPACES and not _DOUBTFUL_OR.search(text)
+
+
+def _stem(name: str) -> str | None:
+    match = _NUMBERED.fullmatch(folded(name))
+    return match[1] if match else None
+
+
+def _are_paths(cells: Collection[str]) -> bool:
+    """Whether all cells name a place and a machine in it, as "Line 1/Cell 2" and "Line 2/Cell 1" do."""
+    names = [text for text in cells if text]
+    forms = {tuple(map(_stem, text.split("/"))) for text in names}
+    return len(names) > 1 and len(forms) == 1 and len(set(*forms)) > 1
 
 
 def _unbracketed(text: str) -> str:

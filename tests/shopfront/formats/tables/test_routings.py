@@ -13,7 +13,7 @@ HEADER = "Job,Operation,Machine,Time\n"
         ("[1 2]", ["1", "2"]),
         ("['M1', 'M2']", ["M1", "M2"]),
         ("M1/M2", ["M1", "M2"]),
-        ("M1 or M2", ["M1", "M2"]),
+        *((text, ["M1", "M2"]) for text in ("M1 or M2", "M1 and/or M2", "either M1 or M2")),
         ("Lathe 1 / Mill 2", ["Lathe 1", "Mill 2"]),
         ("Säge oder Fräse", ["Säge", "Fräse"]),
         *((name, [name]) for name in ("I/O test", "End of line", "Lathe 1", "(Outside)", "Cut and bend")),
@@ -84,3 +84,13 @@ def test_an_import_ends_with_its_summary():
     )
     assert dates == "Due dates: Mon 2027-04-05 12:00 to Wed 2027-04-07 08:00."
     assert routing == 'Order "A": "cut" on "Saw" (30) > "turn" on "L1" (60) or "L2" (60)'
+
+
+def test_a_place_before_each_machine_is_part_of_its_name():
+    content = f"{HEADER}A,1,Line 1/Cell 2,5\nA,2,Line 2/Cell 1,7"
+    assert routes(content) == {"A": "Line 1/Cell 2=5 > Line 2/Cell 1=7"}
+
+
+@pytest.mark.parametrize("cell", ["M1-M3", "M1+M2"])
+def test_a_name_that_could_be_two_gets_a_notice(cell):
+    assert f'Took "{cell}" for one machine' in notices_of(f"{HEADER}A,1,{cell},5")
