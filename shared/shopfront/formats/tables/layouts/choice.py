@@ -4,8 +4,9 @@ from collections.abc import Collection
 
 from shopfront.formats.sheets.cells import MAX_CELLS, Sheet, text_of
 from shopfront.formats.tables.headers import has_word, is_one_of
+from shopfront.formats.tables.layouts.machine_order import order_column, take_in_order
 from shopfront.formats.tables.layouts.matrix import MatrixFinder, find_job_corner, stem_of, take_as_matrix
-from shopfront.formats.tables.layouts.wide_rows import column_pairs, take_as_pairs, take_as_routes
+from shopfront.formats.tables.layouts.wide_rows import column_pairs, step_columns, take_as_pairs, take_as_routes
 from shopfront.formats.tables.mapping_proposal import hidden_step_column, refuse_with_proposal
 from shopfront.formats.tables.notices import Notices
 from shopfront.formats.tables.schemas import IGNORE, WORK_FIELDS
@@ -16,14 +17,20 @@ def settle_layout(table: Table, meaning: str, listed_machines: Collection[str], 
     """Set how the table's rows give options, or add a fault. `meaning` is the user's word on a matrix, if any."""
     has_work = bool(table.columns.keys() & WORK_FIELDS)
     could_be_matrix = False
+    if not has_work and table.is_inferred("machine"):
+        _give_way_to_matrix(table, listed_machines)
     if "machine" not in table.columns and not has_work:
         find_job_corner(table)
         finder = MatrixFinder(table, listed_machines)
-        could_be_matrix = len(finder.columns) > 1
+        could_be_matrix = len(finder.columns_if_told) > 1
         if "route" in table.columns:
-            take_as_routes(table)
+            take_as_routes(table, [table.columns["route"]])
+        elif steps := step_columns(table):
+            take_as_routes(table, steps)
         elif pairs := column_pairs(table):
             take_as_pairs(table, pairs, meaning)
+        elif not meaning and (order := order_column(table, finder.columns)) is not None:
+            take_in_order(table, finder.columns, order)
         elif finder.names_steps() and not meaning:
             table.header_row.fault(
                 "",
@@ -31,7 +38,9 @@ def settle_layout(table: Table, meaning: str, listed_machines: Collection[str], 
                 '"Machine sequence" of the same shape, or give --matrix steps if each has a machine of its own.',
             )
             return
-        elif finder.columns and (meaning or finder.is_evident()):
+        elif meaning and finder.columns_if_told:
+            take_as_matrix(table, finder.columns_if_told, meaning, notices)
+        elif finder.is_evident():
             take_as_matrix(table, finder.columns, meaning, notices)
         elif finder.is_likely():
             notices.add(
@@ -46,6 +55,12 @@ def settle_layout(table: Table, meaning: str, listed_machines: Collection[str], 
         refuse_with_proposal(table, missing, could_be_matrix=could_be_matrix and not table.unfold)
     elif not table.unfold and not meaning and not {"operation", "sequence", "stage"} & table.columns.keys():
         _question_unnamed_steps(table, notices)
+
+
+def _give_way_to_matrix(table: Table, listed_machines: Collection[str]) -> None:
+    """Beside columns that are named after machines, one such as "Station" is another machine, or a remark."""
+    if len((finder := MatrixFinder(table, listed_machines)).columns) > 1 and finder.is_named():
+        del table.columns["machine"]
 
 
 def _question_unnamed_steps(table: Table, notices: Notices) -> None:

@@ -2,26 +2,24 @@
 
 import re
 from collections.abc import Collection, Iterator, Sequence
-from itertools import pairwise
-from statistics import median
+from itertools import accumulate, pairwise
 from string import ascii_uppercase
 
 from shopfront.formats.sheets.cells import ERROR_VALUES
-from shopfront.formats.tables.headers import has_word, header_parts, is_one_of
+from shopfront.formats.tables.headers import has_word, header_parts, is_one_of, meanings_of
 from shopfront.formats.tables.id_registry import folded
+from shopfront.formats.tables.layouts.number_columns import FEW_COLUMNS, NumberColumns
 from shopfront.formats.tables.notices import Notices
 from shopfront.formats.tables.table import Borrowed, Row, Table, UnfoldedRow
 from shopfront.formats.vocabulary.lexicon import words_for, words_of
 
 # The signs for "cannot".
 IMPOSSIBLE = {"", "-", "--", "\u2013", "\u2014", "/", "x", "\u00d7", "-1", "n/a", "na", "nan", "inf", "∞"}
+IMPOSSIBLE |= {"n.a.", "no", "none", "null"}
+_STARTS_AS_NUMBER = re.compile(r"[.,]?\d")
 _ZERO = re.compile(r"0+([.,:]0+)*")
 _NUMBERED = re.compile(r"(\D*?) ?([0-9]+)")
 _TRAILING_UNIT = re.compile(r"(?:\s*[(\[\uff08][^()\[\]]*[)\]\uff09]|\s*/\s*\w+|[\s_]+(?:in[\s_]+)?[^\W_]+\.?)$")
-# Durations of one operation on different machines are seldom further apart than this factor.
-_WIDEST_SPREAD = 3
-# So many columns of numbers may as well be a step, a machine and a duration.
-_FEW_COLUMNS = 3
 
 
 def machine_name(header: str) -> str:
@@ -42,12 +40,19 @@ def duration_columns(table: Table) -> list[int]:
     for column in table.spare:
         texts = table.samples(column)
         fitting = sum(
-            text[0].isdigit() or text.casefold() in IMPOSSIBLE or text.startswith("PT") or text in ERROR_VALUES
+            _STARTS_AS_NUMBER.match(text) is not None
+            or text.casefold() in IMPOSSIBLE
+            or text.startswith("PT")
+            or text in ERROR_VALUES
             for text in texts
         )
         if column not in table.refused and (not texts or 2 * fitting > len(texts)):
             columns.append(column)
     return columns
+
+
+def _number_in(text: str) -> float | None:
+    return float(text.replace(",", ".")) if re.fullmatch(r"[0-9]{1,15}([.,][0-9]+)?", text) else None
 
 
 def _is_machine_like(header: str) -> bool:
@@ -64,15 +69,27 @@ def _are_lettered(headers: Sequence[str]) -> bool:
     return len(set(stems)) == 1 and set(map(len, letters)) == {1} and "".join(letters) in ascii_uppercase
 
 
-def _names_something_else(header: str) -> bool:
-    """Whether a header says that its numbers are not a machine's durations, as "Batch size" and "Line No" do."""
+def _names_something_else(header: str, headers: Sequence[str]) -> bool:
+    """Whether one of the `headers` says that its numbers are no machine's durations, as "Batch size" does."""
     if has_word("total", header):
         return True
     if stem_of(header) is not None:
         return False
-    return has_word("attribute", header) or (
-        not _is_machine_like(header) and any(has_word(kind, header) for kind in ("number", "time"))
-    )
+    name = words_of(machine_name(header))
+    last = name.rpartition(" ")[2]
+    if last in words_for("finish"):
+        # Without a start beside it, that is the last step of a shop.
+        return any(has_word("start", other) for other in headers)
+    if _is_machine_like(header):
+        # The last word says what it is: a "Batch oven" is an oven, and an "Oven batch" is not.
+        return has_word("attribute", last) and " to " not in name
+    return len(name) > 1 and any(has_word(kind, header) for kind in ("attribute", "number", "time"))
+
+
+def _is_heading(header: str) -> bool:
+    """Whether a header has only words that say what a column holds, as "Actual" and "Planned run" do."""
+    words = set(words_of(machine_name(header)).split()) - words_for("qualifier")
+    return bool(words) and words <= words_for("heading") | words_for("foreign_heading")
 
 
 class MatrixFinder:
@@ -82,15 +99,27 @@ class MatrixFinder:
         """`listed_machines` are the folded names of the Machines table."""
         self._table = table
         self._rows = table.first_rows()
-        numeric = duration_columns(table)
+        numeric = [column for column in duration_columns(table) if not self._numbers_rows(column)]
         self._listed = [column for column in numeric if folded(machine_name(table.headers[column])) in listed_machines]
-        plausible = [c for c in numeric if c in self._listed or not _names_something_else(table.headers[c])]
+        possible = [
+            column
+            for column in numeric
+            if column in self._listed or not _names_something_else(table.headers[column], table.headers)
+        ]
+        plausible = [column for column in possible if column in self._listed or not _is_heading(table.headers[column])]
         self.columns = plausible[:-1] if self._ends_in_totals(plausible) else plausible
+        # Where the user says that there is a matrix, any header may name a machine.
+        self.columns_if_told = self.columns if len(self.columns) > 1 else possible
         self._has_other_numbers = any(not has_word("total", table.headers[c]) for c in numeric if c not in plausible)
 
     def _numbers(self, row: Sequence[str], columns: Sequence[int]) -> list[float]:
-        texts = (row[column].replace(",", ".") for column in columns)
-        return [float(text) for text in texts if re.fullmatch(r"[0-9]{1,15}(\.[0-9]+)?", text)]
+        return [number for column in columns if (number := _number_in(row[column])) is not None]
+
+    def _numbers_rows(self, column: int) -> bool:
+        """Whether a column before the jobs counts the rows, as "#" does."""
+        numbers = [number for row in self._rows for number in self._numbers(row, [column])]
+        is_before = column < self._table.columns.get("job", 0)
+        return is_before and bool(numbers) and numbers[0] <= 1 and all(b == a + 1 for a, b in pairwise(numbers))
 
     def _ends_in_totals(self, columns: list[int]) -> bool:
         """Whether the last column is the sum of the others in every row, under a header that is no machine's."""
@@ -112,12 +141,23 @@ class MatrixFinder:
 
     def is_likely(self) -> bool:
         """Whether nothing speaks against a matrix, and the columns hold numbers of one kind."""
-        if len(self.columns) < 2 or self._has_counters() or self._has_machine_names():
+        if len(self.columns) < 2 or self._has_machine_names():
             return False
-        return self._has_gaps() or (not self._has_other_numbers and self._looks_uniform())
+        headers = [self._table.headers[column] for column in self.columns]
+        # "VF-2" and "Saw" are names of machines, and not what a column of machines is called.
+        is_named = any(_is_machine_like(header) or stem_of(header) for header in headers)
+        if is_named and not self._has_other_numbers:
+            return True
+        return not self._has_ids() and (
+            self._has_gaps() or (not self._has_other_numbers and self._number_columns().are_of_one_size())
+        )
 
     def is_evident(self) -> bool:
         """Whether the Machines table, the headers or the signs for "cannot" show that the columns are machines."""
+        return self.is_named() or (len(self.columns) > 1 and self._has_signs())
+
+    def is_named(self) -> bool:
+        """Whether the Machines table or the headers show that the columns are machines."""
         headers = [self._table.headers[column] for column in self.columns]
         if self._listed:
             return True
@@ -125,7 +165,7 @@ class MatrixFinder:
             return False
         stems = [stem for header in headers if (stem := stem_of(header)) is not None]
         is_named = len(stems) > len(set(stems)) or sum(map(_is_machine_like, headers)) > 1
-        return is_named or _are_lettered(headers) or self._table.spanned.issuperset(self.columns) or self._has_signs()
+        return is_named or _are_lettered(headers) or self._table.spanned.issuperset(self.columns)
 
     def _cells(self) -> Iterator[tuple[int, str]]:
         return ((column, row[column].casefold()) for row in self._rows for column in self.columns)
@@ -133,50 +173,33 @@ class MatrixFinder:
     def _has_signs(self) -> bool:
         """Whether cells say "cannot" by a sign or by being empty. In one column, a value may only be missing."""
         marks = {(column, text) for column, text in self._cells() if text in IMPOSSIBLE}
-        is_signed = any(text for _, text in marks) and not self._has_counters()
+        is_signed = any(text for _, text in marks) and not self._has_ids()
         return is_signed or len({column for column, _ in marks}) > 1
 
     def _has_gaps(self) -> bool:
         """Whether more than one column has cells that are empty or 0."""
         return len({column for column, text in self._cells() if not text or _ZERO.fullmatch(text)}) > 1
 
-    def _has_counters(self) -> bool:
-        """Whether columns hold the numbers of machines or steps. Many that all count are only short durations."""
-        counters = sum(map(self._is_counter, self.columns))
-        return counters > 0 and (counters < len(self.columns) or counters <= _FEW_COLUMNS)
+    def _number_columns(self) -> NumberColumns:
+        job = self._table.columns.get("job", self._table.columns.get("item", 0))
+        jobs = list(accumulate((row[job] for row in self._rows), lambda above, own: own or above))
+        return NumberColumns(jobs, [[_number_in(row[column]) for row in self._rows] for column in self.columns])
 
-    def _is_counter(self, column: int) -> bool:
-        """Whether a column counts without a gap: from 0 or 1, or with repeats as in 101, 102 or in 10, 20."""
-        cells = [number for row in self._rows for number in self._numbers(row, [column])]
-        numbers = sorted(set(cells))
-        strides = {later - earlier for earlier, later in pairwise(numbers)}
-        if len(cells) < len(self._rows) or len(strides) != 1:
-            return False
-        if strides == {1}:
-            return numbers[0] <= 1 or (len(cells) >= 2 * len(numbers) and len(self.columns) <= _FEW_COLUMNS)
-        return strides == {10} and numbers[0] == 10 and len(cells) > len(numbers) and len(self.columns) <= _FEW_COLUMNS
+    def _has_ids(self) -> bool:
+        has_steps = bool({"operation", "sequence", "stage"} & self._table.columns.keys())
+        return self._number_columns().has_ids(may_have_steps=not has_steps)
 
     def _has_machine_names(self) -> bool:
         """Whether a spare column of text seems to name each row's machine, beside only a few of numbers."""
         for column in set(self._table.spare) - set(self.columns) - self._table.refused:
+            if meanings_of(self._table.schema, self._table.headers[column]):
+                continue  # it holds tools, lots or the like
             texts = [row[column] for row in self._rows]
             names = set(texts)
             is_named = all(stem_of(name) or _is_machine_like(name) for name in names)
-            if len(self.columns) <= _FEW_COLUMNS and is_named and 1 < len(names) < len(texts):
+            if len(self.columns) <= FEW_COLUMNS and is_named and 1 < len(names) < len(texts):
                 return True
         return False
-
-    def _could_number_machines(self, column: int) -> bool:
-        texts = [row[column] for row in self._rows]
-        return all(map(str.isdecimal, texts)) and len(set(texts)) < len(texts)
-
-    def _looks_uniform(self) -> bool:
-        """Whether the columns hold numbers of one kind. The more columns, the less likely any other reading."""
-        if len(self.columns) == 2 and any(map(self._could_number_machines, self.columns)):
-            return any(_is_machine_like(self._table.headers[column]) for column in self.columns)
-        rows = [numbers for row in self._rows if (numbers := self._numbers(row, self.columns))]
-        spread = median(max(numbers) / max(min(numbers), 1e-9) for numbers in rows) if rows else 1
-        return spread <= _WIDEST_SPREAD * (len(self.columns) - 1) ** 2
 
 
 def take_as_matrix(table: Table, columns: list[int], meaning: str, notices: Notices) -> None:
@@ -185,12 +208,7 @@ def take_as_matrix(table: Table, columns: list[int], meaning: str, notices: Noti
     columns = table.matrix = _in_order_of_numbers(table, columns) if are_steps else columns
     table.layout = "a step on each of" if are_steps else "a matrix over"
     names = {column: machine_name(table.headers[column]) for column in columns}
-    shared_unit = heading_unit(table)
-    for column in columns:
-        # The letter in "Line H" is no unit.
-        if names[column] == table.headers[column] and table.units[column] == header_parts(names[column]).unit:
-            table.units[column] = None
-        table.units[column] = table.units[column] or shared_unit
+    name_units(table)
 
     def unfold(row: Row) -> Iterator[Row]:
         filled = [column for column in columns if row.text(column).casefold() not in IMPOSSIBLE]
@@ -209,6 +227,24 @@ def take_as_matrix(table: Table, columns: list[int], meaning: str, notices: Noti
             f"The columns {table.listed(columns)} were read as machines to choose among. "
             "If each job passes through them in turn, give --matrix steps."
         )
+
+
+def name_units(table: Table) -> None:
+    """Give each column of a matrix the unit in its header, or else the one above them all."""
+    shared_unit = heading_unit(table)
+    for column in table.matrix:
+        header = table.headers[column]
+        # The letter in "Line H" is no unit.
+        if machine_name(header) == header and table.units[column] == header_parts(header).unit:
+            table.units[column] = None
+        table.units[column] = table.units[column] or shared_unit
+
+
+def columns_by_machine(table: Table, columns: Sequence[int]) -> dict[str, int]:
+    """The column of each machine, by its folded name and by the number that this ends in."""
+    names = {folded(machine_name(table.headers[column])): column for column in columns}
+    numbers = {folded(name[len(name.rstrip("0123456789")) :]): c for name, c in names.items() if name[-1:].isdigit()}
+    return numbers | names
 
 
 def _in_order_of_numbers(table: Table, columns: list[int]) -> list[int]:

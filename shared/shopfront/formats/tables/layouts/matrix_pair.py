@@ -9,10 +9,10 @@ from shopfront.formats.tables.headers import has_word, is_one_of
 from shopfront.formats.tables.id_registry import folded
 from shopfront.formats.tables.layouts.matrix import (
     IMPOSSIBLE,
+    columns_by_machine,
     duration_columns,
     first_column,
     heading_unit,
-    machine_name,
     stem_of,
 )
 from shopfront.formats.tables.table import Borrowed, Row, Table, UnfoldedRow
@@ -89,7 +89,7 @@ def take_as_pair(times: Table, routes: Table, meaning: str) -> None:
     timed_jobs = {folded(row.text("job")) for row in times.rows}
     for job in route_of.keys() - timed_jobs:
         route_of[job].fault("job", f"job {quoted(route_of[job].text('job'))} is not on {times.sheet.place}.")
-    column_of = _columns_by_machine(times)
+    column_of = columns_by_machine(times, times.matrix)
 
     def unfold(row: Row) -> Iterator[Row]:
         if (route := route_of.get(folded(row.text("job")))) is None:
@@ -109,13 +109,6 @@ def take_as_pair(times: Table, routes: Table, meaning: str) -> None:
             yield UnfoldedRow(row, Borrowed(route.cell(step), route, step), duration, routes.headers[step])
 
     times.unfold = unfold
-
-
-def _columns_by_machine(times: Table) -> dict[str, int]:
-    """The column of each machine, by its name and by the number that this ends in."""
-    names = {folded(machine_name(times.headers[column])): column for column in times.matrix}
-    numbers = {folded(name[len(name.rstrip("0123456789")) :]): c for name, c in names.items() if name[-1:].isdigit()}
-    return numbers | names
 
 
 def _is_by_machine(times: Table, routes: Table, meaning: str) -> bool:

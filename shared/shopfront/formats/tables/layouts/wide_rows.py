@@ -1,11 +1,11 @@
-"""Rows that hold a whole routing: in pairs of columns such as "Machine 1" and "Time 1", or in one cell."""
+"""Rows that hold a whole routing: in pairs of columns such as "Machine 1" and "Time 1", or as "Saw (20)" in cells."""
 
 import re
 from collections.abc import Iterator
 
 from shopfront.errors import quoted
 from shopfront.formats.tables.headers import meanings_of
-from shopfront.formats.tables.layouts.matrix import IMPOSSIBLE
+from shopfront.formats.tables.layouts.matrix import IMPOSSIBLE, stem_of
 from shopfront.formats.tables.table import Borrowed, Row, Table, UnfoldedRow
 from shopfront.formats.vocabulary.lexicon import words_for, words_of
 
@@ -61,15 +61,33 @@ def take_as_pairs(table: Table, pairs: list[tuple[int, int]], meaning: str) -> N
     table.unfold = unfold
 
 
-def take_as_routes(table: Table) -> None:
+def step_columns(table: Table) -> list[int]:
+    """The columns such as "Op 1" and "Op 2", if their cells hold a machine with its time."""
+    stems = {column: stem_of(table.headers[column]) for column in table.spare if column not in table.refused}
+    columns = [column for column, stem in stems.items() if stem in words_for("step")]
+    texts = [text for column in columns for text in table.samples(column) if text.casefold() not in IMPOSSIBLE]
+    # "M1 (5), M2 (7)" would be choices, and "5 (1)" may give the time first.
+    steps = [text for text in texts if len(text) < _LONGEST_STEP and text[0].isalpha() and _STEP.fullmatch(text)]
+    is_single = all(len(_steps_in(text)) == 1 for text in texts)
+    return columns if is_single and 2 * len(steps) > len(texts) else []
+
+
+def _steps_in(text: str) -> list[str]:
+    return [step for step in _BETWEEN_STEPS.split(text) if step and step not in "->"]
+
+
+def take_as_routes(table: Table, columns: list[int]) -> None:
     """Read cells such as "Saw (20) > Mill (30)" as a job's steps."""
-    column = table.columns["route"]
+    if "route" not in table.columns:
+        table.matrix = columns
+        table.layout = "the machines and times of its steps in"
 
     def unfold(row: Row) -> Iterator[Row]:
-        steps = [text for text in _BETWEEN_STEPS.split(row.text(column)) if text and text not in "->"]
+        filled = (column for column in columns if row.text(column).casefold() not in IMPOSSIBLE)
+        steps = [(column, text) for column in filled for text in _steps_in(row.text(column))]
         if not steps:
-            row.fault(column, "the cell is empty.")
-        for number, text in enumerate(steps, start=1):
+            row.fault(columns[0], "the cell is empty.")
+        for number, (column, text) in enumerate(steps, start=1):
             if len(text) < _LONGEST_STEP and (step := _STEP.fullmatch(text)):
                 duration = Borrowed(step[2] or step[3], row, column)
                 yield UnfoldedRow(row, Borrowed(step[1], row, column), duration, str(number))

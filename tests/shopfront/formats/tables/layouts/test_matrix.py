@@ -15,6 +15,9 @@ CHOICES = {"A": "Saw=90 > Saw=60 | Mill=30", "B": "Mill=120"}
         "Job,Op,Saw,Mill,Total\nA,1,90,-,90\nA,2,60,30,90\nB,1,-,120,120\nTotal,,150,150,300\nAverage,,75,75,100",
         "Job,Op,Saw,Mill,Batch size,Spindle speed\nA,1,90,x,5,900\nA,2,60,30,5,700\nB,1,x,120,8,900",
         "Processing times (h)\nJob,Op,Saw,Mill\nA,1,1.5,\nA,2,1,0.5\nB,1,,2",
+        "Job,Op,Saw,Mill\nA,1,1.5,\nA,2,1,.5\nB,1,,2\n\nTimes are in hours.",
+        "Job,Op,Saw,Mill\nA,1,90,no\nA,2,60,30\nB,1,None,120",
+        "#,Job,Op,Saw,Mill,Operators\n1,A,1,90,,2\n2,A,2,60,30,1\n3,B,1,,120,1",
         "Job,Op,Hours,\n,,Saw,Mill\nA,1,1.5,\nA,2,1,0.5\nB,1,,2",
     ],
 )
@@ -24,7 +27,7 @@ def test_a_matrix_with_units_zeros_and_totals(content):
 
 @pytest.mark.parametrize("rows", ["A,1,30,45\nA,2,22,31", "A,1,30,\nA,2,,31", "A,1,30,-\nA,2,30,31"])
 def test_the_cells_may_show_a_matrix_of_machines_with_any_names(rows):
-    assert routes(f"Job,Op,Haas,Okuma\n{rows}")["A"].startswith("Haas=30")
+    assert routes(f"Job,Op,Huey,Dewey\n{rows}")["A"].startswith("Huey=30")
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -42,7 +45,7 @@ def test_numbers_of_steps_and_machines_under_unknown_headers_are_never_machines(
         for job, own in steps.items()
         for number, (machine, time) in enumerate(own)
     ]
-    content = "\n".join([f"Job,{rng.choice(['Operation', 'Krok'])},Stroj,Cas", *lines])
+    content = "\n".join([f"Job,{rng.choice(['Operation', 'Krok'])},Tezga,Trajanje", *lines])
     expected = {job: " > ".join(f"{machine}={time}" for machine, time in own) for job, own in steps.items()}
     assert routes(content, columns=pasted(complaint(content))) == expected
 
@@ -87,6 +90,7 @@ def test_a_pair_that_could_be_by_step_or_by_machine_is_refused():
     [
         "Job,Machine 1,Time 1,Machine 2,Time 2\nA,Saw,5,Mill,7\nB,Mill,3,,",
         "Job,Route\nA,Saw (5) > Mill (7)\nB,Mill (3)",
+        "Job,Op 1,Op 2\nA,Saw (5),Mill (7)\nB,Mill (3),",
         "Job,Phases\nA,Saw[5] -> Mill[7]\nB,Mill[3]",
     ],
 )
@@ -117,3 +121,61 @@ def test_steps_that_were_sorted_as_text_follow_their_numbers(header, route):
 def test_lettered_columns_are_machines(first, second):
     content = f"Job,Op,{first},{second}\nA,1,1,7\nB,1,2,9\nC,1,2,4"
     assert routes(content)["A"] == f"{first}=1 | {second}=7"
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [(30, 45), (30, 40), (20, 45), (25, 30)],
+        [(1, 2), (2, 1), (3, 3), (2, 2)],
+        [(5, 40), (50, 6), (7, 90), (80, 9)],
+        [(10, 45), (12, 50), (20, 85), (15, 70)],
+    ],
+    ids=["repeats", "short", "far apart", "one is slower"],
+)
+def test_two_machines_of_any_names_need_no_option(rows):
+    content = "Job,Op,Huey,Dewey\n" + "\n".join(f"A,{step},{a},{b}" for step, (a, b) in enumerate(rows))
+    assert routes(content) == {"A": " > ".join(f"Huey={a} | Dewey={b}" for a, b in rows)}
+    assert "were taken for machines" in notices_of(content)
+
+
+@pytest.mark.parametrize(
+    "name", ["Batch oven", "End mill", "Cut to length", "Finish", "Cell A", "N", "Max", "Standard", "Station"]
+)
+def test_no_machine_is_left_out_for_a_word_in_its_name(name):
+    assert routes(f"Job,Op,Saw,Drill,{name}\nA,1,30,40,50") == {"A": f"Saw=30 | Drill=40 | {name}=50"}
+
+
+def test_a_finish_beside_a_start_is_no_machine():
+    assert routes("Job,Op,Saw,Drill,Start,Finish\nA,1,30,40,5,35") == {"A": "Saw=30 | Drill=40"}
+
+
+@pytest.mark.parametrize(
+    "header", ["Planned,Actual", "Queue,Run,Move", "Rüsten,Bearbeiten", "Maszyna,Czas", "Optimistic,Pessimistic"]
+)
+def test_headers_that_say_what_a_column_holds_are_no_machines(header):
+    cells = ",".join(["31", "42", "37"][: header.count(",") + 1])
+    content = f"Job,Op,{header}\nA,1,{cells}"
+    assert "no column holds the machine" in complaint(content)
+    assert routes(content, matrix="machines")["A"].startswith(f"{header.partition(',')[0]}=31 | ")
+
+
+def test_columns_of_quite_another_size_are_no_machines():
+    assert "no column holds the machine" in complaint("Job,Op,Huey,Dewey\nA,1,7,4100\nA,2,12,5200\nB,1,9,3300")
+
+
+@pytest.mark.parametrize("orders", [("M2 > M1", "M1"), ("2-1", "1"), ("[2 1]", "[1]")])
+@pytest.mark.parametrize("header", ["Sequence", "Processing order"])
+def test_a_column_may_give_the_order_of_the_machines(header, orders):
+    content = f"Job,M1,M2,{header}\nA,3,4,{orders[0]}\nB,5,,{orders[1]}"
+    assert routes(content) == {"A": "M2=4 > M1=3", "B": "M1=5"}
+
+
+def test_an_unknown_machine_in_such_an_order_is_named():
+    assert 'row 3, column D ("Route"): machine "M7" has no column' in complaint(
+        "Job,M1,M2,Route\nA,3,4,M2 > M1\nB,5,6,M1 > M7"
+    )
+
+
+def test_a_list_beside_a_step_is_no_routing():
+    assert routes("Job,Op,M1,M2,Preferred order\nA,1,3,4,M2 > M1") == {"A": "M1=3 | M2=4"}
