@@ -66,6 +66,7 @@ def assign_columns(
     if schema is SCHEMAS["operations"]:
         _follow_erp_exports(found, unmapped)
         _find_step_numbers(found, unmapped, samples)
+        _keep_step_numbers_as_ids(found)
         _keep_one_source_of_work(found, headers)
     elif schema is SCHEMAS["machines"] and "machine" not in _fields(found):
         _take_work_centres_as_machines(found, unmapped)
@@ -93,9 +94,11 @@ def _fits(meaning: Meaning, texts: list[str]) -> bool:
     if field == "time_unit" and meaning.weakness.tier:
         # Under "Unit", an m may be metres.
         return bool(texts) and all(words_of(text) in unit_seconds().keys() - {"m"} for text in texts)
+    if field in ("operation", "sequence"):
+        return bool(texts)
     if field == "route":
         return any(re.search(r"[(\[:=]\s*[0-9]", text) for text in texts)
-    return field != "done" or is_checkbox(texts)
+    return field not in ("done", "cancelled") or is_checkbox(texts)
 
 
 def is_from_odoo(headers: Iterable[str]) -> bool:
@@ -132,8 +135,18 @@ def _find_step_numbers(found: dict[int, Meaning], headers: Mapping[int, str], sa
     if not {"sequence", "stage"} & _fields(found).keys():
         for (weakness, _), column in named[1:]:
             is_numbered = weakness.is_rare and weakness.likeness == Likeness.NUMBERED
-            if is_numbered and column in headers and samples(column) and all(map(is_number, samples(column))):
+            # A code says what kind of work a step is, not when it comes.
+            is_place = is_numbered and column in headers and not has_word("code", headers[column])
+            if is_place and samples(column) and all(map(is_number, samples(column))):
                 found[column] = Meaning(weakness, "sequence")
+
+
+def _keep_step_numbers_as_ids(found: dict[int, Meaning]) -> None:
+    """In a table of the usual headers, a column such as "Phase" only describes the steps. Plans name their numbers."""
+    usual = {field for weakness, field in found.values() if not weakness.is_rare}
+    if usual >= {"job", "sequence", "machine"} and usual.intersection(WORK_FIELDS) and "operation" not in usual:
+        for column in [column for column, meaning in found.items() if meaning.field == "operation"]:
+            del found[column]
 
 
 def _keep_one_source_of_work(found: dict[int, Meaning], headers: Sequence[str]) -> None:

@@ -52,6 +52,7 @@ _FIELDS = {
     "remaining": "Time remaining",
     "order_status": "Status of the whole order",
     "done": "Done, yes or no",
+    "cancelled": "Cancelled, yes or no",
     "completed_quantity": "Quantity completed",
     "produced_quantity": "Quantity that the whole order has produced",
     "remaining_quantity": "Quantity still to make",

@@ -40,6 +40,7 @@ def settle_doubtful_columns(table: Table, notices: Notices) -> None:
         _settle_odoo_duration(table, notices)
     if "job" in table.columns and table.schema is SCHEMAS["operations"]:
         _drop_dates_of_steps(table, notices)
+        _drop_counts_of_steps(table, notices)
         _drop_links_to_nothing(table, notices)
     _question_unread_status(table, notices)
     if (column := unread_setup_column(table)) is not None:
@@ -69,6 +70,17 @@ def _drop_dates_of_steps(table: Table, notices: Notices) -> None:
             flag = table.flag(column, "operation_release")
             advice = f" If it is when each step may start, give {flag}." if field == "release" else ""
             notices.add(f"Ignored {table.listed([column])}, which differs between the rows of one order.{advice}")
+
+
+def _drop_counts_of_steps(table: Table, notices: Notices) -> None:
+    """A column such as "Steps" that has one number for each order says how many there are."""
+    for field in filter(table.is_inferred, ("operation", "sequence")):
+        job, column = table.columns["job"], table.columns[field]
+        counts = {(row[job], row[column]) for row in table.first_rows()}
+        is_count = len(counts) == len(dict(counts)) and all(count.isdecimal() for _, count in counts)
+        if is_count and is_one_of("counted", table.header(field)):
+            del table.columns[field]
+            notices.add(f"Ignored {table.listed([column])}, which seems to count each order's steps.")
 
 
 def _drop_links_to_nothing(table: Table, notices: Notices) -> None:

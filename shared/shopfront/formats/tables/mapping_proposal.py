@@ -14,6 +14,8 @@ from shopfront.formats.tables.schemas import IGNORE
 from shopfront.formats.tables.table import Table
 
 _DATE = re.compile(r"[0-9]{1,4}([./-])[0-9]{1,2}\1[0-9]{1,4}.*")
+# A time for 100 pieces is neither a duration nor a time per piece.
+_FOR_MANY_PIECES = re.compile(r"(?:/|\b(?:per|pro|je|par|por)) ?1[,.]?0{2,3}\b", re.IGNORECASE)
 _DURATION = re.compile(r"[0-9][0-9.,:]* ?[a-z]{0,7}|PT.+")
 
 
@@ -88,6 +90,7 @@ class _Proposer:
             self._wanted.add("operation")
         self._choose("operation", self._is_label)
         self._take_operation_as_machine()
+        self._ignore_restarting_steps()
         setup = unread_setup_column(self._table)
         if setup is not None and setup not in self._proposal and "duration" in self._proposal.values():
             self._proposal[setup] = "fixed_time"
@@ -140,6 +143,16 @@ class _Proposer:
             if not any(re.search(r"[0-9]", text) for text in texts) and len(set(texts)) < len(texts):
                 self._proposal[column] = "machine"
 
+    def _ignore_restarting_steps(self) -> None:
+        """Step numbers that start again within a job, and meet a machine twice, cannot tell its steps apart."""
+        keys = [self._known[field] for field in ("operation", "sequence") if field in self._known]
+        if not self._proposal or not keys or not {"job", "machine"} <= self._known.keys():
+            return
+        columns = [self._known["job"], self._known["machine"], *keys]
+        visits = [visit for visit, _ in groupby(tuple(row[c] for c in columns) for row in self._rows) if all(visit)]
+        if all(map(self._is_numeric, keys)) and len(set(visits)) < len(visits):
+            self._proposal |= dict.fromkeys(keys, IGNORE)
+
     def _texts(self, column: int) -> list[str]:
         return [row[column] for row in self._rows if row[column]]
 
@@ -181,7 +194,7 @@ class _Proposer:
         texts, header = self._texts(column), self._table.headers[column]
         is_named = has_word("time", header) or bool(header_parts(header).unit)
         is_other = has_word("attribute", header) or has_word("number", header)
-        if has_word("moment", header):
+        if has_word("moment", header) or _FOR_MANY_PIECES.search(header):
             return 0
         if self._is_dated(column) or not all(map(_DURATION.fullmatch, texts)) or (is_other and not is_named):
             return 0

@@ -46,6 +46,8 @@ class RowStatus:
         columns = row.table.columns
         if "done" in columns and field == "status" and row.read("done", yes_or_no):
             return DONE
+        if "cancelled" in columns and field == "status" and row.read("cancelled", yes_or_no):
+            return CANCELLED
         if "actual_end" in columns and field == "status" and row.read("actual_end", _is_moment):
             return DONE
         return (row.read(field, self._state) or "") if field in columns else ""

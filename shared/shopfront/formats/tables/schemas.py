@@ -38,6 +38,7 @@ _OF_JOB = {
     "status": "",
     "order_status": "",
     "done": "",
+    "cancelled": "",
     "completed_quantity": "",
     "produced_quantity": "",
     "remaining_quantity": "",
@@ -261,7 +262,7 @@ IDS = (
 )
 # These say how much of the work is done.
 AMOUNT_DONE_FIELDS = ("completed_quantity", "produced_quantity", "remaining_quantity", "percent_complete")
-PROGRESS_FIELDS = ("status", "order_status", "done", "actual_end", *AMOUNT_DONE_FIELDS)
+PROGRESS_FIELDS = ("status", "order_status", "done", "cancelled", "actual_end", *AMOUNT_DONE_FIELDS)
 NEED_FIELDS = ("needs", "operator", "skill", "tool")
 # Any of these says how long an operation takes.
 WORK_FIELDS = ("duration", "time_per_piece", "pieces_per_hour")

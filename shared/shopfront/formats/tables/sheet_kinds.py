@@ -38,6 +38,12 @@ def title_suffix(title: str) -> str:
     return _by_title(title)[1]
 
 
+def has_rare_title(sheet: Sheet) -> bool:
+    """Whether a sheet's name only suggests its table, as "Equipment" does."""
+    titled, _, is_usual = _by_title(sheet.title)
+    return bool(titled) and not is_usual
+
+
 def sheet_kinds(
     sheets: Sequence[Sheet], chosen: Mapping[str, str], mapped: Mapping[str, str], *, has_operations: bool
 ) -> list[str]:
@@ -85,6 +91,8 @@ def _evident_kind(sheet: Sheet, mapped: Mapping[str, str]) -> str:
         return titled if _is_square(sheet) else ""
     is_prose = not has_numbers and all(sum(map(bool, map(text_of, row))) < 2 for row in sheet.rows[:HEADER_ROWS])
     is_unrelated = not named and (titled == "settings" or (is_prose and titled != "holidays"))
+    # Overtime without a start or an end is a list for the payroll.
+    is_unrelated = is_unrelated or (titled == "overtime" and not named & {"start", "end"})
     return titled if is_usual and not is_unrelated else ""
 
 

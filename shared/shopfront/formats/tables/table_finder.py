@@ -16,7 +16,7 @@ from shopfront.formats.tables.layouts.choice import settle_layout, with_jobs_in_
 from shopfront.formats.tables.layouts.matrix_pair import candidate_pairs, is_pair, take_as_pair
 from shopfront.formats.tables.notices import Notices, abridged
 from shopfront.formats.tables.schemas import IGNORE, NEED_FIELDS, SCHEMAS
-from shopfront.formats.tables.sheet_kinds import sheet_kinds
+from shopfront.formats.tables.sheet_kinds import has_rare_title, sheet_kinds
 from shopfront.formats.tables.table import Table
 from shopfront.formats.vocabulary.lexicon import words_of
 from shopfront.v1.import_options_pb2 import ImportOptions
@@ -25,6 +25,8 @@ Tables = dict[str, list[Table]]  # by the name of their schema
 
 _RESOURCE_TABLES = ("resources", "tools", "crews", "absences")
 _MATERIAL_TABLES = ("materials", "receipts")
+# Each name is sought in all the cells, which takes too long for more.
+_MOST_COMPARED_NAMES = 2000
 
 
 def find_tables(
@@ -55,6 +57,7 @@ def find_tables(
             tables.setdefault(kind, []).append(Table(SCHEMAS[kind], prepared, mapped, faults, own))
     remarks = [*_drop_unused_tables(tables), *_unplanned_needs(tables, unwanted)]
     _settle_columns(tables, options, Notices(remarks))
+    remarks += _drop_unrelated_lists(tables, chosen)
     for kind, group in tables.items():
         for table in group:
             notices.add(Recap(table.summary(kind)))
@@ -107,6 +110,25 @@ def _drop_unused_tables(tables: Tables) -> Iterator[str]:
         if "settings" not in tables and not fields & users:
             for table in (table for kind in kinds for table in tables.pop(kind, ())):
                 yield f'Ignored {table.sheet.place}: the operations have no column, such as "{header}", that uses it.'
+
+
+def _drop_unrelated_lists(tables: Tables, chosen: Collection[str]) -> Iterator[str]:
+    """Drop a sheet such as "Equipment" if the operations use nothing on it, with a notice."""
+    for kind, field in (("orders", "job"), ("machines", "machine")):
+        routings = tables.get("operations", ())
+        if not routings or any(field not in table.columns for table in routings):
+            continue
+        for table in list(tables.get(kind, ())):
+            if not has_rare_title(table.sheet) or words_of(table.sheet.title) in chosen:
+                continue
+            # One cell may list several machines.
+            used = "\n".join({folded(text_of(cell)) for each in routings for cell in each.cells_of([field])})
+            names = {folded(text_of(cell)) for cell in table.cells_of([field, "work_centre"])} - {""}
+            if len(names) <= _MOST_COMPARED_NAMES and not any(name in used for name in names):
+                tables[kind].remove(table)
+                yield f"Ignored {table.sheet.place}: it lists no {field} of the operations."
+        if not tables.get(kind):
+            tables.pop(kind, None)
 
 
 def _unplanned_needs(tables: Tables, unwanted: Collection[str]) -> Iterator[str]:

@@ -18,6 +18,7 @@ def with_column(header, first, second):
         ),
         ("Status", "Finished", "Not finished"),
         ("Done", "x", ""),
+        ("Cancelled", "yes", "no"),
         ("Actual Finish", "2027-04-01", ""),
         ("Actual End", "01.04.2027", "00.00.0000"),
         ("Actual End", "2027-04-01", "1900-01-01"),

@@ -121,3 +121,45 @@ def test_tables_that_are_stacked_on_one_sheet_are_named_as_such():
 @pytest.mark.parametrize("never", ["9999-12-31 24:00", "31.12.9999 24:00", "9999-12-31"])
 def test_the_last_day_of_all_is_refused_for_its_year(never):
     assert "the year 9999" in complaint(f"Job,Machine,Time,Due\nA,Saw,5,{never}")
+
+
+def test_a_proposal_also_ignores_step_numbers_that_start_again():
+    content = "Job,Op,Subdivision,Time\nA,1,Saw,30\nA,2,Mill,90\nA,1,Saw,5"
+    assert routes(content, columns=pasted(complaint(content))) == {"A": "Saw=30 > Mill=90 > Saw=5"}
+
+
+def test_a_time_for_a_hundred_pieces_is_not_proposed_as_a_duration():
+    assert "you should check" not in complaint("Job,Op,Machine,Min/100 pcs,Qty\nA,1,Saw,60,200")
+
+
+@pytest.mark.parametrize(
+    ("key", "header", "cells"),
+    [
+        ("Op", "Operation code", [40, 20, 20]),
+        ("Step", "Operation description", ["cut", "mill", "mill"]),
+        ("Remark", "Steps", [2, 2, 1]),
+        ("Remark", "Op Seq", ["", "", ""]),
+    ],
+)
+def test_a_column_that_only_describes_the_steps_changes_neither_their_order_nor_their_ids(key, header, cells):
+    plain = PLAIN.replace("Op", key)
+    content = "\n".join(f"{line},{cell}" for line, cell in zip(plain.splitlines(), [header, *cells], strict=True))
+    assert read(content) == read(plain)
+
+
+@pytest.mark.parametrize(
+    ("title", "rows"),
+    [
+        ("Equipment", "Name,Place\nForklift,Yard"),
+        ("Priorities", "Name,Owner\nSafety,Ada"),
+        ("Overtime", "Name,Hours\nAda,4"),
+    ],
+)
+def test_an_unrelated_sheet_with_a_likely_name_is_ignored(title, rows):
+    content = workbook(Operations=PLAIN, **{title: rows})
+    assert routes(content) == ROUTES
+    assert f'Ignored sheet "{title}"' in notices_of(content)
+
+
+def test_a_list_of_equipment_that_the_operations_use_holds_the_machines():
+    assert 'machine "Mill" is not on' in complaint(workbook(Operations=PLAIN, Equipment="Name,Place\nSaw,Hall 1"))
