@@ -1,5 +1,8 @@
 """Columns whose header has two senses: "Fixed time" may be a checkbox, and "Capacity" may count minutes a day."""
 
+import re
+from itertools import pairwise
+
 from shopfront.errors import quoted
 from shopfront.formats.option_names import assignment_flag
 from shopfront.formats.sheets.cells import text_of
@@ -41,6 +44,7 @@ def settle_doubtful_columns(table: Table, notices: Notices) -> None:
     if "job" in table.columns and table.schema is SCHEMAS["operations"]:
         _drop_dates_of_steps(table, notices)
         _drop_counts_of_steps(table, notices)
+        _question_shared_labels(table, notices)
         _drop_links_to_nothing(table, notices)
     _question_unread_status(table, notices)
     if (column := unread_setup_column(table)) is not None:
@@ -81,6 +85,18 @@ def _drop_counts_of_steps(table: Table, notices: Notices) -> None:
         if is_count and is_one_of("counted", table.header(field)):
             del table.columns[field]
             notices.add(f"Ignored {table.listed([column])}, which seems to count each order's steps.")
+
+
+def _question_shared_labels(table: Table, notices: Notices) -> None:
+    """A column such as "Phase" may give several steps of one order the same label."""
+    if table.is_inferred("operation") and not table.unfold and not {"sequence", "stage"} & table.columns.keys():
+        job, column = table.columns["job"], table.columns["operation"]
+        labels = [(row[job], row[column]) for row in table.first_rows() if not re.search(r"[0-9]", row[column])]
+        if any(one == other and all(one) for one, other in pairwise(labels)):
+            notices.add(
+                f"An order's rows with the same {table.listed([column])} were read as machines to choose among. "
+                f"If each is a step, give {table.flag(column, IGNORE)}."
+            )
 
 
 def _drop_links_to_nothing(table: Table, notices: Notices) -> None:

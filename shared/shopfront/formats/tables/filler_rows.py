@@ -119,7 +119,9 @@ class FillerRows:
             label, subject = labels[0]
             is_total = self._is_labelled_total(ids, label, subject)
             if not is_total and not subject and self._is_operations:
-                is_total = self._is_sum(cells, 2) or (label == ids[0] and self._lacks_work(cells))
+                # A step named "Count" may take as long as those before it.
+                is_sum = words_of(label) in words_for("total") and self._is_sum(cells, 2)
+                is_total = is_sum or (label == ids[0] and self._lacks_work(cells))
         elif not ids:
             is_total = any(_totalled(text_of(cell)) is not None for cell in cells) or self._is_sum(cells)
         else:

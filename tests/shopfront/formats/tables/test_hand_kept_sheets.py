@@ -163,3 +163,11 @@ def test_an_unrelated_sheet_with_a_likely_name_is_ignored(title, rows):
 
 def test_a_list_of_equipment_that_the_operations_use_holds_the_machines():
     assert 'machine "Mill" is not on' in complaint(workbook(Operations=PLAIN, Equipment="Name,Place\nSaw,Hall 1"))
+
+
+def test_a_step_may_be_named_count():
+    assert routes(f"{HEADER}\nA,Cut,Saw,10\nA,Mill,Mill,20\nA,Count,Bench,30") == {"A": "Saw=10 > Mill=20 > Bench=30"}
+
+
+def test_a_label_that_several_rows_share_gets_a_notice():
+    assert '--column "Phase=ignore"' in notices_of("Job,Phase,Machine,Time\nA,rough,Saw,5\nA,rough,Mill,7")

@@ -182,7 +182,8 @@ class MatrixFinder:
 
     def _number_columns(self) -> NumberColumns:
         job = self._table.columns.get("job", self._table.columns.get("item", 0))
-        jobs = list(accumulate((row[job] for row in self._rows), lambda above, own: own or above))
+        written = [row[job] for row in self._rows]
+        jobs: list[str] = list(accumulate(written, lambda above, own: own or above))
         return NumberColumns(jobs, [[_number_in(row[column]) for row in self._rows] for column in self.columns])
 
     def _has_ids(self) -> bool:
