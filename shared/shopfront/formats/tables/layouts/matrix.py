@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterator, Sequence
-from itertools import accumulate, pairwise
+from itertools import pairwise
 from string import ascii_uppercase
 
 from shopfront.formats.sheets.cells import ERROR_VALUES
@@ -182,8 +182,10 @@ class MatrixFinder:
 
     def _number_columns(self) -> NumberColumns:
         job = self._table.columns.get("job", self._table.columns.get("item", 0))
-        written = [row[job] for row in self._rows]
-        jobs: list[str] = list(accumulate(written, lambda above, own: own or above))
+        jobs: list[str] = []
+        for row in self._rows:
+            # A row without a job belongs to the job above.
+            jobs.append(row[job] or "".join(jobs[-1:]))
         return NumberColumns(jobs, [[_number_in(row[column]) for row in self._rows] for column in self.columns])
 
     def _has_ids(self) -> bool:
