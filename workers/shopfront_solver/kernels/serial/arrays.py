@@ -41,12 +41,16 @@ FLOW = record(int64="quantity", uint32="profile")
 WAIT = record(uint32="before", int32="wait")
 # Operations that maximum waits tie together are placed as one piece. The flows are the stock that it needs to begin.
 PIECE = record(uint32="first_member end_member first_flow end_flow")
-LEDGER_STATE = record(int64="nodes bookings is_full hint_shift has_calendars may_share")
-PLACED = record(int64="setup_start setup_booked has_staffed_setup least_end breach is_placed")
+# While the ledger `is_releasing`, a booking gives its amount back.
+LEDGER_STATE = record(int64="nodes bookings is_full is_releasing hint_shift has_calendars may_share")
+# A setup `is_unsettled` while the work before it is changing. It has no booking then.
+PLACED = record(int64="setup_start setup_booked has_staffed_setup is_unsettled least_end breach is_placed")
 # The state before an operation was placed. `frontier` is the latest end so far.
 MARK = record(int64="operation nodes bookings frontier")
 # When an option is chosen, a unit of work counts `thrift` and one of setup `setup_price` against one of an earlier end.
-PLACER_STATE = record(float64="thrift setup_price", int64="depth decoded")
+PLACER_STATE = record(float64="thrift setup_price", int64="depth decoded look_back")
+# Gaps further back in a sequence are not looked at, which keeps a pass over a list linear in the shop's size.
+_LOOK_BACK = 200
 
 HINTS = 256
 """For each profile, so many shortcuts from a time to a node near it."""
@@ -96,6 +100,8 @@ class Placer(NamedTuple):
     picks: NDArray[np.int32]  # for each operation, as in genes
     wanted_options: NDArray[np.int32]  # NONE leaves the choice to the placement
     wanted_picks: NDArray[np.int32]
+    wanted_setup_starts: Integers  # NEVER leaves it to the placement
+    planned_starts: Integers  # work that misses its time here waits until all other work is placed
     surcharges: Floats  # of each option, in units of time
 
 
@@ -103,8 +109,10 @@ def new_placer(problem: Problem, constraints: Constraints) -> Placer:
     size, count = problem.size, len(constraints.pieces)
     placed = np.zeros(len(problem.operations), PLACED)
     placed["is_placed"][size:] = 1
+    state = np.zeros(1, PLACER_STATE)
+    state["look_back"] = _LOOK_BACK
     return Placer(
-        np.zeros(1, PLACER_STATE),
+        state,
         pieces=np.arange(count, dtype=np.uint32),
         depths=np.zeros(count + 1, np.int64),
         marks=np.zeros(size + 1, MARK),
@@ -113,6 +121,8 @@ def new_placer(problem: Problem, constraints: Constraints) -> Placer:
         picks=np.zeros((size, constraints.pick_count + constraints.setup_pick_count), np.int32),
         wanted_options=np.full(size, NONE, np.int32),
         wanted_picks=np.full((size, constraints.pick_count), NONE, np.int32),
+        wanted_setup_starts=np.full(size, NEVER),
+        planned_starts=np.full(size, NEVER),
         surcharges=np.zeros(len(problem.options)),
     )
 

@@ -1,19 +1,20 @@
 """Places a list of pieces, from the first position that has changed."""
 
-from shopfront_solver.kernels.arrays import NEVER, Objective, Problem, Solution
+from shopfront_solver.kernels.arrays import NEVER, NONE, Objective, Problem, Solution
 from shopfront_solver.kernels.jit import entry, inlined, kernel, signed, span
 from shopfront_solver.kernels.sequences import clear
 from shopfront_solver.kernels.serial.arrays import Constraints, Ledger, Placer
 from shopfront_solver.kernels.serial.placement import place, unplace
 from shopfront_solver.kernels.serial.profiles import final_stock
 from shopfront_solver.kernels.serial.timetables import tally
+from shopfront_solver.kernels.sorting import reinsert
 
 # A piece gets so many tries for each member among the work that is placed, and as many again behind all of it.
 _TRIES_A_MEMBER = 40
 
 
 @inlined
-def _has_predecessors(problem: Problem, constraints: Constraints, placer: Placer, piece: int) -> bool:
+def has_predecessors(problem: Problem, constraints: Constraints, placer: Placer, piece: int) -> bool:
     """Whether all that the piece waits for outside itself is placed."""
     for member in span(constraints.pieces[piece].first_member, constraints.pieces[piece].end_member):
         spec = problem.operations[constraints.members[member]]
@@ -25,7 +26,7 @@ def _has_predecessors(problem: Problem, constraints: Constraints, placer: Placer
 
 
 @inlined
-def _has_materials(constraints: Constraints, ledger: Ledger, piece: int) -> bool:
+def has_materials(constraints: Constraints, ledger: Ledger, piece: int) -> bool:
     index = signed(constraints.pieces[piece].first_flow)
     while index < constraints.pieces[piece].end_flow:
         if final_stock(ledger, constraints.flows[index].profile) < constraints.flows[index].quantity:
@@ -39,8 +40,8 @@ def _bring_forward(problem: Problem, constraints: Constraints, ledger: Ledger, p
     """Move the first piece that can be placed to a position. If all lack materials, one goes without."""
     pieces, found = placer.pieces, len(placer.pieces)
     for index in range(position, len(pieces)):
-        if _has_predecessors(problem, constraints, placer, pieces[index]):
-            if _has_materials(constraints, ledger, pieces[index]):
+        if has_predecessors(problem, constraints, placer, pieces[index]):
+            if has_materials(constraints, ledger, pieces[index]):
                 found = index
                 break
             found = min(found, index)
@@ -51,7 +52,7 @@ def _bring_forward(problem: Problem, constraints: Constraints, ledger: Ledger, p
 
 
 @inlined
-def _place_piece(
+def place_piece(
     problem: Problem, constraints: Constraints, solution: Solution, ledger: Ledger, placer: Placer, piece: int
 ) -> None:
     """Place the members in turn. Where one waits too long, the one that it waits after is placed again, later."""
@@ -80,6 +81,21 @@ def _place_piece(
         member = following
 
 
+@inlined
+def _gives_way(constraints: Constraints, solution: Solution, placer: Placer, piece: int) -> bool:
+    """Whether a piece has missed a planned start. If so, it is free of its plan from now on."""
+    members = span(constraints.pieces[piece].first_member, constraints.pieces[piece].end_member)
+    is_late = False
+    for member in members:
+        operation = constraints.members[member]
+        is_late |= solution.steps[operation].start > placer.planned_starts[operation]
+    if is_late:
+        for member in members:
+            placer.planned_starts[constraints.members[member]] = NEVER
+            placer.wanted_options[constraints.members[member]] = NONE
+    return is_late
+
+
 @kernel
 def place_list(
     problem: Problem,
@@ -103,7 +119,11 @@ def place_list(
         placer.marks[0].frontier = -NEVER
     while state.decoded < end:
         _bring_forward(problem, constraints, ledger, placer, state.decoded)
-        _place_piece(problem, constraints, solution, ledger, placer, placer.pieces[state.decoded])
+        place_piece(problem, constraints, solution, ledger, placer, placer.pieces[state.decoded])
+        if _gives_way(constraints, solution, placer, placer.pieces[state.decoded]):
+            unplace(problem, constraints, solution, ledger, placer, placer.depths[state.decoded])
+            reinsert(placer.pieces, state.decoded, len(placer.pieces) - 1)
+            continue
         state.decoded += 1
         placer.depths[state.decoded] = state.depth
         last = placer.marks[state.depth - 1].operation

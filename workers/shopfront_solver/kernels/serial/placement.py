@@ -1,24 +1,26 @@
 """Places one operation: by the option, in the gap and with the people that end it first for what they cost."""
 
 from shopfront.shop.calendars import FOREVER
-from shopfront.shop.resources import ONE
 from shopfront_solver.kernels.arrays import NEVER, NONE, Problem, Records, Solution
 from shopfront_solver.kernels.jit import inlined, kernel, signed, span
 from shopfront_solver.kernels.sequences import foot, head, join
 from shopfront_solver.kernels.serial.arrays import CLEAR, SETUP_USES, Constraints, Ledger, Placer
-from shopfront_solver.kernels.serial.profiles import blocked_until, book, final_stock, stocked_from, take_back
+from shopfront_solver.kernels.serial.bookings import (
+    book_operation,
+    book_setup,
+    list_setup,
+    list_work,
+    remember_setup_picks,
+    setup_before,
+)
+from shopfront_solver.kernels.serial.profiles import final_stock, stocked_from, take_back
 from shopfront_solver.kernels.serial.work import (
     assign,
-    book_work,
     earliest_work,
     end_of_work,
-    joint_amount,
-    start_to_reach,
 )
 from shopfront_solver.kernels.timing import setup_between
 
-# Gaps further back in a sequence are not looked at, which keeps a pass linear in the shop's size.
-_LOOK_BACK = 200
 # Added to the score of an option that misses a pin or the horizon.
 _UNFIT = 1e13
 _VARIANTS = 16
@@ -50,49 +52,6 @@ def _ready_and_least_end(
 
 
 @inlined
-def _list_needs(constraints: Constraints, ledger: Ledger, owner: Records, first_use: int) -> int:
-    """Make uses of an option's or a setup's needs, each with its first candidate. Returns the end of the uses."""
-    for index in span(owner.first_need, owner.end_need):
-        need, use = constraints.needs[index], ledger.uses[first_use]
-        use.amount = need.amount
-        use.needed_for = need.length
-        use.first_candidate = need.first_candidate
-        use.end_candidate = need.end_candidate
-        assign(ledger, use, ledger.candidates[need.first_candidate])
-        first_use += 1
-    return first_use
-
-
-@inlined
-def _list_work(constraints: Constraints, ledger: Ledger, option: int, site: Records) -> int:
-    """The uses of an option: its needs, then its place on its machine."""
-    end_use = _list_needs(constraints, ledger, constraints.modes[option], 0)
-    if site.profile == NONE:
-        return end_use
-    use = ledger.uses[end_use]
-    use.amount = ONE
-    use.needed_for = NEVER
-    use.first_candidate = use.end_candidate = 0
-    assign(ledger, use, site.profile)
-    return end_use + 1
-
-
-@inlined
-def _list_setup(constraints: Constraints, ledger: Ledger, site: Records, end_work: int) -> tuple[int, int]:
-    """The uses of a setup: its own needs, then the tools of the work. Returns where the tools begin and end."""
-    first_tool = end_use = _list_needs(constraints, ledger, site, SETUP_USES)
-    for index in range(end_work):
-        if ledger.uses[index].is_held:
-            use = ledger.uses[end_use]
-            use.amount = ledger.uses[index].amount
-            use.needed_for = NEVER
-            use.first_candidate = use.end_candidate = 0
-            assign(ledger, use, ledger.uses[index].profile)
-            end_use += 1
-    return first_tool, end_use
-
-
-@inlined
 def _narrow_to_wanted(ledger: Ledger, placer: Placer, operation: int, end_use: int) -> None:
     for index in range(min(end_use, placer.wanted_picks.shape[1])):
         use, wanted = ledger.uses[index], placer.wanted_picks[operation, index]
@@ -117,51 +76,29 @@ def _narrow_to_variant(ledger: Ledger, end_use: int, variant: int) -> None:
 
 
 @kernel
-def _earliest_setup(
-    ledger: Ledger, tools: tuple[int, int], calendar: int, since: int, setup: int, last_end: int, work_start: int
-) -> tuple[int, int]:
-    """The start and end of the earliest setup whose tools then stay free until the work starts, or FOREVER."""
-    first_tool, end_use = tools
-    while True:
-        start, end = earliest_work(ledger, SETUP_USES, end_use, calendar, since, setup, (CLEAR, last_end), 0)
-        since = CLEAR
-        for index in range(first_tool, end_use if end < work_start else first_tool):
-            tool = ledger.uses[index]
-            amount = joint_amount(ledger, first_tool, end_use, tool, 0)
-            since = max(since, blocked_until(ledger, tool.profile, end, work_start, amount, 1))
-        if since == CLEAR:
-            return start, end
-
-
-@kernel
 def _after_setup(
     constraints: Constraints,
     ledger: Ledger,
     site: Records,
     end_work: int,
-    free: int,
+    setup_starts: tuple[int, int],
     setup: int,
     ready: int,
     duration: int,
     ends: tuple[int, int],
     unbroken: int,
 ) -> tuple[int, int, int]:
-    """The start of the setup, and the earliest start and end of the work after it, on a machine that is free then.
-
-    A setup is done just in time if it can be, since it holds the tools. Otherwise it is done as early as it can.
-    """
+    """The start of the setup, and the earliest start and end of the work after it, as `setup_before` has its starts."""
+    free, wished = setup_starts
     ready = max(ready, end_of_work(ledger, 0, 0, site.calendar, free, setup))
     while True:
         start, end = earliest_work(ledger, 0, end_work, site.calendar, ready, duration, ends, unbroken)
         if end == FOREVER or setup == 0:
             return start, start, end
-        tools = _list_setup(constraints, ledger, site, end_work)
+        tools = list_setup(constraints, ledger, site, end_work)
         if tools[1] == SETUP_USES:
             return start, start, end
-        in_time = max(free, start_to_reach(ledger, SETUP_USES, tools[1], site.calendar, free, setup, start + 1) - 1)
-        setup_start, setup_end = _earliest_setup(ledger, tools, site.calendar, in_time, setup, start, start)
-        if setup_end == FOREVER:
-            setup_start, setup_end = _earliest_setup(ledger, tools, site.calendar, free, setup, ends[1], start)
+        setup_start, setup_end = setup_before(ledger, tools, site.calendar, (free, wished), setup, start, ends[1])
         if setup_end <= start:
             return setup_start, start, end
         if setup_end == FOREVER:
@@ -170,10 +107,10 @@ def _after_setup(
 
 
 @inlined
-def _first_gap(problem: Problem, solution: Solution, machine: int, least_end: int) -> int:
+def _first_gap(problem: Problem, solution: Solution, placer: Placer, machine: int, least_end: int) -> int:
     """The first row of a sequence behind which work that ends so late may still fit."""
     behind = signed(solution.steps[foot(problem, machine)].previous)
-    for _ in range(_LOOK_BACK):
+    for _ in range(placer.state[0].look_back):
         if behind >= problem.size or solution.steps[behind].start < least_end:
             break
         behind = signed(solution.steps[behind].previous)
@@ -195,8 +132,7 @@ def _gap_end(problem: Problem, solution: Solution, placer: Placer, ahead_of: int
 def _remember_picks(constraints: Constraints, ledger: Ledger, placer: Placer, operation: int) -> None:
     for index in range(constraints.pick_count):
         placer.picks[operation, index] = ledger.uses[index].profile
-    for index in range(constraints.setup_pick_count):
-        placer.picks[operation, constraints.pick_count + index] = ledger.uses[SETUP_USES + index].profile
+    remember_setup_picks(constraints, ledger, placer, operation)
 
 
 @inlined
@@ -226,12 +162,14 @@ def _choose(
         price = thrift * duration + placer.surcharges[option]
         if soonest_end + price >= best_score:
             continue
-        end_work = _list_work(constraints, ledger, option, site)
+        end_work = list_work(constraints, ledger, option, site)
         if variant == NONE:
             _narrow_to_wanted(ledger, placer, operation, end_work)
         else:
             _narrow_to_variant(ledger, end_work, variant)
-        behind = _first_gap(problem, solution, machine, soonest_end) if site.has_sequence else head(problem, machine)
+        behind = head(problem, machine)
+        if site.has_sequence:
+            behind = _first_gap(problem, solution, placer, machine, soonest_end)
         while behind != foot(problem, machine):
             ahead_of, last_end, setups = signed(steps[behind].next), int(best_score - price), 0
             setup_start = start = end = soonest_end
@@ -247,8 +185,9 @@ def _choose(
                 end = FOREVER
                 if max(soonest_end, free + setup + duration) <= last_end:
                     limits = (least_end, last_end)
+                    starts = (signed(free), placer.wanted_setup_starts[operation])
                     setup_start, start, end = _after_setup(
-                        constraints, ledger, site, end_work, free, setup, ready, duration, limits, spec.uninterrupted
+                        constraints, ledger, site, end_work, starts, setup, ready, duration, limits, spec.uninterrupted
                     )
                 is_ahead = end < FOREVER and ahead_of < problem.size
                 if is_ahead and end_of_work(ledger, 0, 0, site.calendar, end, next_setup) > steps[ahead_of].start:
@@ -272,39 +211,11 @@ def _choose(
 
 
 @inlined
-def _restore_picks(
-    ledger: Ledger, placer: Placer, operation: int, first_pick: int, first_use: int, end_use: int
-) -> None:
-    for index in range(first_use, end_use):
-        use = ledger.uses[index]
-        if use.end_candidate - use.first_candidate > 1:
-            assign(ledger, use, placer.picks[operation, first_pick + index - first_use])
-
-
-@inlined
-def _book_setup(
-    constraints: Constraints, ledger: Ledger, placer: Placer, operation: int, step: Records, end_work: int
-) -> None:
-    site, placed = constraints.sites[step.machine], placer.placed[operation]
-    first_tool, end_use = _list_setup(constraints, ledger, site, end_work)
-    placed.has_staffed_setup = end_use > SETUP_USES
-    placed.setup_booked = step.setup
-    if not (placed.has_staffed_setup and step.setup):
-        return
-    _restore_picks(ledger, placer, operation, constraints.pick_count, SETUP_USES, first_tool)
-    book_work(ledger, SETUP_USES, end_use, site.calendar, placed.setup_start, step.setup)
-    if end_use > first_tool:
-        set_up = end_of_work(ledger, SETUP_USES, end_use, site.calendar, placed.setup_start, step.setup)
-        for index in range(first_tool, end_use if set_up < step.start else first_tool):
-            book(ledger, ledger.uses[index].profile, set_up, step.start, ledger.uses[index].amount)
-
-
-@inlined
 def place(
     problem: Problem, constraints: Constraints, solution: Solution, ledger: Ledger, placer: Placer, operation: int
 ) -> None:
     """Place and book an operation whose predecessors are placed."""
-    state, step, task = placer.state[0], solution.steps[operation], constraints.tasks[operation]
+    state, step = placer.state[0], solution.steps[operation]
     mark = placer.marks[state.depth]
     mark.operation = operation
     mark.nodes = ledger.state[0].nodes
@@ -317,28 +228,19 @@ def place(
     state.depth += 1
     placer.marks[state.depth].frontier = max(mark.frontier, step.end)
     placer.placed[operation].is_placed = 1
-    placer.handed_on[operation] = step.end
 
     step.machine = problem.options[step.option].machine
     step.duration = problem.options[step.option].duration
-    site, transfer = constraints.sites[step.machine], constraints.modes[step.option].transfer
-    end_work = _list_work(constraints, ledger, step.option, site)
-    _restore_picks(ledger, placer, operation, 0, 0, end_work)
-    book_work(ledger, 0, end_work, site.calendar, step.start, step.duration)
-    if transfer:
-        placer.handed_on[operation] = end_of_work(ledger, 0, end_work, site.calendar, step.start, transfer)
-    if site.has_sequence:
+    end_work = book_operation(constraints, ledger, placer, operation, step)
+    if constraints.sites[step.machine].has_sequence:
         ahead_of = solution.steps[step.previous].next
         join(problem, solution, step.previous, operation)
         join(problem, solution, operation, ahead_of)
-        _book_setup(constraints, ledger, placer, operation, step, end_work)
+        placer.placed[operation].setup_booked = step.setup
+        book_setup(constraints, ledger, placer, operation, step, end_work)
     else:
         step.setup = 0
         step.setup_cost = 0.0
-    for index in span(task.first_consumed, task.end_produced):
-        flow, is_consumed = constraints.flows[index], index < task.first_produced
-        since, sign = (step.start, 1) if is_consumed else (step.end, -1)
-        book(ledger, flow.profile, since, FOREVER, sign * flow.quantity)
 
 
 @kernel

@@ -83,6 +83,7 @@ def book(ledger: Ledger, profile: int, start: int, end: int, amount: int) -> Non
     if state.nodes + 2 > len(nodes) or state.bookings == len(ledger.bookings):
         state.is_full = 1
         return
+    amount = -amount if state.is_releasing else amount
     booking = ledger.bookings[state.bookings]
     state.bookings += 1
     booking.amount = amount

@@ -3,7 +3,7 @@
 import numpy as np
 
 from shopfront_solver.kernels import measures
-from shopfront_solver.kernels.arrays import CHOICES, NEVER, NONE, ORDER, Genes, Objective, Problem, Solution
+from shopfront_solver.kernels.arrays import CHOICES, NEVER, NONE, ORDER, Genes, Objective, Problem, Records, Solution
 from shopfront_solver.kernels.evaluation import tally_choices, tally_times
 from shopfront_solver.kernels.jit import entry, inlined, kernel
 from shopfront_solver.kernels.pareto_archive import Archive, reserve
@@ -26,10 +26,17 @@ _HURRY = 20.0
 
 
 @inlined
+def hurry_cost(task: Records, start: int) -> float:
+    cost: float = _HURRY * max(0, start - task.wished_start)
+    return cost
+
+
+@inlined
 def _count_breach(constraints: Constraints, solution: Solution, operation: int, breach: int) -> None:
     solution.values[measures.VIOLATION] += breach
-    overdue = solution.steps[operation].start - constraints.tasks[operation].wished_start
-    solution.values[measures.DOWNSTREAM_COST] += _HURRY * max(0, overdue)
+    solution.values[measures.DOWNSTREAM_COST] += hurry_cost(
+        constraints.tasks[operation], solution.steps[operation].start
+    )
 
 
 @kernel

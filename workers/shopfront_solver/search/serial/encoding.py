@@ -203,15 +203,19 @@ class SerialEncoding(Encoding):
             piece["end_flow"] = self._add_flows(list(stock_to_begin(self.shop.operations[i] for i in indices).items()))
         return pieces, members.astype(np.uint32)
 
-    def new_ledger(self, room: int) -> Ledger:
+    @cached_property
+    def _may_share(self) -> bool:
+        """Whether one resource may meet two needs of the same work or setup."""
         lists = [*{mode.needs for mode in self.modes if len(mode.needs) > 1}]
         # A setup also holds the tools of its operation.
         tools = Need(tuple(each for each in self._needed_resources if self.shop.resources[each].is_tool), 0)
         lists += [(*needs, tools) for needs in set(self.setup_needs)]
         candidates = [[each for need in needs for each in need.candidates] for needs in lists]
-        may_share = any(len(set(own)) < len(own) for own in candidates)
+        return any(len(set(own)) < len(own) for own in candidates)
+
+    def new_ledger(self, room: int) -> Ledger:
         listed = np.array(self.candidates, np.uint32)
-        return self.empty_ledger.ledger(listed, room, self.problem.mean_duration, may_share=may_share)
+        return self.empty_ledger.ledger(listed, room, self.problem.mean_duration, may_share=self._may_share)
 
     def load(self, solution: Solution, objective: Objective, genes: Genes) -> None:
         load_timetable(self.problem, self.constraints, solution, objective, genes)

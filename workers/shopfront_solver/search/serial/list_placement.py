@@ -65,6 +65,13 @@ class ListPlacement:
             pieces = pieces[np.sort(np.unique(pieces, return_index=True)[1])]
         self.placer.pieces[:] = pieces
 
+    def hold_back(self, least_starts: Integers) -> None:
+        """Start no operation before its time here, as far as its pin allows."""
+        operations = self.encoding.problem.operations.copy()
+        own = operations[: self.problem.size]
+        own["release"] = np.maximum(own["release"], np.minimum(least_starts, own["latest_start"]))
+        self.problem = self.problem._replace(operations=operations)
+
     def free_choices(self) -> None:
         self.placer.wanted_options[:] = NONE
         self.placer.wanted_picks[:] = NONE
@@ -94,10 +101,13 @@ class ListPlacement:
         """Replace a ledger that has been full by a larger, empty one. Returns whether it had been."""
         if not self.ledger.state["is_full"][0]:
             return False
-        self.ledger = self.encoding.new_ledger(2 * len(self.ledger.bookings))
+        self.clear_ledger(growth=2)
+        return True
+
+    def clear_ledger(self, growth: int = 1) -> None:
+        self.ledger = self.encoding.new_ledger(growth * len(self.ledger.bookings))
         self.placer.state["depth"] = self.placer.state["decoded"] = 0
         self.placer.placed["is_placed"][: self.problem.size] = 0
-        return True
 
     def genes(self) -> Genes:
         """The timetable of the list that was placed last."""
