@@ -26,6 +26,7 @@ from shopfront_solver.search.operators.ruin_and_recreate import recreated
 from shopfront_solver.search.operators.smoothing import smoothed
 from shopfront_solver.search.operators.toolbox import Operators
 from shopfront_solver.search.search_thread import SearchThread
+from shopfront_solver.search.serial.booked_timetable import BookedTimetable
 from shopfront_solver.search.serial.encoding import SerialEncoding
 from shopfront_solver.search.session import Session
 
@@ -82,6 +83,7 @@ def _call_serial() -> None:
         genes = operators.first_plan(objective).genes
         operators.lists.work_per_slice = 1
         operators.lists.improve(objective, genes, slices=1, hot=1, cold=1)
+        BookedTimetable(operators.thread.session.encoding, objective, genes).anneal(operators.thread.rng, 1.0, work=1)
         anneal_tour(np.zeros((1, 1)), np.zeros(2, np.uint32), operators.thread.rng, 1.0, 0)
 
 

@@ -5,9 +5,7 @@ import pytest
 
 from shopfront.shop.criteria import CRITERIA
 from shopfront.shop.plan_builder import spell_out
-from shopfront.shop.shop_builder import build_shop
 from shopfront.v1.plan_pb2 import Rule
-from shopfront.verify.obstacles import find_obstacles
 from shopfront.verify.verifier import verify
 from shopfront_solver.kernels import measures
 from shopfront_solver.search.budget import Budget
@@ -16,21 +14,9 @@ from shopfront_solver.search.search_thread import SearchThread
 from shopfront_solver.search.serial.encoding import SerialEncoding
 from shopfront_solver.search.serial.list_rules import ListRule
 from shopfront_solver.search.session import Session
-from tests.support.staffed_shops import random_staffed_shop
 
 # A placed list may break these, and must then say so.
 SOFT_RULES = {Rule.RULE_PIN, Rule.RULE_DEADLINE, Rule.RULE_STOCK, Rule.RULE_MAX_WAIT}
-
-
-def plannable_shops(count):
-    shops = (build_shop(random_staffed_shop(seed, 4 + seed % 22, 2 + seed % 3)) for seed in range(10 * count))
-    plannable = (s for s in shops if not find_obstacles(s) and not all(o.begun for o in s.operations))
-    return [next(plannable) for _ in range(count)]
-
-
-@pytest.fixture(scope="module")
-def shops():
-    return plannable_shops(120)
 
 
 def hot_walk(shop, steps):
