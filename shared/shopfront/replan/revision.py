@@ -171,9 +171,12 @@ def _set_baselines(draft: Instance, clock: Clock, earlier: EarlierPlan) -> None:
         job.baseline_late = job.id in were_late
         operation.ClearField("baseline")
         if key in earlier.operations and not operation.HasField("progress"):
-            operation.baseline.machine = earlier.operations[key].machine
-            operation.baseline.start = earlier.operations[key].start
-            operation.baseline.resources.extend(earlier.operations[key].resources)
+            planned = earlier.operations[key]
+            operation.baseline.machine = planned.machine
+            operation.baseline.start = planned.start
+            operation.baseline.resources.extend(planned.resources)
+            if planned.setup_start is not None and (planned.resources or planned.setup_resources):
+                operation.baseline.setup_start = planned.setup_start
 
 
 def _departure_notices(draft: Instance, earlier: EarlierPlan, machines: list[str], now: int) -> Iterator[str]:

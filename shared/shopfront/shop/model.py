@@ -132,6 +132,7 @@ class ShopOperation:
     begun: BegunWork | None = None
     baseline_machine: int | None = None
     baseline_start: int = 0
+    baseline_setup_start: int | None = None
     baseline_resources: tuple[int, ...] = ()
     staffed_options: tuple[StaffedOption, ...] = ()  # if any option has needs: all of them, as listed
     max_wait: int | None = None

@@ -191,6 +191,9 @@ class _ShopBuilder:
             indexed.baseline_start = (
                 self.checks.time(operation.baseline, "start", f"{path}.baseline", round_up=False) or 0
             )
+            indexed.baseline_setup_start = self.checks.time(
+                operation.baseline, "setup_start", f"{path}.baseline", round_up=False
+            )
             if operation.baseline.resources:
                 indexed.baseline_resources = self.resource_builder.known(operation.baseline.resources)
         return indexed

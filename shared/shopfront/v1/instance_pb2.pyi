@@ -1276,9 +1276,13 @@ class Baseline(_message.Message):
     START_FIELD_NUMBER: _builtins.int
     START_TIME_FIELD_NUMBER: _builtins.int
     RESOURCES_FIELD_NUMBER: _builtins.int
+    SETUP_START_FIELD_NUMBER: _builtins.int
+    SETUP_START_TIME_FIELD_NUMBER: _builtins.int
     machine: _builtins.str
     """A machine's id."""
     start: _builtins.int
+    """In units."""
+    setup_start: _builtins.int
     """In units."""
     @_builtins.property
     def start_time(self) -> _timestamp_pb2.Timestamp:
@@ -1288,6 +1292,10 @@ class Baseline(_message.Message):
     def resources(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Who and what was to do it. A search starts from these, as far as they fit."""
 
+    @_builtins.property
+    def setup_start_time(self) -> _timestamp_pb2.Timestamp:
+        """As a Timestamp, rounded down."""
+
     def __init__(
         self,
         *,
@@ -1295,13 +1303,20 @@ class Baseline(_message.Message):
         start: _builtins.int = ...,
         start_time: _timestamp_pb2.Timestamp | None = ...,
         resources: _abc.Iterable[_builtins.str] | None = ...,
+        setup_start: _builtins.int = ...,
+        setup_start_time: _timestamp_pb2.Timestamp | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["start", b"start", "start_point", b"start_point", "start_time", b"start_time"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["setup_start", b"setup_start", "setup_start_point", b"setup_start_point", "setup_start_time", b"setup_start_time", "start", b"start", "start_point", b"start_point", "start_time", b"start_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["machine", b"machine", "resources", b"resources", "start", b"start", "start_point", b"start_point", "start_time", b"start_time"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["machine", b"machine", "resources", b"resources", "setup_start", b"setup_start", "setup_start_point", b"setup_start_point", "setup_start_time", b"setup_start_time", "start", b"start", "start_point", b"start_point", "start_time", b"start_time"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType_setup_start_point: _TypeAlias = _typing.Literal["setup_start", "setup_start_time"]  # noqa: Y015
+    _WhichOneofArgType_setup_start_point: _TypeAlias = _typing.Literal["setup_start_point", b"setup_start_point"]  # noqa: Y015
     _WhichOneofReturnType_start_point: _TypeAlias = _typing.Literal["start", "start_time"]  # noqa: Y015
     _WhichOneofArgType_start_point: _TypeAlias = _typing.Literal["start_point", b"start_point"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_setup_start_point) -> _WhichOneofReturnType_setup_start_point | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType_start_point) -> _WhichOneofReturnType_start_point | None: ...
 
 Global___Baseline: _TypeAlias = Baseline  # noqa: Y015

@@ -24,7 +24,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18shopfront/v1/store.proto\x12\x0cshopfront.v1\"/\n\x08Sketches\x12#\n\x05plans\x18\x01 \x03(\x0b\x32\x14.shopfront.v1.Sketch\"V\n\x06Sketch\x12\x10\n\x08machines\x18\x01 \x03(\x05\x12\x0e\n\x06starts\x18\x02 \x03(\x11\x12\x17\n\x0fresource_counts\x18\x03 \x03(\x05\x12\x11\n\tresources\x18\x04 \x03(\x05\"-\n\x04Keys\x12%\n\x07tenants\x18\x01 \x03(\x0b\x32\x14.shopfront.v1.Tenant\"s\n\x06Tenant\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x12\n\nkey_hashes\x18\x02 \x03(\t\x12\x1b\n\x13max_unfinished_runs\x18\x03 \x01(\r\x12\x12\n\nmax_stored\x18\x04 \x01(\r\x12\x16\n\x0emax_stored_mib\x18\x05 \x01(\rb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18shopfront/v1/store.proto\x12\x0cshopfront.v1\"/\n\x08Sketches\x12#\n\x05plans\x18\x01 \x03(\x0b\x32\x14.shopfront.v1.Sketch\"l\n\x06Sketch\x12\x10\n\x08machines\x18\x01 \x03(\x05\x12\x0e\n\x06starts\x18\x02 \x03(\x11\x12\x17\n\x0fresource_counts\x18\x03 \x03(\x05\x12\x11\n\tresources\x18\x04 \x03(\x05\x12\x14\n\x0csetup_starts\x18\x05 \x03(\x11\"-\n\x04Keys\x12%\n\x07tenants\x18\x01 \x03(\x0b\x32\x14.shopfront.v1.Tenant\"s\n\x06Tenant\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x12\n\nkey_hashes\x18\x02 \x03(\t\x12\x1b\n\x13max_unfinished_runs\x18\x03 \x01(\r\x12\x12\n\nmax_stored\x18\x04 \x01(\r\x12\x16\n\x0emax_stored_mib\x18\x05 \x01(\rb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -34,9 +34,9 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_SKETCHES']._serialized_start=42
   _globals['_SKETCHES']._serialized_end=89
   _globals['_SKETCH']._serialized_start=91
-  _globals['_SKETCH']._serialized_end=177
-  _globals['_KEYS']._serialized_start=179
-  _globals['_KEYS']._serialized_end=224
-  _globals['_TENANT']._serialized_start=226
-  _globals['_TENANT']._serialized_end=341
+  _globals['_SKETCH']._serialized_end=199
+  _globals['_KEYS']._serialized_start=201
+  _globals['_KEYS']._serialized_end=246
+  _globals['_TENANT']._serialized_start=248
+  _globals['_TENANT']._serialized_end=363
 # @@protoc_insertion_point(module_scope)

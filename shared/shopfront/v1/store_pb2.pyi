@@ -54,6 +54,7 @@ class Sketch(_message.Message):
     STARTS_FIELD_NUMBER: _builtins.int
     RESOURCE_COUNTS_FIELD_NUMBER: _builtins.int
     RESOURCES_FIELD_NUMBER: _builtins.int
+    SETUP_STARTS_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def machines(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """Indices into the instance's machines."""
@@ -70,6 +71,12 @@ class Sketch(_message.Message):
     def resources(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """Indices into the instance's resources, operation after operation."""
 
+    @_builtins.property
+    def setup_starts(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """When the setups start; without one that needs people or tools, the work's
+        start. Empty in a shop without resources.
+        """
+
     def __init__(
         self,
         *,
@@ -77,10 +84,11 @@ class Sketch(_message.Message):
         starts: _abc.Iterable[_builtins.int] | None = ...,
         resource_counts: _abc.Iterable[_builtins.int] | None = ...,
         resources: _abc.Iterable[_builtins.int] | None = ...,
+        setup_starts: _abc.Iterable[_builtins.int] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["machines", b"machines", "resource_counts", b"resource_counts", "resources", b"resources", "starts", b"starts"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["machines", b"machines", "resource_counts", b"resource_counts", "resources", b"resources", "setup_starts", b"setup_starts", "starts", b"starts"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -47,7 +47,7 @@ class TestAPlanKeepsItsDatesOnAnotherClock:
         assert '"bounds":{}' in page
 
     def test_when_a_search_starts_from_it(self, earlier, day, per_hour):
-        assert plan_placements(build_shop(shop(day, per_hour)), earlier)[0] == (0, ((5 - day) * 24 + 6) * per_hour)
+        assert plan_placements(build_shop(shop(day, per_hour)), earlier)[0][:2] == (0, ((5 - day) * 24 + 6) * per_hour)
 
     def test_when_it_is_replanned(self, kernels, earlier, day, per_hour):
         result = replanned(shop(day, per_hour, job("N", step({"n": 1}))), earlier, nowTime=at(5, 12)).result

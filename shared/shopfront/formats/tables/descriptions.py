@@ -100,6 +100,7 @@ _FIELDS = {
     "pin_start": "Pinned start",
     "baseline_machine": "Machine in the earlier plan",
     "baseline_start": "Start in the earlier plan",
+    "baseline_setup_start": "Start of the setup in the earlier plan",
     "baseline_resources": "People and tools in the earlier plan",
     "baseline_late": "Late in the earlier plan, yes or no",
     "assumed": "Assumed and not reported, yes or no",

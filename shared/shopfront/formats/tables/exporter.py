@@ -25,7 +25,8 @@ def instance_tables(instance: Instance) -> list[OutputTable]:
             rows.operations(),
             "Job, Sequence, Operation, Machine, Duration",
             "Cost, Needs, Option needs, Consumes, Produces, Family, Lag, Max wait, Transfer share, Uninterrupted, "
-            "Pin machine, Pin start, Baseline machine, Baseline start, Baseline resources, Operation release",
+            "Pin machine, Pin start, Baseline machine, Baseline start, Baseline resources, Baseline setup start, "
+            "Operation release",
         ),
         _table("Orders", rows.orders(), "Job", "Release, Due, Deadline, Weight, Unordered, Baseline late"),
         _table(
@@ -91,7 +92,7 @@ class _InstanceRows:
                 own += [step.lag_after or None, _if_set(step, "max_wait_after"), _if_set(step, "transfer_share")]
                 own += [_flag(step.uninterrupted), step.pin.machine, self._time(step.pin, "start")]
                 own += [step.baseline.machine, self._time(step.baseline, "start"), names_cell(step.baseline.resources)]
-                own += [self._time(step, "release")]
+                own += [self._time(step.baseline, "setup_start"), self._time(step, "release")]
                 # A row's needs hold for that row, so the operation's stand in each.
                 needs = needs_cell(step.needs)
                 options: list[list[OutputCell]] = [

@@ -31,6 +31,7 @@ _DATED = (
     "deadline",
     "pin_start",
     "baseline_start",
+    "baseline_setup_start",
     "operation_release",
     "reported_at",
     "arrival",

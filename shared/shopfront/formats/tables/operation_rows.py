@@ -115,6 +115,8 @@ class OperationReader:
                     getattr(operation, name).machine = named
                 if f"{name}_start" in fields and row.text(f"{name}_start"):
                     set_time(context, getattr(operation, name), "start", row, f"{name}_start")
+            if "baseline_setup_start" in fields and row.text("baseline_setup_start"):
+                set_time(context, operation.baseline, "setup_start", row, "baseline_setup_start")
         if "baseline_resources" in fields and (
             names := _agreed_cell(rows, "baseline_resources", self._needs.resources)
         ):

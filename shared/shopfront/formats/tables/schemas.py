@@ -88,6 +88,7 @@ SCHEMAS = {
             "operator": "operator, person, worker, crew",
             "tool": "tool, tools, fixture, mould, mold",
             "skill": "skill, skills",
+            "baseline_setup_start": "baseline setup start",
             "baseline_resources": "baseline resources",
             "consumes": "consumes",
             "produces": "produces",

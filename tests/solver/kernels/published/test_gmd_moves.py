@@ -8,7 +8,7 @@ from shopfront_solver.kernels.arrays import NONE
 from shopfront_solver.kernels.published.gmd_moves import list_movable, list_moves, new_paths, update_paths
 from shopfront_solver.kernels.sequences import relocate
 from shopfront_solver.search.operators.dispatching import Dispatching, DispatchingRule
-from shopfront_solver.search.warm_start import genes_from
+from shopfront_solver.search.warm_start import Place, genes_from
 from tests.support.search_threads import thread_for
 from tests.support.shops import classic_shop
 
@@ -58,7 +58,7 @@ def example():
     thread = thread_for(TABLE_1)
     encoding = thread.session.encoding
     index = {name: encoding.shop.operation_index[f"J{name // 10}", str(name % 10)] for name in STARTS}
-    places = {index[name]: (machine, STARTS[name]) for machine, names in enumerate(SEQUENCES) for name in names}
+    places = {index[name]: Place(machine, STARTS[name]) for machine, names in enumerate(SEQUENCES) for name in names}
     thread.evaluate(thread.session.plain_objective, genes_from(encoding, places))
     return thread, new_paths(thread.problem), {encoding.rows[index[name]]: name for name in STARTS}
 
