@@ -6,7 +6,7 @@ from google.protobuf.json_format import ParseDict
 
 from shopfront.v1.instance_pb2 import Instance
 from shopfront.v1.plan_pb2 import Plan
-from tests.support.shops import random_shop_data, shifts
+from tests.support.shops import instance, job, random_shop_data, shifts, step
 
 KINDS = ("people", "tools", "setters", "centres", "materials", "waits", "shares")
 
@@ -36,6 +36,30 @@ def random_staffed_data(seed, size=5, machines=2, *, kinds=KINDS, **features):
 
 def random_staffed_shop(seed, *sizes, **features):
     return ParseDict(random_staffed_data(seed, *sizes, **features), Instance())
+
+
+def staffed_plant(seed, orders=50):
+    """A busy plant of five stages with three machines each, in which setters and fixtures are scarce."""
+    rng = random.Random(seed)
+    machines = {f"{stage}{n}": {"setupTable": "any"} if stage in "BD" else {} for stage in "ABCDE" for n in range(3)}
+
+    def order(number):
+        family, work = rng.choice("wxyz"), rng.randint(10, 40)
+        needs = {"B": [{"resource": f"fixture {family}"}], "C": [{"skill": "fit"}]}
+        steps = [
+            step(
+                {f"{stage}{n}": work + rng.randint(0, 15) for n in rng.sample(range(3), 2)},
+                family=family,
+                needs=needs.get(stage, []),
+            )
+            for stage in "ABCDE"
+        ]
+        return job(f"J{number}", *steps, due=rng.randint(150, 12 * orders), weight=rng.choice([1, 2, 4]))
+
+    resources = [{"id": "setter"}, *({"id": f"fitter {n}", "skills": ["fit"]} for n in range(3))]
+    resources += [{"id": f"fixture {family}", "tool": True} for family in "wxyz"]
+    tables = [{"id": "any", "defaultDuration": 20, "needs": [{"resource": "setter"}]}]
+    return instance(*map(order, range(orders)), machines=machines, setupTables=tables, resources=resources)
 
 
 def _add_resources(data, rng, has_calendars):

@@ -16,6 +16,7 @@ from shopfront_solver.search.operators.annealing import Annealing
 from shopfront_solver.search.operators.dispatching import Dispatching, DispatchingRule
 from shopfront_solver.search.scalarization import cost_of
 from shopfront_solver.search.search_thread import SearchThread
+from shopfront_solver.search.serial.booked_timetable import GENTLY, BookedTimetable, can_be_booked, reinsertion_pays
 from shopfront_solver.search.serial.list_rules import ListRule
 from shopfront_solver.search.serial.list_search import ListSearch
 from shopfront_solver.search.session import Session
@@ -33,6 +34,10 @@ _FEWEST_MOVES, _MOST_MOVES = 20, 1000
 _PATIENCE_AN_OPERATION = 40
 # Placing an operation against side constraints takes as long as retiming so many rows.
 _ROWS_A_PLACEMENT = 20
+# Taking it out of a full timetable and putting it back takes so many times as long.
+_REINSERTION_FACTOR = 4
+# A baseline's starts count for more than the jobs' priorities.
+_KEEPING_STARTS = GENTLY._replace(friction=100.0)
 # Up to here, a walk among the equal plans is short enough to pay.
 _LARGEST_TO_WANDER = 60
 
@@ -114,6 +119,21 @@ class ListTieBreaker(TieBreaker):
         return ListSearch(self._thread)
 
     def _search(self, objective: Objective, genes: Genes, last_work: float) -> Genes:
+        encoding = self._session.encoding
+        if reinsertion_pays(encoding.problem) and can_be_booked(encoding, genes):
+            return self._reinsert(objective, genes, last_work)
+        return self._search_lists(objective, genes, last_work)
+
+    def _reinsert(self, objective: Objective, genes: Genes, last_work: float) -> Genes:
+        """Placing the list of such a plan again would seldom keep its values."""
+        timetable = BookedTimetable(self._session.encoding, objective, genes, _KEEPING_STARTS)
+        placements = _WORK_A_ROUND // _ROWS_A_PLACEMENT // _REINSERTION_FACTOR
+        while self.work < last_work and time.monotonic() < self._deadline:
+            timetable.anneal(self._thread.rng, 0.0, placements)
+            self.work += _WORK_A_ROUND
+        return timetable.genes()
+
+    def _search_lists(self, objective: Objective, genes: Genes, last_work: float) -> Genes:
         lists, size = self._lists, self._session.problem.size
         best, state = lists.begin(objective, genes, ListRule()), lists.annealer.state[0]
         patience = _PATIENCE_AN_OPERATION * size

@@ -10,6 +10,7 @@ from shopfront_solver.search.operators.rolling_horizon import RollingHorizon, ne
 from shopfront_solver.search.operators.tabu import USUAL_TENURE, TabuSearch, rows_of, tabu_suits
 from shopfront_solver.search.scalarization import Scalarization, depends_on_options_only
 from shopfront_solver.search.search_thread import SearchThread
+from shopfront_solver.search.serial.booked_timetable import FREELY, GENTLY, can_be_booked, reinserted, reinsertion_pays
 from shopfront_solver.search.serial.list_rules import usual_list_rule
 from shopfront_solver.search.serial.list_search import ListSearch
 from shopfront_solver.search.session import Candidate
@@ -61,6 +62,9 @@ class Operators:
         thread, random = self.thread, self.thread.random
         objective = scalarization.objective(thread.session.units)
         if thread.session.is_serial:
+            if reinsertion_pays(thread.problem) and can_be_booked(thread.session.encoding, genes):
+                is_replan = thread.session.delivery and thread.session.delivery.is_replan
+                return reinserted(thread, objective, genes, math.ceil(effort), GENTLY if is_replan else FREELY)
             return self.lists.improve(objective, genes, math.ceil(effort), self._heat(effort) / 2, _COLDEST)
         if needs_rolling_horizon(thread.problem):
             horizon = RollingHorizon(objective, thread.evaluate(objective, genes))

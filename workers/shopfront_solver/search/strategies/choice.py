@@ -10,6 +10,7 @@ from shopfront_solver.search.operators.ruin_and_recreate import recreated
 from shopfront_solver.search.operators.smoothing import smoothed_afresh, smoothing_suits
 from shopfront_solver.search.operators.tabu import tabu_suits
 from shopfront_solver.search.scalarization import Scalarization, depends_on_options_only, depends_on_time, is_maximum
+from shopfront_solver.search.serial.booked_timetable import reinsertion_pays
 from shopfront_solver.search.serial.encoding import SerialEncoding
 from shopfront_solver.search.serial.list_mirroring import has_mirror
 from shopfront_solver.search.serial.list_search import with_justified_list
@@ -26,6 +27,7 @@ from shopfront_solver.search.strategies.single_objective import SingleObjective
 from shopfront_solver.search.strategies.smoothing_memetic import SmoothingMemetic
 from shopfront_solver.search.strategies.swept_annealing import SweptAnnealing, sweeps_pay
 from shopfront_solver.search.strategies.tabu_memetic import TabuMemetic
+from shopfront_solver.search.strategies.timetable_annealing import TimetableAnnealing
 
 # Some operators gain from several fresh starts. The others need all the time that they can get for one.
 _SHORT_ROUNDS = 6
@@ -33,6 +35,8 @@ _SHORT_ROUNDS = 6
 _LEAST_SHARE_TO_RACE = 0.5
 # Beyond this, tabu search is often too slow for a population, so it is used only if it wins a race.
 _LARGEST_FOR_UNTRIED_TABU = 3000
+# A maximum over jobs seldom yields to local changes, so up to here they do not enter its race.
+_LARGEST_FOR_LISTS_ALONE = 1000
 
 
 def strategy_for(session: Session, scalarization: Scalarization, share: float) -> SingleObjective:
@@ -47,7 +51,8 @@ def annealing_for(
 ) -> ListAnnealing | RollingAnnealing | RepeatedAnnealing:
     """The strategy that serves any objective in the session's shop."""
     if session.is_serial:
-        return ListAnnealing(session, scalarization, share)
+        lists = TimetableAnnealing if reinsertion_pays(session.problem) else ListAnnealing
+        return lists(session, scalarization, share)
     kind = RollingAnnealing if needs_rolling_horizon(session.problem) else RepeatedAnnealing
     return kind(session, scalarization, share)
 
@@ -94,6 +99,9 @@ def _with_side_constraints(session: Session, scalarization: Scalarization, share
         yield SmoothingMemetic(*arguments)
     elif lead == measures.MAKESPAN and has_mirror(encoding):
         yield Restarts(*arguments, with_justified_list, rounds=1)
-    yield ListAnnealing(*arguments)
+    if reinsertion_pays(session.problem) and (not is_maximum(lead) or session.problem.size > _LARGEST_FOR_LISTS_ALONE):
+        yield TimetableAnnealing(*arguments)
+    if is_maximum(lead) or not reinsertion_pays(session.problem):
+        yield ListAnnealing(*arguments)
     if lead == measures.MAKESPAN and has_rigid_pieces(encoding):
         yield Restarts(*arguments, toured, _SHORT_ROUNDS)

@@ -10,6 +10,7 @@ from shopfront_solver.kernels.arrays import Floats, Genes
 from shopfront_solver.search.operators.toolbox import Operators
 from shopfront_solver.search.scalarization import Scalarization, depends_on_time
 from shopfront_solver.search.search_thread import SearchThread
+from shopfront_solver.search.serial.booked_timetable import reinsertion_pays
 from shopfront_solver.search.session import Candidate, Session
 from shopfront_solver.search.strategies.choice import annealing_for, strategy_for
 from shopfront_solver.search.strategies.list_annealing import ListAnnealing
@@ -18,6 +19,7 @@ from shopfront_solver.search.strategies.repeated_annealing import RepeatedAnneal
 from shopfront_solver.search.strategies.single_objective import SingleObjective
 from shopfront_solver.search.strategies.strategy import Strategy
 from shopfront_solver.search.strategies.swept_annealing import SweptRepair, sweeps_pay
+from shopfront_solver.search.strategies.timetable_annealing import TimetableRepair
 
 # Alternatives to a plan that is still improving would soon be worthless, so they wait for this share of the budget.
 _MAIN_SEARCH_ENDS = 0.85
@@ -59,7 +61,8 @@ class PricedDelivery(Strategy):
         session, scalarization = self.session, self.session.single_criterion(self.lead)
         if not self.delivery.is_replan:
             return strategy_for(session, scalarization, self.share)
-        search = annealing_for(session, scalarization, self.share)
+        new_search = TimetableRepair if session.is_serial and reinsertion_pays(session.problem) else annealing_for
+        search = new_search(session, scalarization, self.share)
         search.tuning_share = _REPLAN_TUNING_SHARE
         if isinstance(search, RepeatedAnnealing):
             search.heats = _REPLAN_HEATS

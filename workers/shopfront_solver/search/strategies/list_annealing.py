@@ -30,8 +30,7 @@ class ListAnnealing(SingleObjective):
 
     def step(self, operators: Operators) -> None:
         thread, budget = operators.thread, self.session.budget
-        enough_rules = _RULES_AN_OPERATION * thread.problem.size * self.share
-        if self.evolution.tried < enough_rules and self.fraction() < self.tuning_share:
+        if self.is_tuning():
             self._tune(operators)
             return
         left = (self.ends_at - budget.fraction) * min(1.0, 2 * self.share)
@@ -39,10 +38,18 @@ class ListAnnealing(SingleObjective):
         self._round_slices *= _GROWTH ** (1 / self.session.threads)
         self._anneal(operators, self.leader(thread), budget.fraction + (length if left > _GROWTH * length else left))
 
+    def is_tuning(self) -> bool:
+        enough_rules = _RULES_AN_OPERATION * self.session.problem.size * self.share
+        return self.evolution.tried < enough_rules and self.fraction() < self.tuning_share
+
     def try_out(self, operators: Operators, until: float) -> None:
+        self._anneal(operators, self._tune_briefly(operators, until), until)
+
+    def _tune_briefly(self, operators: Operators, until: float) -> Candidate:
+        """For the tuning's share of a short run."""
         for _ in operators.thread.progress_until(until - (until - self.session.budget.fraction) * (1 - _TUNING_SHARE)):
             best = self._tune(operators)
-        self._anneal(operators, best, until)
+        return best
 
     def _tune(self, operators: Operators) -> Candidate:
         lists = operators.lists
