@@ -14,7 +14,8 @@ from shopfront_solver.search.search_thread import SearchThread
 from shopfront_solver.search.serial.booked_timetable import BookedTimetable, Manner, can_be_booked
 from shopfront_solver.search.serial.encoding import SerialEncoding
 from shopfront_solver.search.session import Session
-from tests.support.search_threads import verdict_on
+from tests.support.search_threads import thread_for, verdict_on
+from tests.support.shops import instance, job, step
 
 UNGUIDED = Manner(guides=0.0, loyal_share=0.3)
 # Accepts every move that can be made, even one that misses a deadline.
@@ -64,6 +65,17 @@ def test_moves_that_are_undone_leave_nothing_behind(starts):
             timetable._reinserter.ruin.state["position"] = 0
             timetable.anneal(np.array([7], np.uint64), 3.0, work=200)
         assert (refusing.genes() == fresh.genes()).all()
+
+
+def test_begun_work_stays_in_the_load_of_a_machine_that_has_no_other():
+    begun = job("A", step({"idle": 9}, progress={"machine": "idle", "start": 0, "remaining": 5}))
+    others = [job(f"J{n}", step({"busy": 1, "idle": 50}, needs=[{"resource": "ada"}])) for n in range(3)]
+    thread = thread_for(instance(*others, begun, now=1, resources=[{"id": "ada"}]), ["total_completion"])
+    objective = thread.session.plain_objective
+    timetable = booked(thread, Operators(thread).first_plan(objective))
+    for temperature in (0.0, ANY_MOVE) * 10:
+        timetable.anneal(thread.rng, temperature, work=300)
+        assert timetable.values == pytest.approx(thread.evaluate(objective, timetable.genes()).values)
 
 
 def test_without_heat_the_cost_never_rises(starts):

@@ -305,6 +305,8 @@ def book_timetable(
         _book(constraints, ledger, placer, operation, step, True)
         ledger.state[0].bookings = 0
     solution.values[measures.SETUP_TIME], solution.values[measures.SETUP_COST] = setup_time, setup_cost
+    for machine in range(len(problem.machines)):
+        journal.loads[machine] = solution.loads[machine]
     for row in range(len(solution.steps)):
         touch(journal, row)
     close_edit(problem, solution, ledger, placer, journal, True)
