@@ -38,8 +38,8 @@ def instance_tables(instance: Instance) -> list[OutputTable]:
         _table("People and tools", rows.resources(), "Name, Calendar", "Skills, Capacity, Tool"),
         _table("Crews", rows.crews(), "Crew, Calendar, Size"),
         _table("Absences", rows.absences(), "Name, Start, End", "Amount"),
-        _table("Materials", rows.materials(), "Material, Stock"),
-        _table("Receipts", rows.receipts(), "Material, Arrival, Quantity"),
+        _table("Materials", rows.materials(), "Material, Stock", "Stock origin, Stock origin counted"),
+        _table("Receipts", rows.receipts(), "Material, Arrival, Quantity", "Assumed, In stock origin"),
         _table("Shifts", rows.shifts(), "Calendar, Days, Start, End"),
         _table("Holidays", rows.holidays(), "Calendar, Date"),
         _table("Overtime", rows.overtime(), "Calendar, Start, End"),
@@ -130,11 +130,17 @@ class _InstanceRows:
                 yield [resource.id, self._time(span, "start"), self._time(span, "end"), _if_set(span, "amount")]
 
     def materials(self) -> OutputRows:
-        return ([material.id, material.stock] for material in self._instance.materials)
+        for material in self._instance.materials:
+            origin = material.stock_origin
+            counted_stock = origin.stock if material.HasField("stock_origin") else None
+            yield [material.id, material.stock, counted_stock, self._time(origin, "counted")]
 
     def receipts(self) -> OutputRows:
         for material in self._instance.materials:
-            yield from ([material.id, self._time(each, "arrival"), each.quantity] for each in material.receipts)
+            for receipts, is_in_stock in ((material.stock_origin.receipts, True), (material.receipts, False)):
+                for each in receipts:
+                    flags = [_flag(each.assumed), _flag(is_in_stock)]
+                    yield [material.id, self._time(each, "arrival"), each.quantity, *flags]
 
     def shifts(self) -> OutputRows:
         for calendar in self._instance.calendars:

@@ -35,6 +35,7 @@ _DATED = (
     "operation_release",
     "reported_at",
     "arrival",
+    "stock_origin_counted",
     "setup_start",
     "start",
     "end",
@@ -87,6 +88,7 @@ class ImportContext:
         self.plain_unit = unit_seconds().get(options.times_in)  # the seconds that a plain number counts, if told
         self.needs_clock = False  # whether any cell was a date
         self.names_units = False  # whether any duration named its unit
+        self.omits_units = False  # whether any duration but 0 had no unit
         self.beginnings: list[datetime] = []  # releases and starts, from which an origin is assumed
 
         # A column repeats few values, and parsing one is slow.
@@ -118,7 +120,7 @@ class ImportContext:
     def _machines_in(self, cell: Cell) -> list[str]:
         """The machines that a cell names: as a machine, a work centre, or a list of either."""
         whole = text_of(cell)
-        is_named = self.machines.listed_on and self.machines.has(whole)
+        is_named = (self.machines.listed_on or "machines" in self.tables) and self.machines.has(whole)
         parts = [whole] if is_named else self.machine_lists.split(whole)
         if len(parts) > 1:
             self.notices.add("Cells that list several machines were read as a choice among them.")
@@ -149,6 +151,7 @@ class ImportContext:
         if amount < 0:
             raise CellError(f"the duration {text_of(cell)} is negative.")
         if seconds is None and header_unit is None:
+            self.omits_units = self.omits_units or amount > 0
             return amount
         self.names_units = True
         return amount * SECOND / self.clock.unit

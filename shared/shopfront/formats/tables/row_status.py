@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from shopfront.errors import quoted
 from shopfront.formats.sheets.cells import Cell, text_of
+from shopfront.formats.tables.id_registry import folded
 from shopfront.formats.tables.import_context import ImportContext
 from shopfront.formats.tables.notices import abridged, counted
 from shopfront.formats.tables.quantities import yes_or_no
@@ -26,6 +27,12 @@ def _is_moment(cell: Cell) -> bool:
     return bool(re.search(r"[1-9]", text)) and not _NO_DATE.search(text)
 
 
+def _is_cancelled_document(cell: Cell) -> bool:
+    """ERPNext's docstatus is 0 for a draft, 1 for a submitted document and 2 for a cancelled one."""
+    text = text_of(cell)
+    return folded(text) == "2" or keys_by_word("status").get(words_of(text)) == CANCELLED
+
+
 class RowStatus:
     """Reads the columns of status, and counts what they take out of the plan."""
 
@@ -44,6 +51,8 @@ class RowStatus:
         if self.is_skipped(row):
             return HIDDEN
         columns = row.table.columns
+        if "docstatus" in columns and field == "status" and row.read("docstatus", _is_cancelled_document):
+            return CANCELLED
         if "done" in columns and field == "status" and row.read("done", yes_or_no):
             return DONE
         if "cancelled" in columns and field == "status" and row.read("cancelled", yes_or_no):

@@ -39,6 +39,7 @@ _OF_JOB = {
     "order_status": "",
     "done": "",
     "cancelled": "",
+    "docstatus": "docstatus",
     "completed_quantity": "",
     "produced_quantity": "",
     "remaining_quantity": "",
@@ -139,7 +140,12 @@ SCHEMAS = {
     "materials": TableSchema(
         "materials, stock, inventory",
         ("material", "stock"),
-        {"material": _MATERIAL, "stock": "stock, in stock, on hand, qty on hand, actual qty | quantity, qty"},
+        {
+            "material": _MATERIAL,
+            "stock": "stock, in stock, on hand, qty on hand, actual qty | quantity, qty",
+            "stock_origin": "stock origin",
+            "stock_origin_counted": "stock origin counted",
+        },
     ),
     "receipts": TableSchema(
         "receipts, deliveries",
@@ -148,6 +154,8 @@ SCHEMAS = {
             "material": _MATERIAL,
             "arrival": "arrival, arrival date, expected date | delivery date, date",
             "quantity": "quantity, qty",
+            "assumed": "assumed",
+            "in_stock_origin": "in stock origin",
         },
     ),
     "shifts": TableSchema(
@@ -240,6 +248,7 @@ NUMBERS = (
     "capacity",
     "amount",
     "stock",
+    "stock_origin",
     "material_quantity",
     "transfer_share",
 )
@@ -263,7 +272,7 @@ IDS = (
 )
 # These say how much of the work is done.
 AMOUNT_DONE_FIELDS = ("completed_quantity", "produced_quantity", "remaining_quantity", "percent_complete")
-PROGRESS_FIELDS = ("status", "order_status", "done", "cancelled", "actual_end", *AMOUNT_DONE_FIELDS)
+PROGRESS_FIELDS = ("status", "order_status", "done", "cancelled", "docstatus", "actual_end", *AMOUNT_DONE_FIELDS)
 NEED_FIELDS = ("needs", "operator", "skill", "tool")
 # Any of these says how long an operation takes.
 WORK_FIELDS = ("duration", "time_per_piece", "pieces_per_hour")

@@ -150,3 +150,16 @@ def test_the_expected_time_counts_and_not_the_time_spent(content):
 @pytest.mark.parametrize(("status", "jobs"), [("Cancelled by customer", ["A"]), ("Cancel requested", ["A", "B"])])
 def test_a_cancellation_may_give_its_reason(status, jobs):
     assert list(routes(f"Job,Machine,Time,Status\nA,Saw,5,Open\nB,Saw,5,{status}")) == jobs
+
+
+@pytest.mark.parametrize("cancelled", ["2", "2.0", "Cancelled"])
+def test_a_cancelled_document_is_not_planned(cancelled):
+    rows = f"A,cut,Saw,5,0\nB,cut,Saw,6,1\nC,cut,Saw,7,{cancelled}"
+    content = f"parent,operation,workstation,time_in_mins,docstatus\n{rows}"
+    assert routes(content) == {"A": "Saw=5", "B": "Saw=6"}
+    assert "1 operation as cancelled" in notices_of(content)
+
+
+def test_a_cancelled_document_among_the_orders_is_not_planned_whatever_its_status():
+    orders = "name,status,docstatus\nA,Not Started,1\nB,Not Started,2"
+    assert routes(workbook(Operations="Job,Machine,Time\nA,Saw,5\nB,Saw,6", Orders=orders)) == {"A": "Saw=5"}

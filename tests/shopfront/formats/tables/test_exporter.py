@@ -39,6 +39,30 @@ class TestNothingIsLost:
             shop = read_instance(path)
             assert round_trip(shop, tmp_path / f"{path.stem}-{name}") == shop, path.name
 
+    @pytest.mark.parametrize(
+        "start", [{"setupStart": 0}, {"setupStart": 2}, {"setupStartTime": "2027-05-03T02:00:00Z"}]
+    )
+    def test_of_the_start_of_a_setup_in_the_baseline(self, tmp_path, name, start):
+        baseline = {"machine": "m", "start": 5, **start}
+        shop = instance(job("A", step({"m": 3}, baseline=baseline)), clock=HOURLY)
+        shop.display_name = "revised"
+        assert round_trip(shop, tmp_path / name) == shop
+
+    @pytest.mark.parametrize(
+        "origin",
+        [
+            {},
+            {"counted": 0, "stock": 2.5, "receipts": [{"arrival": 1, "quantity": 4}]},
+            {"countedTime": "2027-05-03T02:00:00Z", "receipts": [{"arrival": 3, "quantity": 1, "assumed": True}]},
+        ],
+    )
+    def test_of_the_stock_that_a_replan_worked_out(self, tmp_path, name, origin):
+        receipts = [{"arrival": 9, "quantity": 2, "assumed": True}, {"arrival": 12, "quantity": 3}]
+        materials = [{"id": "Bar", "stock": 6.5, "stockOrigin": origin, "receipts": receipts}, {"id": "Seal"}]
+        shop = instance(job("A", step({"m": 3})), clock=HOURLY, materials=materials)
+        shop.display_name = "revised"
+        assert round_trip(shop, tmp_path / name) == shop
+
     @pytest.mark.parametrize("seed", range(20))
     def test_of_a_shop_with_every_side_constraint(self, tmp_path, name, seed):
         shop = random_staffed_shop(seed, 12, 3)
