@@ -107,5 +107,5 @@ def finish_clock(context: ImportContext, instance: Instance) -> None:
         _assume_origin(context, instance)
     if not instance.clock.time_zone:
         context.notices.add("Dates and shifts were read in UTC. Name the plant's zone with --time-zone.")
-    if not instance.clock.HasField("unit") and not context.plain_unit:
+    if context.omits_units and not instance.clock.HasField("unit"):
         context.notices.add("Durations without a unit were read as minutes. Change that with --times-in or --unit.")

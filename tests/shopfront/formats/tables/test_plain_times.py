@@ -61,3 +61,11 @@ def test_the_unit_need_not_be_the_last_word_of_a_header(header):
 
 def test_durations_that_are_all_zero_point_to_the_other_column_of_times():
     assert '--column "Allotted time=duration"' in notices_of("Job,Machine,Allotted time,Total time\nA,Saw,5,0")
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "is_assumed"), [("Time (min)", "5", False), ("Time", "5min", False), ("Time", "5", True)]
+)
+def test_minutes_are_said_to_be_assumed_only_for_a_duration_without_a_unit(header, cell, is_assumed):
+    notices = notices_of(f"Job,Step,Machine,{header},Due\nA,1,Saw,{cell},2027-04-05")
+    assert ("Durations without a unit" in notices) == is_assumed
