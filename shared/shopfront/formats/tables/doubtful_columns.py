@@ -23,12 +23,8 @@ def settle_doubtful_columns(table: Table, notices: Notices) -> None:
         if not is_fatal:
             flag = table.flag(first, field)
             notices.add(f"Ignored {table.listed([first, second])}: either could be the {field}. Choose, as in {flag}.")
-    if "fixed_time" in table.columns and not table.is_chosen("fixed_time") and _is_fixed_time_checkbox(table):
-        table.columns["time_is_fixed"] = table.columns.pop("fixed_time")
-        notices.add(
-            f"{quoted(table.header('time_is_fixed'))} was read as a checkbox, for times that do not grow with the "
-            f"quantity. If it is a time, give {assignment_flag('column', table.header('time_is_fixed'), 'fixed_time')}."
-        )
+    if "fixed_time" in table.columns and not table.is_chosen("fixed_time"):
+        _settle_fixed_time(table, notices)
     if {"capacity", "machine"} <= table.columns.keys() and not table.is_chosen("capacity"):
         _settle_capacity(table, notices)
     if {"pieces_per_cycle", "time_per_piece"} <= table.columns.keys() and not table.is_chosen("pieces_per_cycle"):
@@ -132,12 +128,36 @@ def is_from_erpnext(table: Table) -> bool:
     return "time in mins" in words or any(map(is_of_steps, table.headers)) or "time_is_fixed" in table.columns
 
 
-def _is_fixed_time_checkbox(table: Table) -> bool:
+def _settle_fixed_time(table: Table, notices: Notices) -> None:
+    header = table.header("fixed_time")
+    if _is_fixed_time_checkbox(table):
+        table.columns["time_is_fixed"] = table.columns.pop("fixed_time")
+        notices.add(
+            f"{quoted(header)} was read as a checkbox, for times that do not grow with the "
+            f"quantity. If it is a time, give {assignment_flag('column', header, 'fixed_time')}."
+        )
+    elif _may_be_checkbox(table) and "1" in table.samples("fixed_time"):
+        notices.add(
+            f"{quoted(header)} was added to the durations. If it is a checkbox, as in ERPNext, give "
+            f"{assignment_flag('column', header, 'time_is_fixed')}."
+        )
+
+
+def _may_be_checkbox(table: Table) -> bool:
     texts = table.samples("fixed_time")
     is_named_so = header_parts(table.header("fixed_time"))[:2] == (("fixed", "time"), None)
-    # Beside a time per piece, a column of ones is more likely a minute of setup.
-    could_be_time = "time_per_piece" in table.columns and all(map(str.isdigit, texts)) and not is_from_erpnext(table)
-    return is_named_so and bool(texts) and is_checkbox(texts) and not could_be_time
+    return is_named_so and bool(texts) and is_checkbox(texts)
+
+
+def _is_fixed_time_checkbox(table: Table) -> bool:
+    """Zeros and ones are a minute of setup, unless other headers are like those of ERPNext."""
+    if not _may_be_checkbox(table):
+        return False
+    if is_from_erpnext(table) or not all(map(str.isdigit, table.samples("fixed_time"))):
+        return True
+    has_its_labels = bool({"parent", "workstation"}.intersection(map(words_of, table.headers)))
+    is_like_erpnext = has_its_labels or table.is_inferred("duration") or "job" not in table.columns
+    return is_like_erpnext and "time_per_piece" not in table.columns
 
 
 def _settle_capacity(table: Table, notices: Notices) -> None:

@@ -52,12 +52,13 @@ class JobReader:
                 row.fault("job", f"duplicate job {quoted(row.text('job'))}.")
             elif name := row.read("job", context.jobs.define, required=True):
                 orders[name] = row
-        context.jobs.listed_on = context.tables["orders"][0].sheet.place if orders else ""
+        is_partial = any(table.is_partial for table in context.tables.get("orders", ()))
+        context.jobs.listed_on = context.tables["orders"][0].sheet.place if orders and not is_partial else ""
         routings = gather_steps(context, self._status, "job", context.jobs)
         routings = self._routings_by_item(orders, routings) | routings
         context.jobs.listed_on = context.jobs.listed_on or "any row of the operations"
         jobs = {}
-        for name in context.jobs.known:
+        for name in routings if is_partial else context.jobs.known:
             jobs[name] = self._read_job(name, [orders[name]] if name in orders else [], routings.get(name, []))
         self._status.report()
         return jobs

@@ -1,10 +1,12 @@
 """Tells a list of machines, such as "[1 2]", "M1/M2" or "M1 or M2", from the name of one."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Collection
 
 from shopfront.errors import quoted
 from shopfront.formats.tables.id_registry import folded
+from shopfront.formats.tables.layouts.matrix import is_machine_like
 from shopfront.formats.tables.notices import Notices
 from shopfront.formats.tables.table import CellError
 from shopfront.formats.vocabulary.lexicon import words_for
@@ -15,6 +17,7 @@ _BOTH = re.compile(r"\s*[+&]\s*| and ", re.IGNORECASE)
 _NUMBERED = re.compile(r"(\D*)[0-9]+[a-z]?")
 # Two numbered names of one kind, as in "M1-M3" and "M1+M2".
 _SIBLINGS = re.compile(r"([^\W\d]+) ?[0-9]+ ?[-+&\\] ?\1 ?[0-9]+")
+_SLASHED_NUMBERS = re.compile(r"[0-9]{1,18}( ?/ ?[0-9]{1,18})+")
 _SPACES = r"\s+"
 # The Dutch and the Spanish for "or" also occur in English names, as in "End of line" and "Line O ring".
 _DOUBTFUL_OR = re.compile(r" of? ", re.IGNORECASE)
@@ -32,6 +35,16 @@ class MachineLists:
         words = (f" {word} " if word.isascii() else word for word in words_for("or"))
         # These may be part of a name, as in "I/O test".
         self._doubtful = [re.compile(pattern, re.IGNORECASE) for pattern in ("/", "|".join(words), _SPACES)]
+        self._or = re.compile(f" (?:and/)?or |{self._doubtful[1].pattern}", re.IGNORECASE)
+        # In how many different cells each name occurs.
+        self._mentions = Counter(
+            name
+            for text in set(map(folded, cells))
+            for name in {
+                folded(part) for each in _SURE_SEPARATOR.split(_unbracketed(text)) for part in self._or.split(each)
+            }
+        )
+        self._has_codes = any(map(_is_code, cells))
 
     def split(self, text: str) -> list[str]:
         """The names in a cell. Raises CellError if it asks for several machines at once."""
@@ -40,8 +53,19 @@ class MachineLists:
         inner = _unbracketed(text.removeprefix("either ") if " or " in text else text)
         parts = [part.strip().strip("'\"") if inner != text else part.strip() for part in _SURE_SEPARATOR.split(inner)]
         names = [name for part in parts if part for name in self._split_part(part)]
+        if len(names) > 1 and not self._is_listed and self._is_phrase(text, names):
+            self._notices.add(f"Took {quoted(text)} for one machine. For a choice among several, use commas.")
+            return [text]
         # "(Outside)" is a name.
         return [text] if len(names) == 1 and text.startswith("(") else names
+
+    def _is_phrase(self, text: str, names: list[str]) -> bool:
+        """Whether only an "or" parts the names, and nothing shows them to be machines, as in "Pick or pack"."""
+        if names != [part.strip() for part in self._or.split(text)]:
+            return False
+        occurs_elsewhere = any(self._mentions[folded(name)] > 1 for name in names)
+        are_machines = all(is_machine_like(name) or len(name) == 1 or re.search(r"[0-9]", name) for name in names)
+        return not occurs_elsewhere and not are_machines
 
     def _split_part(self, text: str) -> list[str]:
         if self._is_listed and self._is_listed(text):
@@ -71,6 +95,8 @@ class MachineLists:
     def _is_list(self, text: str, parts: list[str], separator: str) -> bool:
         if separator == "/" and self._has_paths:
             return False
+        if self._has_codes and _SLASHED_NUMBERS.fullmatch(text):
+            return all(map(self._is_known, parts))
         stems = set(map(_stem, parts))
         if all(map(self._is_known, parts)) or (len(stems) == 1 and None not in stems):
             return True
@@ -84,6 +110,15 @@ class MachineLists:
 def _stem(name: str) -> str | None:
     match = _NUMBERED.fullmatch(folded(name))
     return match[1] if match else None
+
+
+def _is_code(text: str) -> bool:
+    """Whether numbers with slashes are one code, as "100/1" and "2/2" are, and "1/2" and "9/10" are not."""
+    if not _SLASHED_NUMBERS.fullmatch(text):
+        return False
+    parts = [part.strip() for part in text.split("/")]
+    widths = [len(part) for part in parts]
+    return len(set(parts)) < len(parts) or widths != sorted(widths) or widths[-1] - widths[0] > 1
 
 
 def _are_paths(cells: Collection[str]) -> bool:

@@ -6,7 +6,8 @@ from typing import Literal, TypeVar
 
 from shopfront import limits
 from shopfront.errors import quoted
-from shopfront.formats.sheets.cells import Cell, text_of
+from shopfront.formats.sheets.cells import ERROR_VALUES, Cell, text_of
+from shopfront.formats.tables.headers import is_one_of
 from shopfront.formats.tables.import_context import ImportContext
 from shopfront.formats.tables.need_cells import NeedCells, Staffing, need_messages
 from shopfront.formats.tables.quantities import yes_or_no
@@ -18,6 +19,7 @@ from shopfront.v1.instance_pb2 import Operation
 
 T = TypeVar("T")
 
+_DASHES = ("-", "--", "\u2013", "\u2014")
 _PLACEMENTS: tuple[Literal["pin", "baseline"], ...] = ("pin", "baseline")
 
 
@@ -127,14 +129,31 @@ class OperationReader:
 
     def _read_hand_over(self, operation: Operation, rows: list[Row]) -> None:
         if "max_wait" in self._fields:
-            wait = agreed(rows, "max_wait", lambda row: self._context.exact_duration(row, "max_wait"))
+            wait = agreed(
+                self._limiting(rows, "max_wait"), "max_wait", lambda row: self._context.exact_duration(row, "max_wait")
+            )
             if wait is not None:
                 # Rounding never grants time.
                 operation.max_wait_after = min(limits.MAX_TIME, math.floor(round(wait, 9)))
         if "transfer_share" in self._fields:
-            share = agreed(rows, "transfer_share", self._share)
+            share = agreed(self._limiting(rows, "transfer_share"), "transfer_share", self._share)
             if share is not None:
                 operation.transfer_share = share
+
+    def _limiting(self, rows: list[Row], field: str) -> list[Row]:
+        """The rows but for those whose cell says that the rule does not apply, as "n/a" does."""
+        limiting = []
+        for row in rows:
+            text = row.text(field)
+            if text in _DASHES or (
+                text not in ERROR_VALUES and (is_one_of("nothing", text) or is_one_of("unlimited", text))
+            ):
+                self._context.notices.add(
+                    f"{quoted(text)} under {quoted(row.table.header(field))} was read as not set."
+                )
+            else:
+                limiting.append(row)
+        return limiting
 
     def _share(self, row: Row) -> float | None:
         def parse(cell: Cell) -> float:

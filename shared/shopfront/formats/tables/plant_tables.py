@@ -23,7 +23,7 @@ def list_machines(context: ImportContext) -> None:
             context.members.setdefault(centre, []).append(name)
         if name and (size := row.read("pieces_per_cycle", context.positive_number)):
             context.cycle_sizes[name] = size
-    if context.machines.known:
+    if context.machines.known and not any(table.is_partial for table in context.tables["machines"]):
         context.machines.listed_on = context.tables["machines"][0].sheet.place
 
 

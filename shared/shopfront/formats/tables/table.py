@@ -161,6 +161,7 @@ class Table:
         self.unfold: Callable[[Row], Iterable[Row]] | None = None  # gives a row for each option
         self.is_in_use: Callable[[str], bool] = lambda name: False  # whether another table refers to an id
         self.filler: list[int] = []  # the numbers of the rows with totals and notes
+        self.is_partial = False  # whether the operations, and not this list, say which ids the shop has
         self.proposal: dict[int, str] = {}  # the fields that the cells suggest where the headers fail
 
     def _split_joint_ids(self) -> None:

@@ -7,6 +7,7 @@ from shopfront.formats.import_log import ImportLog, Recap
 from shopfront.formats.option_names import assignment_flag
 from shopfront.formats.sheets.cells import Sheet, text_of
 from shopfront.formats.tables.column_mapping import plain_keys
+from shopfront.formats.tables.descriptive_columns import drop_descriptive_columns
 from shopfront.formats.tables.ditto_marks import without_ditto_marks
 from shopfront.formats.tables.doubtful_columns import settle_doubtful_columns
 from shopfront.formats.tables.header_rows import meanings, named_fields
@@ -16,7 +17,8 @@ from shopfront.formats.tables.layouts.choice import settle_layout, with_jobs_in_
 from shopfront.formats.tables.layouts.matrix_pair import candidate_pairs, is_pair, take_as_pair
 from shopfront.formats.tables.notices import Notices, abridged
 from shopfront.formats.tables.schemas import IGNORE, NEED_FIELDS, SCHEMAS
-from shopfront.formats.tables.sheet_kinds import has_rare_title, sheet_kinds
+from shopfront.formats.tables.sheet_kinds import sheet_kinds
+from shopfront.formats.tables.side_lists import settle_side_lists
 from shopfront.formats.tables.table import Table
 from shopfront.formats.vocabulary.lexicon import words_of
 from shopfront.v1.import_options_pb2 import ImportOptions
@@ -25,8 +27,6 @@ Tables = dict[str, list[Table]]  # by the name of their schema
 
 _RESOURCE_TABLES = ("resources", "tools", "crews", "absences")
 _MATERIAL_TABLES = ("materials", "receipts")
-# Each name is sought in all the cells, which takes too long for more.
-_MOST_COMPARED_NAMES = 2000
 
 
 def find_tables(
@@ -48,7 +48,7 @@ def find_tables(
         if kind == IGNORE:
             ignored.append(sheet)
         else:
-            own = unwanted if kind == "operations" else ()
+            own = unwanted if kind == "operations" else unwanted & {"needs"}
             # What Shopfront has written has a Settings table, and means each cell as it stands.
             spelled_out = without_ditto_marks(sheet) if kind == "operations" and "settings" not in kinds else sheet
             if spelled_out is not sheet:
@@ -56,8 +56,9 @@ def find_tables(
             prepared = _prepared(spelled_out, kind, mapped)
             tables.setdefault(kind, []).append(Table(SCHEMAS[kind], prepared, mapped, faults, own))
     remarks = [*_drop_unused_tables(tables), *_unplanned_needs(tables, unwanted)]
+    remarks += drop_descriptive_columns(tables)
     _settle_columns(tables, options, Notices(remarks))
-    remarks += _drop_unrelated_lists(tables, chosen)
+    remarks += settle_side_lists(tables, chosen)
     for kind, group in tables.items():
         for table in group:
             notices.add(Recap(table.summary(kind)))
@@ -85,6 +86,8 @@ def _unwanted_fields(sheets: Sequence[Sheet], kinds: Sequence[str], mapped: Mapp
     unwanted = set() if set(kinds) & {"resources", "tools", "crews"} else {"operator", "skill", "tool"}
     if "tools" in kinds and not set(kinds) & {"resources", "crews"}:
         unwanted = {"operator"}
+    if not set(kinds) & set(_RESOURCE_TABLES):
+        unwanted.add("needs")
     routings = (sheet for sheet, kind in zip(sheets, kinds, strict=True) if kind == "operations")
     has_quantities = any("material_quantity" in named_fields(SCHEMAS["operations"], s, mapped).all for s in routings)
     if not has_quantities or not set(kinds) & set(_MATERIAL_TABLES):
@@ -112,33 +115,15 @@ def _drop_unused_tables(tables: Tables) -> Iterator[str]:
                 yield f'Ignored {table.sheet.place}: the operations have no column, such as "{header}", that uses it.'
 
 
-def _drop_unrelated_lists(tables: Tables, chosen: Collection[str]) -> Iterator[str]:
-    """Drop a sheet such as "Equipment" if the operations use nothing on it, with a notice."""
-    for kind, field in (("orders", "job"), ("machines", "machine")):
-        routings = tables.get("operations", ())
-        if not routings or any(field not in table.columns for table in routings):
-            continue
-        for table in list(tables.get(kind, ())):
-            if not has_rare_title(table.sheet) or words_of(table.sheet.title) in chosen:
-                continue
-            # One cell may list several machines.
-            used = "\n".join({folded(text_of(cell)) for each in routings for cell in each.cells_of([field])})
-            names = {folded(text_of(cell)) for cell in table.cells_of([field, "work_centre"])} - {""}
-            if len(names) <= _MOST_COMPARED_NAMES and not any(name in used for name in names):
-                tables[kind].remove(table)
-                yield f"Ignored {table.sheet.place}: it lists no {field} of the operations."
-        if not tables.get(kind):
-            tables.pop(kind, None)
-
-
 def _unplanned_needs(tables: Tables, unwanted: Collection[str]) -> Iterator[str]:
-    for table in tables.get("operations", ()):
+    for table in (*tables.get("operations", ()), *tables.get("changeovers", ())):
         for column in (column for column in table.spare if column not in table.refused):
             header = table.headers[column]
             for _, field in meanings(table.schema, header, {})[:1]:
                 if field in unwanted and field != "material":
                     lacking = "People and tools" if field in NEED_FIELDS else "Materials, with their stock"
-                    yield f"{quoted(header)} does not limit the plan, since there is no table of {lacking}."
+                    advice = f" For one each of what it names, give {table.flag(column, field)}." * (field == "needs")
+                    yield f"{quoted(header)} does not limit the plan, since there is no table of {lacking}.{advice}"
 
 
 def _matrix_pair(sheets: Sequence[Sheet], mapped: Mapping[str, str], faults: Faults) -> tuple[Table, Table] | None:

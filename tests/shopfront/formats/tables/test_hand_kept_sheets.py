@@ -161,8 +161,9 @@ def test_an_unrelated_sheet_with_a_likely_name_is_ignored(title, rows):
     assert f'Ignored sheet "{title}"' in notices_of(content)
 
 
-def test_a_list_of_equipment_that_the_operations_use_holds_the_machines():
-    assert 'machine "Mill" is not on' in complaint(workbook(Operations=PLAIN, Equipment="Name,Place\nSaw,Hall 1"))
+def test_a_list_of_equipment_that_is_said_to_hold_the_machines_must_have_them_all():
+    content = workbook(Operations=PLAIN, Equipment="Name,Place\nSaw,Hall 1")
+    assert 'machine "Mill" is not on' in complaint(content, sheets={"Equipment": "machines"})
 
 
 def test_a_step_may_be_named_count():
@@ -170,4 +171,4 @@ def test_a_step_may_be_named_count():
 
 
 def test_a_label_that_several_rows_share_gets_a_notice():
-    assert '--column "Phase=ignore"' in notices_of("Job,Phase,Machine,Time\nA,rough,Saw,5\nA,rough,Mill,7")
+    assert '--column "Phase=ignore"' in notices_of("Job,Phase,Machine No,Time\nA,rough,Saw,5\nA,rough,Mill,7")

@@ -5,7 +5,14 @@ from collections.abc import Collection
 from shopfront.formats.sheets.cells import MAX_CELLS, Sheet, text_of
 from shopfront.formats.tables.headers import has_word, is_one_of
 from shopfront.formats.tables.layouts.machine_order import order_column, take_in_order
-from shopfront.formats.tables.layouts.matrix import MatrixFinder, find_job_corner, stem_of, take_as_matrix
+from shopfront.formats.tables.layouts.matrix import (
+    MatrixFinder,
+    find_job_corner,
+    is_machine_like,
+    stem_of,
+    take_as_matrix,
+)
+from shopfront.formats.tables.layouts.uniform_machines import has_uniform_machines
 from shopfront.formats.tables.layouts.wide_rows import column_pairs, step_columns, take_as_pairs, take_as_routes
 from shopfront.formats.tables.mapping_proposal import hidden_step_column, refuse_with_proposal
 from shopfront.formats.tables.notices import Notices
@@ -61,6 +68,13 @@ def _give_way_to_matrix(table: Table, listed_machines: Collection[str]) -> None:
     """Beside columns that are named after machines, one such as "Station" is another machine, or a remark."""
     if len((finder := MatrixFinder(table, listed_machines)).columns) > 1 and finder.is_named():
         del table.columns["machine"]
+    elif is_one_of("machine_name", table.header("machine")):
+        column = table.columns.pop("machine")
+        finder = MatrixFinder(table, listed_machines)
+        is_matrix = column in finder.columns and len(finder.columns) > 1 and (finder.is_evident() or finder.is_likely())
+        has_named_machine = any(is_machine_like(table.headers[other]) for other in finder.columns if other != column)
+        if not is_matrix or (finder.has_ids() and not has_named_machine):
+            table.columns["machine"] = column
 
 
 def _question_unnamed_steps(table: Table, notices: Notices) -> None:
@@ -74,6 +88,12 @@ def _question_unnamed_steps(table: Table, notices: Notices) -> None:
             "",
             "no column holds the operation, so an item's rows may be the machines that can make it, or its steps. "
             f"Settle it with --matrix machines or --matrix steps.{rated}",
+        )
+    elif has_uniform_machines(table):
+        table.header_row.fault(
+            "",
+            "no column holds the operation, and a job's rows look like the same work on machines of different "
+            "speeds. Give --matrix machines to choose among them, or --matrix steps if each row is a step.",
         )
     else:
         notices.add(

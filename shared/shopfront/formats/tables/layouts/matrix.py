@@ -55,7 +55,7 @@ def _number_in(text: str) -> float | None:
     return float(text.replace(",", ".")) if re.fullmatch(r"[0-9]{1,15}([.,][0-9]+)?", text) else None
 
 
-def _is_machine_like(header: str) -> bool:
+def is_machine_like(header: str) -> bool:
     words = words_of(header)
     kinds = words_for("machine_kind")
     return any(word.startswith(tuple(kinds)) for word in words.split()) or any(
@@ -80,7 +80,7 @@ def _names_something_else(header: str, headers: Sequence[str]) -> bool:
     if last in words_for("finish"):
         # Without a start beside it, that is the last step of a shop.
         return any(has_word("start", other) for other in headers)
-    if _is_machine_like(header):
+    if is_machine_like(header):
         # The last word says what it is: a "Batch oven" is an oven, and an "Oven batch" is not.
         return has_word("attribute", last) and " to " not in name
     return len(name) > 1 and any(has_word(kind, header) for kind in ("attribute", "number", "time"))
@@ -126,7 +126,7 @@ class MatrixFinder:
         if len(columns) < 3 or len(self._rows) < 2 or columns[-1] in self._listed:
             return False
         header = self._table.headers[columns[-1]]
-        if stem_of(header) is not None or _is_machine_like(header):
+        if stem_of(header) is not None or is_machine_like(header):
             return False
         sums = [(sum(self._numbers(row, columns[:-1])), self._numbers(row, columns[-1:])) for row in self._rows]
         return all(last and abs(total - last[0]) < 1e-6 for total, last in sums)
@@ -145,10 +145,10 @@ class MatrixFinder:
             return False
         headers = [self._table.headers[column] for column in self.columns]
         # "VF-2" and "Saw" are names of machines, and not what a column of machines is called.
-        is_named = any(_is_machine_like(header) or stem_of(header) for header in headers)
+        is_named = any(is_machine_like(header) or stem_of(header) for header in headers)
         if is_named and not self._has_other_numbers:
             return True
-        return not self._has_ids() and (
+        return not self.has_ids() and (
             self._has_gaps() or (not self._has_other_numbers and self._number_columns().are_of_one_size())
         )
 
@@ -164,7 +164,7 @@ class MatrixFinder:
         if len(headers) < 2:
             return False
         stems = [stem for header in headers if (stem := stem_of(header)) is not None]
-        is_named = len(stems) > len(set(stems)) or sum(map(_is_machine_like, headers)) > 1
+        is_named = len(stems) > len(set(stems)) or sum(map(is_machine_like, headers)) > 1
         return is_named or _are_lettered(headers) or self._table.spanned.issuperset(self.columns)
 
     def _cells(self) -> Iterator[tuple[int, str]]:
@@ -173,7 +173,7 @@ class MatrixFinder:
     def _has_signs(self) -> bool:
         """Whether cells say "cannot" by a sign or by being empty. In one column, a value may only be missing."""
         marks = {(column, text) for column, text in self._cells() if text in IMPOSSIBLE}
-        is_signed = any(text for _, text in marks) and not self._has_ids()
+        is_signed = any(text for _, text in marks) and not self.has_ids()
         return is_signed or len({column for column, _ in marks}) > 1
 
     def _has_gaps(self) -> bool:
@@ -188,7 +188,7 @@ class MatrixFinder:
             jobs.append(row[job] or "".join(jobs[-1:]))
         return NumberColumns(jobs, [[_number_in(row[column]) for row in self._rows] for column in self.columns])
 
-    def _has_ids(self) -> bool:
+    def has_ids(self) -> bool:
         has_steps = bool({"operation", "sequence", "stage"} & self._table.columns.keys())
         return self._number_columns().has_ids(may_have_steps=not has_steps)
 
@@ -199,7 +199,7 @@ class MatrixFinder:
                 continue  # it holds tools, lots or the like
             texts = [row[column] for row in self._rows]
             names = set(texts)
-            is_named = all(stem_of(name) or _is_machine_like(name) for name in names)
+            is_named = all(stem_of(name) or is_machine_like(name) for name in names)
             if len(self.columns) <= FEW_COLUMNS and is_named and 1 < len(names) < len(texts):
                 return True
         return False
