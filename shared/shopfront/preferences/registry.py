@@ -25,7 +25,7 @@ class ModelKind(Generic[M]):
     read: Callable[[Preference, Faults], M]
     reasons: Callable[[M, Points, Wording], list[str]]
     direction: Callable[[M, Points, Sequence[int], Points, np.random.Generator], SearchDirection]
-    aim: Callable[[M, Points, Sequence[int], float, np.random.Generator], aims.Aim]
+    aim: Callable[[M, Points, Sequence[int], Points, float, np.random.Generator], aims.Aim]
     warnings: Callable[[M], list[str]]
 
 

@@ -34,10 +34,11 @@ class RunPreference:
         """What a planner should know before trusting the model."""
         return self._kind.warnings(self.model)
 
-    def aim(self, points: Points, boldness: float, random: np.random.Generator) -> Aim:
-        """What one long search should minimize, given a front. Its weights and levels are for `columns`."""
+    def aim(self, points: Points, bounds: Points, boldness: float, random: np.random.Generator) -> Aim:
+        """What one long search should minimize, given a front and the lower bounds. Its weights and levels are for `columns`."""
         judged = points[:, self.columns]
-        return self._kind.aim(self.model, judged, order_by(self.model, judged).rows.tolist(), boldness, random)
+        order = order_by(self.model, judged).rows.tolist()
+        return self._kind.aim(self.model, judged, order, bounds[self.columns], boldness, random)
 
     def search_direction(self, points: Points, bounds: Points, random: np.random.Generator) -> SearchDirection:
         """Where to look next, given a front and the lower bounds. Its weights and caps are for `columns`."""

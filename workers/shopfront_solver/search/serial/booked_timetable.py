@@ -34,6 +34,8 @@ _PLACEMENTS_A_SLICE, _CALENDAR_FACTOR = 10_000, 2
 # Released bookings leave their nodes behind, so the ledger is booked afresh once it has grown by this factor.
 _LEDGER_GROWTH = 1.5
 _THRIFT, _SETUP_PRICE = 2.0, 3.0
+# A later end of one operation costs about what it would to delay so many jobs, but at least this much.
+_JOBS_HELD_UP, _LEAST_TIME_WEIGHT = 2.0, 0.004
 # In mean durations: the first temperature for each unit of pressure, its limits, and the last one as a share of it.
 _HEAT_A_PRESSURE, _LEAST_HEAT, _MOST_HEAT, _COLD_SHARE = 0.25, 0.1, 4.0, 0.02
 # Of the pressure: over all operations' ends, and over the capacity that setups and work take.
@@ -149,12 +151,15 @@ class BookedTimetable:
     def _set_prices(self, genes: Genes) -> None:
         """Heat and guides follow the pressure, so that they suit any objective and any amount of lateness."""
         problem, manner, state = self._encoding.problem, self._manner, self._reinserter.state[0]
-        self._placement.set_prices(self._objective, _THRIFT, _SETUP_PRICE)
+        pressure, terms = self._pressure(genes), self._objective.terms
+        slopes = np.zeros(measures.VALUE_COUNT)
+        slopes[terms["value"]] = terms["weight"] + terms["penalty"] * (self.values[terms["value"]] >= terms["cap"])
+        time_weight = max(_JOBS_HELD_UP * pressure / len(problem.jobs), _LEAST_TIME_WEIGHT)
+        self._placement.price_choices(slopes, time_weight, _THRIFT, _SETUP_PRICE)
         state["thrift"] = _THRIFT
         state["setup_price"] = self._placement.placer.state["setup_price"][0]
         state["friction"] = manner.friction * problem.mean_duration
         state["loyal_share"] = manner.loyal_share
-        pressure = self._pressure(genes)
         self._hot = manner.heat * problem.mean_duration * np.clip(_HEAT_A_PRESSURE * pressure, _LEAST_HEAT, _MOST_HEAT)
         steps = self._placement.solution.steps[: problem.size]
         at_once = max(1.0, steps["duration"].sum() / max(1, int(steps["end"].max()) - int(steps["start"].min())))

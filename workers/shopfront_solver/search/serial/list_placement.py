@@ -46,7 +46,11 @@ class ListPlacement:
         weights = np.zeros(measures.VALUE_COUNT)
         weights[objective.terms["value"]] = objective.terms["weight"] + objective.terms["penalty"]
         timed = [value for value in range(measures.OVERLOAD) if depends_on_time(value)]
-        prices = weights / max(_LEAST_TIME_WEIGHT, _CRITICAL_SHARE * float(weights[timed] @ self._units[timed]))
+        self.price_choices(weights, _CRITICAL_SHARE * float(weights[timed] @ self._units[timed]), thrift, setup_price)
+
+    def price_choices(self, weights: Floats, time_weight: float, thrift: float, setup_price: float) -> None:
+        """From the cost of a unit of each value, and that of a unit by which one operation ends later."""
+        prices = weights / max(_LEAST_TIME_WEIGHT, time_weight)
         options = self.problem.options
         surcharges: Floats = (
             prices[measures.PROCESSING_COST] * options["cost"]

@@ -7,6 +7,7 @@ import numpy as np
 
 from shopfront.preferences.models.lexicographic import Lexicographic
 from shopfront.preferences.run_preference import RunPreference
+from shopfront_solver.kernels.arrays import Floats
 from shopfront_solver.search.longest_paths import has_tails
 from shopfront_solver.search.operators.toolbox import Operators
 from shopfront_solver.search.scalarization import Scalarization, depends_on_time, is_maximum
@@ -27,6 +28,7 @@ _AIMING_INTERVAL = 0.1
 _TRY_FOR_LEVELS = 0.25
 # The share of its weight that a criterion keeps beyond its level.
 _WEIGHT_BEYOND_LEVEL = 0.15
+_FIRMNESS_FACTOR = 2.5
 _LEAST_WEIGHT = 0.002
 
 
@@ -52,6 +54,7 @@ class PreferredPlan(Strategy):
         self._survey_ends = 0.0 if isinstance(preference.model, Lexicographic) else _SURVEY_ENDS
         self._ends = [annealing_for(session, session.single_criterion(value), 1.0) for value in session.values]
         self._surveyed = 0
+        self._firmness: Floats = np.ones(len(session.values))
         self._search: SingleObjective | None = None
         self._aimed_at = [self._survey_ends] * session.threads
 
@@ -89,12 +92,20 @@ class PreferredPlan(Strategy):
         search.leader(thread)
         return search
 
+    def _firmness_for(self, levels: Floats) -> Floats:
+        """A level that the search has missed counts for more at each look, and one that it has met for less again."""
+        if self._search and self._search.best:
+            is_missed = (self._search.best.values[self.session.values] > levels) & np.isfinite(levels)
+            factor = _FIRMNESS_FACTOR ** (1 / self.session.threads)
+            self._firmness = np.where(is_missed, self._firmness * factor, np.maximum(1, self._firmness / factor))
+        return self._firmness
+
     def _scalarization(self, thread: SearchThread) -> Scalarization:
         session, columns = self.session, self.preference.columns
-        aim = self.preference.aim(session.front.points, 1 - session.budget.fraction, thread.random)
+        aim = self.preference.aim(session.front.points, session.bounds, 1 - session.budget.fraction, thread.random)
         weights, levels = np.zeros(len(session.values)), np.full(len(session.values), -np.inf)
         weights[columns], levels[columns] = aim
-        whole = session.weighted_sum(weights)
+        whole = session.weighted_sum(weights * self._firmness_for(levels))
         caps = {value: level for value, level in zip(session.values, levels.tolist(), strict=True) if level > -np.inf}
         kept = {
             value: max(_LEAST_WEIGHT / session.units[value], weight * (_WEIGHT_BEYOND_LEVEL if value in caps else 1))

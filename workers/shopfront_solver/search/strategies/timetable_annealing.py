@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from shopfront_solver.kernels.arrays import NONE
 from shopfront_solver.search.operators.toolbox import Operators
 from shopfront_solver.search.scalarization import Scalarization, cost_of
 from shopfront_solver.search.search_thread import SearchThread
@@ -26,8 +27,14 @@ class TimetableAnnealing(ListAnnealing):
         self._idle: list[BookedTimetable] = []  # those that no thread is working on
         self._latest: dict[BookedTimetable, Candidate] = {}
         self._arrived: list[Candidate] = []
+        self._is_retargeted = False
         self._round_of: dict[BookedTimetable, int] = {}
         self._cooling_from: float | None = None
+
+    def retarget(self, scalarization: Scalarization) -> None:
+        """Another plan of the front may be nearer to new caps than the timetables are."""
+        super().retarget(scalarization)
+        self._is_retargeted = bool(self._latest and scalarization.caps)
 
     def adopt(self, thread: SearchThread, found: Candidate) -> None:
         """A plan that arrives during the cooling, as from another island, competes in the following rounds."""
@@ -58,6 +65,9 @@ class TimetableAnnealing(ListAnnealing):
         return is_bookable
 
     def _cool(self, thread: SearchThread) -> None:
+        if self._is_retargeted:
+            self._is_retargeted = False
+            self._follow_leader(thread)
         if self._cooling_from is None:
             self._cooling_from = self.fraction()
         cooled = (self.fraction() - self._cooling_from) / max(1e-9, 1 - self._cooling_from)
@@ -71,6 +81,10 @@ class TimetableAnnealing(ListAnnealing):
         self._round_of[timetable] = round_number
         self.keep(found)
         self._idle.append(timetable)
+
+    def _follow_leader(self, thread: SearchThread) -> None:
+        self.adopt(thread, self.leader(thread))
+        self._round_of = dict.fromkeys(self._round_of, NONE)
 
     def _cheapest(self, plans: list[Candidate]) -> Candidate:
         return min(plans, key=lambda found: cost_of(self.objective, found.values))
