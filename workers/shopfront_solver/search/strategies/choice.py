@@ -35,8 +35,8 @@ _SHORT_ROUNDS = 6
 _LEAST_SHARE_TO_RACE = 0.5
 # Beyond this, tabu search is often too slow for a population, so it is used only if it wins a race.
 _LARGEST_FOR_UNTRIED_TABU = 3000
-# A maximum over jobs seldom yields to local changes, so up to here they do not enter its race.
-_LARGEST_FOR_LISTS_ALONE = 1000
+# Beyond this, too few lists are placed to improve a sum over jobs by much.
+_LARGEST_FOR_SUMS_BY_LISTS = 600
 
 
 def strategy_for(session: Session, scalarization: Scalarization, share: float) -> SingleObjective:
@@ -95,13 +95,17 @@ def _with_side_constraints(session: Session, scalarization: Scalarization, share
     if depends_on_options_only(lead):
         yield OptionsFirst(*arguments)
         return
-    if smoothing_suits(encoding, lead):
+    is_large = session.problem.size > _LARGEST_FOR_SUMS_BY_LISTS
+    is_smoothed = smoothing_suits(encoding, lead)
+    is_justified = not is_smoothed and lead == measures.MAKESPAN and has_mirror(encoding)
+    if is_smoothed:
         yield SmoothingMemetic(*arguments)
-    elif lead == measures.MAKESPAN and has_mirror(encoding):
+    if is_justified:
         yield Restarts(*arguments, with_justified_list, rounds=1)
-    if reinsertion_pays(session.problem) and (not is_maximum(lead) or session.problem.size > _LARGEST_FOR_LISTS_ALONE):
+    # Beside either of those, a third contender would only take a small shop's time.
+    if reinsertion_pays(session.problem) and (is_large or not (is_smoothed or is_justified)):
         yield TimetableAnnealing(*arguments)
-    if is_maximum(lead) or not reinsertion_pays(session.problem):
+    if is_maximum(lead) or not is_large:
         yield ListAnnealing(*arguments)
     if lead == measures.MAKESPAN and has_rigid_pieces(encoding):
         yield Restarts(*arguments, toured, _SHORT_ROUNDS)
