@@ -35,7 +35,7 @@ class RunPreference:
         return self._kind.warnings(self.model)
 
     def aim(self, points: Points, bounds: Points, boldness: float, random: np.random.Generator) -> Aim:
-        """What one long search should minimize, given a front and the lower bounds. Its weights and levels are for `columns`."""
+        """What one long search should minimize, given a front and the lower bounds. The aim is for `columns`."""
         judged = points[:, self.columns]
         order = order_by(self.model, judged).rows.tolist()
         return self._kind.aim(self.model, judged, order, bounds[self.columns], boldness, random)
