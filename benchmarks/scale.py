@@ -1,4 +1,4 @@
-"""Start-up, threads, large plants and replanning. Give it plants as instance JSON, from small to large."""
+"""Start-up, threads, large plants and replanning. Give it plants as JSON, the last a large one of machines alone."""
 
 import argparse
 import os
@@ -24,6 +24,8 @@ from shopfront_solver import reschedule, solve
 
 DELIVERY = "weighted_tardiness"
 _REPEATS = 5
+_REPLAN_SECONDS, _LARGE_REPLAN_SECONDS = 2, 10
+_LARGE = 10_000  # operations
 
 
 def measured(*arguments: object, env: dict[str, str] | None = None) -> tuple[float, float]:
@@ -144,22 +146,29 @@ def through_grpc(plant: Instance) -> str:
     return f"a stock gRPC client has the first plan after {seconds:.1f} s; valid: {evaluate(plant, plan).valid}"
 
 
-def replanning(plant: Instance) -> Rows:
+def replanning(path: Path) -> Rows:
     """The bottleneck breaks down for a day, a tenth of the way into the plan."""
+    plant = read_instance(path)
+    seconds = _LARGE_REPLAN_SECONDS if sum(len(job.operations) for job in plant.jobs) > _LARGE else _REPLAN_SECONDS
     old = solve(plant, criteria=[DELIVERY], time_limit=10).plans[0]
     now = max(placed.end for placed in old.operations) // 10
     news = News(now=now, outages=[{"machine": explain(plant, old).bottleneck, "downtime": {"end": now + 1440}}])  # type: ignore[list-item]
-    revised, replanned = reschedule(plant, old, news, time_limit=2)
+    revised, replanned = reschedule(plant, old, news, time_limit=seconds)
     unaware = Instance()
     unaware.CopyFrom(revised)
     for operation in (operation for job in unaware.jobs for operation in job.operations):
         operation.ClearField("baseline")
     for name, result in (
-        ("replanned in 2 s", replanned),
-        ("solved afresh in 2 s", solve(unaware, criteria=[DELIVERY], time_limit=2)),
+        (f"replanned in {seconds} s", replanned),
+        (f"solved afresh in {seconds} s", solve(unaware, criteria=[DELIVERY], time_limit=seconds)),
     ):
         verdict = evaluate(revised, result.plans[0])
-        yield [name, verdict.valid, *(f"{verdict.values[c]:,.0f}" for c in (DELIVERY, "plan_delay", "machine_changes"))]
+        yield [
+            path.stem,
+            name,
+            verdict.valid,
+            *(f"{verdict.values[c]:,.0f}" for c in (DELIVERY, "plan_delay", "machine_changes")),
+        ]
 
 
 def main() -> None:
@@ -181,8 +190,8 @@ def main() -> None:
     )
     print(f"\n{arguments.plants[-1].stem}: {through_grpc(read_instance(arguments.plants[-1]))}")
     print_table(
-        [arguments.plants[0].stem, "valid", DELIVERY, "plan_delay", "machine_changes"],
-        replanning(read_instance(arguments.plants[0])),
+        ["plant", "plan", "valid", DELIVERY, "plan_delay", "machine_changes"],
+        (row for path in arguments.plants for row in replanning(path)),
     )
 
 
