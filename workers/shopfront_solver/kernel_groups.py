@@ -99,6 +99,6 @@ GENERAL = KernelGroup("general", KERNELS, _call_general, 22)
 MACHINES_ONLY = KernelGroup("machines-only", KERNELS, _call_machines_only, 17)
 SMOOTHING = KernelGroup("smoothing", KERNELS / "smoothing", _call_smoothing, 5)
 PRICE_SWEEPS = KernelGroup("price-sweeps", KERNELS / "price_sweeps", _call_price_sweeps, 7)
-SERIAL = KernelGroup("serial", KERNELS / "serial", _call_serial, 27)
+SERIAL = KernelGroup("serial", KERNELS / "serial", _call_serial, 45)
 OF_PAPERS = KernelGroup("published", KERNELS / "published", _call_published, 15)
 GROUPS = {group.name: group for group in (GENERAL, MACHINES_ONLY, SMOOTHING, PRICE_SWEEPS, SERIAL, OF_PAPERS)}
