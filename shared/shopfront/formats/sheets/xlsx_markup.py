@@ -131,15 +131,18 @@ class _SheetScanner:
         self._is_in_value = False
         if tag != "c":
             return
-        kind = self._cell.get("t")
+        kind, seconds = self._cell.get("t"), self._units.get(self._cell.get("s", "0"))
+        if not (kind == "e" or self._has_formula or seconds):
+            return
+        here = self._here()
         if kind == "e":
-            self._markup.errors[self._here()] = self._value if self._value in ERROR_VALUES else "#ERROR!"
+            self._markup.errors[here] = self._value if self._value in ERROR_VALUES else "#ERROR!"
         elif self._has_formula and not self._value and kind != "str":
-            self._markup.errors[self._here()] = UNCALCULATED
+            self._markup.errors[here] = UNCALCULATED
         elif self._has_formula:
-            self._formula_values[self._here()] = self._value
-        if seconds := self._units.get(self._cell.get("s", "0")):
-            self._markup.units[self._here()] = seconds
+            self._formula_values[here] = self._value
+        if seconds:
+            self._markup.units[here] = seconds
 
     def _here(self) -> Position:
         row, column = _position(self._reference) if self._reference else (self._row, -1)
