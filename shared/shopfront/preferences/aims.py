@@ -19,9 +19,8 @@ from shopfront.preferences.steering import gains_around, spans_of
 _STEP_SHARES = (0.1, 0.25, 0.5)
 # A model may be flat around its best point, so this share of the weights follows the criteria's importance.
 _IMPORTANCE_SHARE = 0.15
-# For RMP: how many points are hoped for, and how much of the way to utopia they come, over all criteria together.
+# For RMP: how many points are hoped for.
 _HOPES = 2000
-_HOPED_SHARE = 1.0
 # The best region may lie at an end of the front, so this share of the hopes starts there. Effort often goes to one
 # criterion alone, as a Dirichlet distribution below 1 has it.
 _ENDS_SHARE, _EFFORT_SPREAD = 0.25, 0.5
@@ -76,7 +75,7 @@ def rmp_aim(
     second = points[random.integers(len(points), size=_HOPES)]
     blends = first + random.random((_HOPES, 1)) ** 2 * (second - first)
     efforts = random.dirichlet(np.full(count, _EFFORT_SPREAD), _HOPES)
-    hopes = blends - boldness * _HOPED_SHARE * np.sqrt(efforts) * (blends - utopia)
+    hopes = blends - boldness * np.sqrt(efforts) * (blends - utopia)
     best = hopes[[dense_ranks(model.reached_weights(hopes)).argmax()]]
     levels = model.worst_corners(model.regions_of(best))[0]
     # All levels must be met, and the nearer one is to the ideal, the harder that is.

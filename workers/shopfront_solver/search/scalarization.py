@@ -101,3 +101,10 @@ def cost_of(objective: Objective, values: Floats) -> float:
     terms, chosen = objective.terms, values[objective.terms["value"]]
     outside = np.abs(chosen - np.clip(chosen, terms["floor"], terms["cap"]))
     return float((terms["weight"] * chosen + terms["penalty"] * outside).sum())
+
+
+def slopes_at(objective: Objective, values: Floats) -> Floats:
+    """For each of a solution's values, what a further unit of it would cost."""
+    terms, slopes = objective.terms, np.zeros(measures.VALUE_COUNT)
+    slopes[terms["value"]] = terms["weight"] + terms["penalty"] * (values[terms["value"]] >= terms["cap"])
+    return slopes

@@ -3,14 +3,13 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from shopfront_solver.kernels import measures
 from shopfront_solver.kernels.arrays import NONE, Genes, Objective, Problem, Solution, new_genes, new_solution
 from shopfront_solver.kernels.price_sweeps.annealing import anneal_by_prices
 from shopfront_solver.kernels.price_sweeps.arrays import CELLS_A_UNIT, MOVES_AN_OPERATION, Sweeper, new_sweeper
 from shopfront_solver.search.encoding import Encoding
 from shopfront_solver.search.operators.rolling_horizon import needs_rolling_horizon
+from shopfront_solver.search.scalarization import slopes_at
 from shopfront_solver.search.search_thread import SearchThread
 from shopfront_solver.search.session import Candidate
 
@@ -78,9 +77,8 @@ def _between(first: float, last: float, share: float) -> float:
 
 def _price_choices(problem: Problem, solution: Solution, objective: Objective, sweeper: Sweeper) -> None:
     """Price the options and the setups by the objective's slopes at the solution."""
-    terms, options, state = objective.terms, problem.options, sweeper.state[0]
-    slopes = np.zeros(measures.VALUE_COUNT)
-    slopes[terms["value"]] = terms["weight"] + terms["penalty"] * (solution.values[terms["value"]] >= terms["cap"])
+    options, state = problem.options, sweeper.state[0]
+    slopes = slopes_at(objective, solution.values)
     state["setup_price"], state["setup_cost_price"] = slopes[[measures.SETUP_TIME, measures.SETUP_COST]]
     state["violation_price"] = slopes[measures.VIOLATION]
     sweeper.option_prices[:] = (

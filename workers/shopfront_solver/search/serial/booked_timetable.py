@@ -21,7 +21,7 @@ from shopfront_solver.kernels.serial.arrays import BREACHES, ENDS, PICKS, STARTS
 from shopfront_solver.kernels.serial.reinsertion import new_reinserter, reinsert
 from shopfront_solver.kernels.serial.timetable_edits import book_timetable, new_journal
 from shopfront_solver.search.encoding import Encoding
-from shopfront_solver.search.scalarization import cost_of
+from shopfront_solver.search.scalarization import cost_of, slopes_at
 from shopfront_solver.search.search_thread import SearchThread
 from shopfront_solver.search.serial.encoding import SerialEncoding
 from shopfront_solver.search.serial.list_placement import ListPlacement
@@ -40,6 +40,8 @@ _JOBS_HELD_UP, _LEAST_TIME_WEIGHT = 2.0, 0.004
 _HEAT_A_PRESSURE, _LEAST_HEAT, _MOST_HEAT, _COLD_SHARE = 0.25, 0.1, 4.0, 0.02
 # Of the pressure: over all operations' ends, and over the capacity that setups and work take.
 _END_GUIDE, _SETUP_GUIDE, _WORK_GUIDE = 0.5, 0.35, 0.5
+# Work still moves up where nothing is late.
+_LEAST_PRESSURE = 0.1
 
 
 class Manner(NamedTuple):
@@ -151,9 +153,8 @@ class BookedTimetable:
     def _set_prices(self, genes: Genes) -> None:
         """Heat and guides follow the pressure, so that they suit any objective and any amount of lateness."""
         problem, manner, state = self._encoding.problem, self._manner, self._reinserter.state[0]
-        pressure, terms = self._pressure(genes), self._objective.terms
-        slopes = np.zeros(measures.VALUE_COUNT)
-        slopes[terms["value"]] = terms["weight"] + terms["penalty"] * (self.values[terms["value"]] >= terms["cap"])
+        pressure = self._pressure(genes)
+        slopes = slopes_at(self._objective, self.values)
         time_weight = max(_JOBS_HELD_UP * pressure / len(problem.jobs), _LEAST_TIME_WEIGHT)
         self._placement.price_choices(slopes, time_weight, _THRIFT, _SETUP_PRICE)
         state["thrift"] = _THRIFT
@@ -163,7 +164,7 @@ class BookedTimetable:
         self._hot = manner.heat * problem.mean_duration * np.clip(_HEAT_A_PRESSURE * pressure, _LEAST_HEAT, _MOST_HEAT)
         steps = self._placement.solution.steps[: problem.size]
         at_once = max(1.0, steps["duration"].sum() / max(1, int(steps["end"].max()) - int(steps["start"].min())))
-        state["end_guide"] = manner.guides * _END_GUIDE * max(pressure, _LEAST_HEAT) / problem.size
+        state["end_guide"] = manner.guides * _END_GUIDE * max(pressure, _LEAST_PRESSURE) / problem.size
         state["setup_guide"] = manner.guides * _SETUP_GUIDE * pressure / at_once
         state["work_guide"] = manner.guides * _WORK_GUIDE * pressure / at_once
 
